@@ -1,0 +1,55 @@
+package io.pgwire;
+
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** What a connection and a pool have in common. */
+public interface PgClient extends Queryable, AutoCloseable {
+  /** Begins a transaction with the server's default options. */
+  default Transaction begin() {
+    return begin(TransactionOptions.DEFAULT);
+  }
+
+  /**
+   * Begins a transaction, which has its connection to itself until it ends. {@code BEGIN} is sent
+   * with the first statement.
+   */
+  Transaction begin(TransactionOptions options);
+
+  /** Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. */
+  default <T extends @Nullable Object> T transaction(
+      Function<? super Transaction, ? extends T> work) {
+    return transaction(TransactionOptions.DEFAULT, work);
+  }
+
+  /** Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. */
+  <T extends @Nullable Object> T transaction(
+      TransactionOptions options, Function<? super Transaction, ? extends T> work);
+
+  /**
+   * Subscribes to notifications, and returns once the server listens.
+   *
+   * @param channels exact, case-sensitive names of 1 to 63 bytes
+   */
+  Subscription listen(String... channels);
+
+  /**
+   * Calls {@code listener} with each notice and warning of the server, in order, on a virtual
+   * thread. The listener may block, query or throw.
+   */
+  Registration onNotice(Consumer<? super ServerMessage> listener);
+
+  /**
+   * Calls {@code listener} each time that the server reports a new value for a parameter, in order,
+   * on a virtual thread. The listener may block, query or throw.
+   */
+  Registration onParameterChange(Consumer<? super ParameterChange> listener);
+
+  /**
+   * Refuses new calls, gives those already made a bounded time to finish, and disconnects. An open
+   * transaction rolls back. Closing twice does nothing.
+   */
+  @Override
+  void close();
+}

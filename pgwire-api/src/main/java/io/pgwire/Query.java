@@ -1,0 +1,75 @@
+package io.pgwire;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A statement with its arguments and a way to read its rows. It is immutable, and runs again each
+ * time that a result is asked for. Outside a transaction, a call that returns has committed.
+ *
+ * @param <T> what each row becomes
+ */
+public interface Query<T extends @Nullable Object> {
+  /**
+   * Reads each row as a record, by column name ({@code created_at} fills {@code createdAt}), or
+   * reads a lone column as a scalar. This replaces any earlier mapping.
+   */
+  <R> Query<R> as(Class<R> type);
+
+  /** Applies a function to each row, after any earlier mapping. */
+  <R extends @Nullable Object> Query<R> map(Function<? super T, ? extends R> mapper);
+
+  /**
+   * Limits the time of the call, waiting included, in place of the default timeout. When it passes,
+   * the statement is stopped and the call throws {@link PgTimeoutException}.
+   */
+  Query<T> timeout(Duration timeout);
+
+  /** Runs the query and returns all its rows, as an unmodifiable list. */
+  List<T> list();
+
+  /**
+   * Runs the query and returns its only row. A scalar that is NULL gives {@code null}.
+   *
+   * @throws PgException with state P0002 for no row and P0003 for several; the statement has run
+   */
+  T one();
+
+  /**
+   * Runs the query and returns its only row, if any. A scalar that is NULL gives an empty result.
+   *
+   * @throws PgException with state P0003 for several rows; the statement has run
+   */
+  Optional<T> optional();
+
+  /** Runs the query and returns the number of rows that it affected or returned. */
+  long execute();
+
+  /** Returns a view whose methods start the query and do not wait for it. */
+  Async<T> async();
+
+  /**
+   * Starts a query without waiting for it. A method blocks only while the connection's queue is
+   * full, and reports every failure through its future. Futures complete on virtual threads of
+   * their own, so continuations may block. Cancelling a future stops its statement.
+   *
+   * @param <T> what each row becomes
+   */
+  interface Async<T extends @Nullable Object> {
+    /** Starts {@link Query#list()}. */
+    CompletableFuture<List<T>> list();
+
+    /** Starts {@link Query#one()}. */
+    CompletableFuture<T> one();
+
+    /** Starts {@link Query#optional()}. */
+    CompletableFuture<Optional<T>> optional();
+
+    /** Starts {@link Query#execute()}. */
+    CompletableFuture<Long> execute();
+  }
+}

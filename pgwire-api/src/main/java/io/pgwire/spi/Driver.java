@@ -1,0 +1,10 @@
+package io.pgwire.spi;
+
+import io.pgwire.PgConfig;
+import io.pgwire.PgConnection;
+
+/** What {@link io.pgwire.Pg} loads from {@code pgwire-impl}. Not for applications. */
+public interface Driver {
+  /** Opens one connection. */
+  PgConnection connect(PgConfig config);
+}

@@ -1,0 +1,14 @@
+import org.jspecify.annotations.NullMarked;
+
+/** The public API of pgwire, a PostgreSQL client. Start at {@link io.pgwire.Pg}. */
+@NullMarked
+@SuppressWarnings("module") // the implementation is built after this module
+module io.pgwire {
+  requires transitive org.jspecify;
+
+  exports io.pgwire;
+  exports io.pgwire.spi to
+      io.pgwire.impl;
+
+  uses io.pgwire.spi.Driver;
+}
