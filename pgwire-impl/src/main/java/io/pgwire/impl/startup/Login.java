@@ -1,0 +1,153 @@
+package io.pgwire.impl.startup;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.BackendMessage.Authentication;
+import io.pgwire.impl.protocol.BackendMessage.BackendKeyData;
+import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
+import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
+import io.pgwire.impl.protocol.BackendMessage.ParameterStatus;
+import io.pgwire.impl.protocol.BackendMessage.ReadyForQuery;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Framer;
+import io.pgwire.impl.protocol.Frontend;
+import io.pgwire.impl.protocol.ProtocolException;
+import io.pgwire.impl.transport.Transport;
+import java.io.EOFException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** The start-up flow on one transport, from StartupMessage to the first ReadyForQuery. */
+final class Login implements Authenticator.Peer {
+  private static final int PROTOCOL_3_0 = 3 << 16;
+
+  /** The server hangs up on a longer StartupMessage without a word. */
+  private static final int MAX_STARTUP_BODY = 10_000;
+
+  private static final int MAX_PARAMETERS = 256;
+  private static final int MAX_NOTICES = 64;
+  private static final ServerMessage MORE_NOTICES =
+      new ServerMessage(
+          Map.of('V', "WARNING", 'C', "01000", 'M', "pgwire dropped further start-up notices"));
+
+  private final Options options;
+  private final Endpoint endpoint;
+  private final Transport transport;
+  private final Framer framer;
+  private final List<ServerMessage> notices = new ArrayList<>();
+
+  Login(Options options, Endpoint endpoint, Transport transport) {
+    this.options = options;
+    this.endpoint = endpoint;
+    this.transport = transport;
+    this.framer = new Framer(options.integer("max_message_size"));
+  }
+
+  Backend run() throws IOException {
+    send(this::startupMessage);
+    new Authenticator(options, this).run();
+    return awaitReady();
+  }
+
+  @Override
+  public void send(Consumer<Buffer> message) throws IOException {
+    Buffer out = new Buffer(256);
+    message.accept(out);
+    transport.write(out.array(), 0, out.size());
+  }
+
+  @Override
+  public Authentication request() throws IOException {
+    BackendMessage message = receive();
+    if (message instanceof Authentication request) {
+      return request;
+    }
+    throw ProtocolException.unexpected(message, "before authentication ended");
+  }
+
+  /** Sends no setting that the user did not ask for, since poolers refuse those they don't know. */
+  private void startupMessage(Buffer out) {
+    Map<String, String> startup = new LinkedHashMap<>();
+    startup.put("user", options.required("user"));
+    startup.put("database", options.required("dbname"));
+    startup.put("client_encoding", "UTF8");
+    putIfSet(startup, "application_name", "application_name");
+    putIfSet(startup, "application_name", "fallback_application_name");
+    putIfSet(startup, "options", "options");
+    Frontend.startupMessage(out, PROTOCOL_3_0, startup);
+    if (out.size() - 4 > MAX_STARTUP_BODY) {
+      throw new PgException(
+          "54000",
+          "user, dbname, application_name and options must together fit in %d bytes; shorten them"
+              .formatted(MAX_STARTUP_BODY));
+    }
+  }
+
+  private void putIfSet(Map<String, String> startup, String parameter, String option) {
+    String value = options.text(option);
+    if (value != null) {
+      startup.putIfAbsent(parameter, value);
+    }
+  }
+
+  private Backend awaitReady() throws IOException {
+    Map<String, String> parameters = new HashMap<>();
+    BackendKeyData key = null;
+    while (parameters.size() <= MAX_PARAMETERS) {
+      BackendMessage message = receive();
+      switch (message) {
+        case ParameterStatus status -> parameters.put(status.name(), status.value());
+        case BackendKeyData data -> key = data;
+        case ReadyForQuery ignored -> {
+          requireUtf8(parameters.getOrDefault("client_encoding", "UTF8"));
+          return new Backend(endpoint, transport, framer, parameters, notices, key);
+        }
+        default -> throw ProtocolException.unexpected(message, "during start-up");
+      }
+    }
+    throw new ProtocolException("the server reported over " + MAX_PARAMETERS + " parameters");
+  }
+
+  private static void requireUtf8(String encoding) {
+    if (!encoding.matches("(?i)utf-?8|unicode")) {
+      throw new PgException(
+          "0A000", "the server set client_encoding to " + encoding + ", but pgwire needs UTF8");
+    }
+  }
+
+  /** Returns the next message that is not a notice, and throws if it is an error. */
+  private BackendMessage receive() throws IOException {
+    while (true) {
+      BackendMessage message = framer.next();
+      switch (message) {
+        case null -> fill();
+        case NoticeResponse response -> keep(response.notice());
+        case ErrorResponse response -> throw new PgServerException(response.error(), null, -1);
+        default -> {
+          return message;
+        }
+      }
+    }
+  }
+
+  private void fill() throws IOException {
+    int count = transport.read(framer.space());
+    if (count < 0) {
+      throw new EOFException("the server closed the connection before the login ended");
+    }
+    framer.filled(count);
+  }
+
+  private void keep(ServerMessage notice) {
+    if (notices.size() <= MAX_NOTICES) {
+      notices.add(notices.size() < MAX_NOTICES ? notice : MORE_NOTICES);
+    }
+  }
+}

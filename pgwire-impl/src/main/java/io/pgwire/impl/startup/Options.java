@@ -1,0 +1,36 @@
+package io.pgwire.impl.startup;
+
+import io.pgwire.PgConfig;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** Typed access to a configuration, whose values are already checked and canonical. */
+public final class Options {
+  private final PgConfig config;
+
+  public Options(PgConfig config) {
+    this.config = config;
+  }
+
+  public int integer(String name) {
+    return Integer.parseInt(required(name));
+  }
+
+  public boolean flag(String name) {
+    return required(name).equals("1");
+  }
+
+  /** Returns a duration, where zero means no limit. */
+  public Duration duration(String name) {
+    return Duration.ofMillis(Long.parseLong(required(name).replace("ms", "")));
+  }
+
+  public @Nullable String text(String name) {
+    return config.option(name).orElse(null);
+  }
+
+  /** Returns an option that has a default. */
+  String required(String name) {
+    return config.option(name).orElseThrow();
+  }
+}

@@ -1,0 +1,20 @@
+package io.pgwire.impl.transport;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/**
+ * A blocking byte stream to a server. One thread may read while another writes. An interrupt of
+ * either closes the transport.
+ */
+public interface Transport extends AutoCloseable {
+  /** Waits for bytes and adds them to a heap buffer. Returns their count, or -1 at the end. */
+  int read(ByteBuffer heapBuffer) throws IOException;
+
+  /** Writes all the bytes. */
+  void write(byte[] data, int offset, int length) throws IOException;
+
+  /** Never blocks and never throws. A blocked reader or writer wakes with an IOException. */
+  @Override
+  void close();
+}
