@@ -1,0 +1,32 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.pgwire</groupId>
+    <artifactId>pgwire-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>pgwire-examples</artifactId>
+  <name>pgwire-examples</name>
+  <description>Small programs that use pgwire, each run by a test. Not published.</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-impl</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-testkit</artifactId>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,16 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.pgwire</groupId>
+    <artifactId>pgwire-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>pgwire-api</artifactId>
+  <name>pgwire-api</name>
+  <description>The public API of pgwire: interfaces, value types and configuration.</description>
+</project>
