@@ -1,0 +1,64 @@
+package io.pgwire.impl.types;
+
+import io.pgwire.impl.protocol.Buffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * text, varchar, bpchar, name and unknown, whose two forms are the same bytes. They are bound in
+ * binary, where the server refuses a name that is too long; in text it would cut the name.
+ */
+enum TextCodec implements Codec, Decoder {
+  INSTANCE;
+
+  @Override
+  public Class<?> javaType() {
+    return String.class;
+  }
+
+  @Override
+  public boolean encodesStrings() {
+    return true;
+  }
+
+  @Override
+  public void encode(Object value, Buffer out) {
+    Utf8.write(string(value), out);
+  }
+
+  @Override
+  public @Nullable Decoder decoder(Class<?> target) {
+    if (target == Character.class) {
+      return (data, at, length) -> character(read(data, at, length));
+    }
+    return target == String.class ? this : null;
+  }
+
+  @Override
+  public @Nullable Decoder textDecoder(Class<?> target, DateStyle style) {
+    return decoder(target);
+  }
+
+  @Override
+  public String read(byte[] data, int at, int length) {
+    return Utf8.read(data, at, length);
+  }
+
+  @Override
+  public void parse(String text, DateStyle style, Buffer out) {
+    Utf8.write(text, out);
+  }
+
+  static String string(Object value) {
+    if (value instanceof String || value instanceof Character) {
+      return value.toString();
+    }
+    throw ValueException.expected("a String");
+  }
+
+  static char character(String text) {
+    if (text.length() != 1) {
+      throw new ValueException("22026", "the value is not one char long; read it as String");
+    }
+    return text.charAt(0);
+  }
+}

@@ -1,0 +1,42 @@
+package io.pgwire.impl.types;
+
+/**
+ * A value cannot be converted. The message gives the cause and the fix, and never the value. Whoever
+ * knows the parameter or column catches this and throws a {@code PgException} that names it.
+ */
+final class ValueException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  /** The SQLSTATE of a Java class that does not go with a type. */
+  static final String MISMATCH = "42804";
+
+  private final String sqlState;
+
+  ValueException(String sqlState, String problem) {
+    super(problem, null, false, false);
+    this.sqlState = sqlState;
+  }
+
+  String sqlState() {
+    return sqlState;
+  }
+
+  /** The class of a bound value is not among those that the codec takes. */
+  static ValueException expected(String classes) {
+    return new ValueException(MISMATCH, "bind " + classes);
+  }
+
+  static ValueException inexact(String problem) {
+    return new ValueException("22003", problem);
+  }
+
+  static ValueException malformed() {
+    return new ValueException("22P03", "the server sent bytes that are not a value of this type");
+  }
+
+  static void requireLength(int length, int expected) {
+    if (length != expected) {
+      throw malformed();
+    }
+  }
+}

@@ -1,0 +1,20 @@
+/**
+ * Turns Java values into parameters and rows into Java values, with no I/O.
+ *
+ * <p>{@link io.pgwire.impl.types.Types} gives each type one {@code Codec}. {@link
+ * io.pgwire.impl.types.Parameters} and {@link io.pgwire.impl.types.RowLayout} choose codecs once per
+ * statement. A conversion is exact or it throws, with these rules:
+ *
+ * <ul>
+ *   <li>Digits of a time below the microsecond are dropped, as by {@code truncatedTo(MICROS)}.
+ *   <li>{@code MIN} and {@code MAX} of the date and timestamp classes stand for the infinities, and
+ *       {@code LocalTime.MAX} for 24:00.
+ *   <li>A float and a decimal are equal if one prints as the other, so 0.1 fits a {@code real}.
+ *   <li>A {@code String} binds to any type, and the server parses it. Any column reads as a {@code
+ *       String}; the types with a codec give the server's text for DateStyle ISO and TimeZone UTC.
+ * </ul>
+ */
+@NullMarked
+package io.pgwire.impl.types;
+
+import org.jspecify.annotations.NullMarked;
