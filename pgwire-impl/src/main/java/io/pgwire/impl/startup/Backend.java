@@ -14,7 +14,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A session that has reached its first ReadyForQuery. Whoever holds it must close the transport. */
+/**
+ * A session that has reached its first ReadyForQuery. Whoever holds it must close the transport.
+ */
 public final class Backend {
   private final Endpoint endpoint;
   private final Transport transport;

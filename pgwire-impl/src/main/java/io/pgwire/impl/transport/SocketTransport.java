@@ -8,7 +8,9 @@ import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 
-/** Plain TCP. It exists before it connects, so that {@link #close} can end the wait for that too. */
+/**
+ * Plain TCP. It exists before it connects, so that {@link #close} can end the wait for that too.
+ */
 public final class SocketTransport implements Transport {
   /** The JDK copies each call through a direct buffer of the same size, and keeps that buffer. */
   private static final int MAX_CALL = 128 * 1024;
