@@ -15,6 +15,7 @@ import io.pgwire.impl.testing.ScriptedBackend;
 import io.pgwire.impl.testing.ScriptedBackend.Script;
 import io.pgwire.impl.testing.ScriptedSession;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
@@ -224,7 +225,8 @@ class ScriptedLoginTest {
   @Test
   void unreachableServerIsNamed() throws IOException {
     try (var boundButDeaf = new Socket()) {
-      boundButDeaf.bind(new InetSocketAddress("127.0.0.1", 0));
+      boundButDeaf.bind(
+          new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0));
       String address = "127.0.0.1:" + boundButDeaf.getLocalPort();
       var e =
           catchThrowableOfType(PgNotSentException.class, () -> connect("postgres://" + address));
