@@ -52,6 +52,8 @@ interface Codec {
     };
   }
 
-  /** Appends the binary form of text that the server wrote. It may throw as the JDK's parsers do. */
+  /**
+   * Appends the binary form of text that the server wrote. It may throw as the JDK's parsers do.
+   */
   void parse(String text, DateStyle style, Buffer out);
 }

@@ -112,7 +112,7 @@ enum NumericCodec implements NumberCodec {
       throw ValueException.malformed();
     }
     if (4 * count + Math.max(shift, 0) <= LONG_DIGITS) {
-      long digits = smallDigits(data, at, 0, count);
+      long digits = smallDigits(data, at, count);
       long unscaled = shift < 0 ? digits / POWERS_OF_TEN[-shift] : digits * POWERS_OF_TEN[shift];
       return BigDecimal.valueOf(negative ? -unscaled : unscaled, scale);
     }
@@ -126,7 +126,7 @@ enum NumericCodec implements NumberCodec {
     int count = Bytes.uint16(data, at);
     int places = Bytes.int16(data, at + 2) + 1;
     if (count <= places && places <= 4) {
-      long value = smallDigits(data, at, 0, count) * POWERS_OF_TEN[4 * (places - count)];
+      long value = smallDigits(data, at, count) * POWERS_OF_TEN[4 * (places - count)];
       return negative ? -value : value;
     }
     return Numbers.toLong(toDecimal(data, at, length));
@@ -181,24 +181,32 @@ enum NumericCodec implements NumberCodec {
     return digit;
   }
 
-  private static long smallDigits(byte[] data, int at, int from, int to) {
+  private static long smallDigits(byte[] data, int at, int count) {
     long value = 0;
-    for (int i = from; i < to; i++) {
+    for (int i = 0; i < count; i++) {
       value = value * BASE + digit(data, at, i);
     }
     return value;
   }
 
-  /** Works by halves, which keeps the longest values from taking quadratic time. */
+  /** Splits long values in halves, which keeps them from taking quadratic time. */
   private static BigInteger bigDigits(byte[] data, int at, int from, int to) {
-    if (to - from <= 4) {
-      return BigInteger.valueOf(smallDigits(data, at, from, to));
+    if (to - from > 64) {
+      int low = (to - from) / 2;
+      return bigDigits(data, at, from, to - low)
+          .multiply(BigInteger.TEN.pow(4 * low))
+          .add(bigDigits(data, at, to - low, to));
     }
-    int low = Math.max(4, (to - from) / 2);
-    BigInteger unit =
-        low == 4 ? BigInteger.valueOf(POWERS_OF_TEN[16]) : BigInteger.TEN.pow(4 * low);
-    return bigDigits(data, at, from, to - low)
-        .multiply(unit)
-        .add(bigDigits(data, at, to - low, to));
+    // Two digits fit in a word of 32 bits.
+    byte[] magnitude = new byte[4 * ((to - from + 1) / 2)];
+    for (int i = from; i < to; i++) {
+      long carry = digit(data, at, i);
+      for (int word = magnitude.length - 4; word >= 0; word -= 4) {
+        carry += Integer.toUnsignedLong(Bytes.int32(magnitude, word)) * BASE;
+        Bytes.putInt32(magnitude, word, (int) carry);
+        carry >>>= 32;
+      }
+    }
+    return new BigInteger(1, magnitude);
   }
 }

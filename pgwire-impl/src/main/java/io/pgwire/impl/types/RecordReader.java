@@ -177,7 +177,9 @@ record RecordReader(Class<?> type, int lead, MethodHandle plan) implements RowRe
     try {
       return MethodHandles.lookup()
           .findStatic(
-              ColumnReader.class, "skip", methodType(int.class, int.class, int.class, byte[].class));
+              ColumnReader.class,
+              "skip",
+              methodType(int.class, int.class, int.class, byte[].class));
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("skip", e);
     }

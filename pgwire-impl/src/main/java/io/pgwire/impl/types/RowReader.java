@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  */
 public interface RowReader<T> {
   /**
-   * Reads the body of a DataRow: a column count, then a length and bytes for each column. The caller
-   * has checked the count and that the lengths fit, and never changes the bytes afterwards.
+   * Reads the body of a DataRow: a column count, then a length and bytes for each column. The
+   * caller has checked the count and that the lengths fit, and never changes the bytes afterwards.
    *
    * @return null only for a scalar that is NULL or void
    * @throws io.pgwire.PgException if a value is malformed or does not fit its class

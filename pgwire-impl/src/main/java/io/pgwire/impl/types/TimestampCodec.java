@@ -28,6 +28,7 @@ enum TimestampCodec implements Codec, Decoder {
   }
 
   @Override
+  @SuppressWarnings("JavaLocalDateTimeGetNano") // the seconds come from toEpochSecond
   public void encode(Object value, Buffer out) {
     if (!(value instanceof LocalDateTime time)) {
       throw ValueException.expected("a LocalDateTime, as the type has no time zone");

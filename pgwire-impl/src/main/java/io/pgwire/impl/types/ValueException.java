@@ -1,8 +1,9 @@
 package io.pgwire.impl.types;
 
 /**
- * A value cannot be converted. The message gives the cause and the fix, and never the value. Whoever
- * knows the parameter or column catches this and throws a {@code PgException} that names it.
+ * A value cannot be converted. The message gives the cause and the fix, and never the value.
+ * Whoever knows the parameter or column catches this and throws a {@code PgException} that names
+ * it.
  */
 final class ValueException extends RuntimeException {
   private static final long serialVersionUID = 1;

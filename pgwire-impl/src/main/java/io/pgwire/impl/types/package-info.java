@@ -2,8 +2,8 @@
  * Turns Java values into parameters and rows into Java values, with no I/O.
  *
  * <p>{@link io.pgwire.impl.types.Types} gives each type one {@code Codec}. {@link
- * io.pgwire.impl.types.Parameters} and {@link io.pgwire.impl.types.RowLayout} choose codecs once per
- * statement. A conversion is exact or it throws, with these rules:
+ * io.pgwire.impl.types.Parameters} and {@link io.pgwire.impl.types.RowLayout} choose codecs once
+ * per statement. A conversion is exact or it throws, with these rules:
  *
  * <ul>
  *   <li>Digits of a time below the microsecond are dropped, as by {@code truncatedTo(MICROS)}.
