@@ -2,13 +2,13 @@ package io.pgwire.testkit;
 
 import java.io.IOException;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Properties;
-import org.postgresql.Driver;
 
 /** A short superuser session through pgjdbc. */
 final class Admin implements AutoCloseable {
@@ -27,7 +27,7 @@ final class Admin implements AutoCloseable {
     properties.setProperty("options", "-c role=postgres -c statement_timeout=0");
     properties.setProperty("socketTimeout", "120");
     String url = "jdbc:postgresql://" + cluster.host() + ":" + cluster.port() + "/postgres";
-    connection = Objects.requireNonNull(new Driver().connect(url, properties));
+    connection = DriverManager.getConnection(url, properties);
   }
 
   /** Connects to a server that is starting, as soon as it lets anyone in. */
