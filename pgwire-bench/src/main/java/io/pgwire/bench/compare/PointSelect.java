@@ -1,0 +1,70 @@
+package io.pgwire.bench.compare;
+
+import io.pgwire.PgClient;
+import io.vertx.core.Future;
+import io.vertx.sqlclient.Row;
+import io.vertx.sqlclient.SqlClient;
+import io.vertx.sqlclient.Tuple;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.stream.IntStream;
+
+/** Reads one row by its primary key into a record. */
+final class PointSelect implements Work<PointSelect.Item> {
+  static final PointSelect WORK = new PointSelect();
+
+  private static final int ROWS = 10_000;
+  private static final String SELECT =
+      "select id, name, stock from " + SCHEMA + ".item where id = ";
+  private static final String[] NAMES =
+      IntStream.range(0, ROWS).mapToObj(id -> "item " + id).toArray(String[]::new);
+
+  record Item(int id, String name, long stock) {}
+
+  private PointSelect() {}
+
+  @Override
+  public String setUp() {
+    return """
+        create table %1$s.item (id int primary key, name text not null, stock bigint not null);
+        insert into %1$s.item select n, 'item ' || n, 7 * n from generate_series(0, %2$s) n;
+        analyze %1$s.item
+        """
+        .formatted(SCHEMA, ROWS - 1);
+  }
+
+  @Override
+  public Item pgwire(PgClient db, int n) {
+    return db.sql(SELECT + "$1", n % ROWS).as(Item.class).one();
+  }
+
+  @Override
+  public Item jdbc(Connection db, int n) throws SQLException {
+    try (PreparedStatement statement = db.prepareStatement(SELECT + "?")) {
+      statement.setInt(1, n % ROWS);
+      try (ResultSet rows = statement.executeQuery()) {
+        rows.next();
+        return new Item(rows.getInt(1), rows.getString(2), rows.getLong(3));
+      }
+    }
+  }
+
+  @Override
+  public Future<Item> vertx(SqlClient db, int n) {
+    return db.preparedQuery(SELECT + "$1")
+        .execute(Tuple.of(n % ROWS))
+        .map(
+            rows -> {
+              Row row = rows.iterator().next();
+              return new Item(row.getInteger(0), row.getString(1), row.getLong(2));
+            });
+  }
+
+  @Override
+  public boolean isRight(int n, Item item) {
+    int id = n % ROWS;
+    return item.id() == id && item.name().equals(NAMES[id]) && item.stock() == 7L * id;
+  }
+}
