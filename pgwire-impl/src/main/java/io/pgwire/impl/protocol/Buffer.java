@@ -125,12 +125,23 @@ public final class Buffer {
   public void reserve(long count) {
     long needed = size + count;
     if (needed > limit) {
-      throw new PgException(
-          "54000", "the message would pass PostgreSQL's limit of 1 GiB; send the data in parts");
+      throw tooLarge();
     }
     if (needed > bytes.length) {
       bytes = Arrays.copyOf(bytes, (int) Math.min(limit, Math.max(needed + 32, 2L * bytes.length)));
     }
+  }
+
+  /** Refuses a size that one message cannot hold. */
+  public static void requireFits(long size) {
+    if (size > MAX_PAYLOAD) {
+      throw tooLarge();
+    }
+  }
+
+  private static PgException tooLarge() {
+    return new PgException(
+        "54000", "the message would pass PostgreSQL's limit of 1 GiB; send the data in parts");
   }
 
   /**

@@ -67,6 +67,10 @@ public final class Frontend {
     withName(out, 'D', 'S', statement);
   }
 
+  public static void describePortal(Buffer out, byte[] portal) {
+    withName(out, 'D', 'P', portal);
+  }
+
   /** Writes an Execute; {@code maxRows} 0 asks for all rows. */
   public static void execute(Buffer out, byte[] portal, int maxRows) {
     out.int8('E').int32(9 + portal.length).bytes(portal).int8(0).int32(maxRows);

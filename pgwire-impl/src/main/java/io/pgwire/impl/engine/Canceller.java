@@ -1,0 +1,77 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.startup.Backend;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.ConnectException;
+import java.time.Duration;
+import java.util.function.Consumer;
+
+/**
+ * Stops abandoned exchanges with CancelRequests. Nothing new is written meanwhile, and not until
+ * the server has closed the last request's socket, so a request cannot hit anybody else.
+ */
+final class Canceller {
+  /** Most abandoned statements end by themselves sooner than a request would arrive. */
+  private static final Duration FIRST_PAUSE = Duration.ofMillis(2);
+
+  private final Backend backend;
+  private final Traffic traffic;
+  private final Duration timeout;
+  private final Consumer<PgException> fail;
+
+  Canceller(Backend backend, Traffic traffic, Duration timeout, Consumer<PgException> fail) {
+    this.backend = backend;
+    this.traffic = traffic;
+    this.timeout = timeout;
+    this.fail = fail;
+  }
+
+  /** Stops everything in flight and lets writes resume, or else drops the connection. */
+  void cancelAll() {
+    try {
+      for (Exchange head = traffic.head(); head != null; head = traffic.head()) {
+        stop(head);
+      }
+      traffic.cancelled();
+    } catch (IOException | RuntimeException failure) {
+      fail.accept(
+          new PgException(
+              "08006",
+              "the connection to %s was dropped, since a statement could not be cancelled: %s"
+                  .formatted(backend.address(), failure.getMessage()),
+              failure));
+    }
+  }
+
+  /** The server ignores a request that comes between two messages, so it is repeated. */
+  private void stop(Exchange exchange) throws IOException {
+    Deadline giveUp = Deadline.after(timeout);
+    Duration pause = FIRST_PAUSE;
+    while (!traffic.awaitEnd(exchange, Deadline.after(pause).earlier(giveUp))) {
+      if (giveUp.hasPassed()) {
+        throw new IOException("no answer within cancel_timeout, " + giveUp);
+      }
+      try {
+        backend.cancel(timeout);
+      } catch (ConnectException neverSent) {
+        log(neverSent);
+      }
+      pause = pause.multipliedBy(4);
+    }
+  }
+
+  /** Tries once to stop whatever runs on a connection that has been dropped. */
+  void cancelOnce(Duration limit) {
+    try {
+      backend.cancel(limit);
+    } catch (IOException failure) {
+      log(failure);
+    }
+  }
+
+  private static void log(IOException failure) {
+    System.getLogger("io.pgwire").log(Level.DEBUG, "a cancel request failed", failure);
+  }
+}

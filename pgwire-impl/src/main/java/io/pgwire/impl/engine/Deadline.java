@@ -1,0 +1,87 @@
+package io.pgwire.impl.engine;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** The moment at which a wait ends. */
+public final class Deadline {
+  public static final Deadline NONE = new Deadline(Duration.ZERO, 0);
+
+  /** Longer timeouts are cut to this, which keeps sums of nanoseconds from overflowing. */
+  private static final Duration CENTURY = Duration.ofDays(36_500);
+
+  private final Duration timeout;
+  private final long end;
+
+  private Deadline(Duration timeout, long end) {
+    this.timeout = timeout;
+    this.end = end;
+  }
+
+  /** Returns the deadline that is {@code timeout} from now; zero means none. */
+  public static Deadline after(Duration timeout) {
+    if (timeout.isZero()) {
+      return NONE;
+    }
+    long nanos = (timeout.compareTo(CENTURY) > 0 ? CENTURY : timeout).toNanos();
+    return new Deadline(timeout, System.nanoTime() + nanos);
+  }
+
+  public boolean isSet() {
+    return !timeout.isZero();
+  }
+
+  public long nanosLeft() {
+    return isSet() ? end - System.nanoTime() : Long.MAX_VALUE;
+  }
+
+  public boolean hasPassed() {
+    return nanosLeft() <= 0;
+  }
+
+  public Deadline earlier(Deadline other) {
+    return nanosLeft() <= other.nanosLeft() ? this : other;
+  }
+
+  /** A wait of the JDK's, such as {@code CountDownLatch::await}. */
+  public interface Wait {
+    boolean await(long time, TimeUnit unit) throws InterruptedException;
+  }
+
+  /**
+   * Waits until this deadline or an interrupt, whose flag is kept. Returns whether it succeeded.
+   */
+  public boolean await(Wait wait) {
+    try {
+      return wait.await(nanosLeft(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  /** Like {@link #await}, but an interrupt does not end the wait. */
+  public boolean awaitUninterruptibly(Wait wait) {
+    boolean interrupted = false;
+    try {
+      while (true) {
+        try {
+          return wait.await(nanosLeft(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+          interrupted = true;
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  @Override
+  public String toString() {
+    return timeout.compareTo(CENTURY) > 0 || timeout.toNanosPart() == 0
+        ? timeout.toSeconds() + " s"
+        : timeout.toMillis() + " ms";
+  }
+}

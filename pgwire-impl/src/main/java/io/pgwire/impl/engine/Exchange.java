@@ -1,0 +1,163 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.PgException;
+import io.pgwire.ServerMessage;
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.ProtocolException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request and its answer, up to ReadyForQuery. A caller builds it, the writer calls {@link
+ * #write}, the reader calls {@link #accept}, and the caller reads the result once it has ended.
+ */
+public abstract class Exchange {
+  /** Where an exchange is in its life. The last three are ends. */
+  public enum State {
+    QUEUED,
+    SENT,
+    /** The server answered, perhaps with an {@link #error()}. */
+    ANSWERED,
+    /** It never left the client. */
+    DROPPED,
+    /** It was sent, and the connection ended before the answer. */
+    LOST
+  }
+
+  private volatile State state = State.QUEUED;
+  private volatile @Nullable Thread waiter;
+  private volatile @Nullable ServerMessage error;
+  private @Nullable PgException failure;
+
+  /** Set by the writer and read by the reader, so that the reader sees what write() decided. */
+  volatile boolean written;
+
+  // The rest is guarded by the lock of the Traffic.
+  @Nullable ExchangeList list;
+  @Nullable Exchange previous;
+  @Nullable Exchange next;
+  @Nullable TransactionBlock block;
+  boolean abandoned;
+  boolean holdsBack;
+
+  Exchange() {}
+
+  abstract void write(Buffer out);
+
+  /** Takes the next message of the answer, other than an error or the final ReadyForQuery. */
+  void accept(BackendMessage message) {
+    throw unexpected(message);
+  }
+
+  /** Takes the final ReadyForQuery, and throws if the answer is incomplete. */
+  void ready(TransactionStatus status) {}
+
+  /** Takes an error, after which the server skips to the end of the exchange. */
+  void reject(ServerMessage error) {
+    if (this.error == null) {
+      this.error = error;
+    }
+  }
+
+  /** Roughly the bytes that this holds while it is queued. Must not change. */
+  int weight() {
+    return 0;
+  }
+
+  /** False for a further piece of an earlier exchange, which has no answer of its own. */
+  boolean expectsAnswer() {
+    return true;
+  }
+
+  /** Whether this is written only when nothing is in flight. */
+  boolean waitsForSilence() {
+    return false;
+  }
+
+  /** Called just before it is sent. Returns false if the status makes it needless. */
+  boolean isNeeded(TransactionStatus status) {
+    return true;
+  }
+
+  /** Called once, on any end. Must not block. */
+  void ended() {}
+
+  /** Keeps later exchanges from being written until this has ended. Call before submitting. */
+  public final void holdBackOthers() {
+    holdsBack = true;
+  }
+
+  /** Whether running this can change anything that the caller would care about. */
+  public boolean hasEffect() {
+    return true;
+  }
+
+  /** Returns the entry of a batch or pipeline that the error belongs to, or -1. */
+  public long failedEntry() {
+    return -1;
+  }
+
+  public final State state() {
+    return state;
+  }
+
+  public final boolean hasEnded() {
+    return state.compareTo(State.SENT) > 0;
+  }
+
+  public final @Nullable ServerMessage error() {
+    return error;
+  }
+
+  /** Returns why it was dropped or lost; null if its own caller withdrew it. */
+  public final @Nullable PgException failure() {
+    return failure;
+  }
+
+  /** Waits for the end. Only one thread may wait at a time. */
+  public final boolean await(long time, TimeUnit unit) throws InterruptedException {
+    boolean timed = time != Long.MAX_VALUE;
+    long end = timed ? System.nanoTime() + unit.toNanos(time) : 0;
+    waiter = Thread.currentThread();
+    while (!hasEnded()) {
+      if (Thread.interrupted()) {
+        throw new InterruptedException();
+      } else if (!timed) {
+        LockSupport.park(this);
+      } else if (end - System.nanoTime() > 0) {
+        LockSupport.parkNanos(this, end - System.nanoTime());
+      } else {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  final void markSent() {
+    state = State.SENT;
+  }
+
+  final void end(State state, @Nullable PgException failure) {
+    this.failure = failure;
+    this.state = state;
+    ended();
+    Thread thread = waiter;
+    if (thread != null) {
+      LockSupport.unpark(thread);
+    }
+  }
+
+  final ProtocolException unexpected(BackendMessage message) {
+    return ProtocolException.unexpected(message, "in answer to " + getClass().getSimpleName());
+  }
+
+  final void requireComplete(boolean complete) {
+    if (!complete && error == null) {
+      throw new ProtocolException(
+          "the server ended its answer to " + getClass().getSimpleName() + " too early");
+    }
+  }
+}

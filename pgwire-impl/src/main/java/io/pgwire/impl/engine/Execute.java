@@ -1,0 +1,67 @@
+package io.pgwire.impl.engine;
+
+import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Frontend;
+import org.jspecify.annotations.Nullable;
+
+/** Binds and runs a chain of statements under one Sync, which makes them atomic. */
+public final class Execute extends ExtendedExchange {
+  private final int weight;
+  private @Nullable Step current;
+  private int completed;
+
+  public Execute(Step first) {
+    long total = 0;
+    for (Step step = first; step != null; step = step.next) {
+      total += step.weight();
+    }
+    Buffer.requireFits(total);
+    this.weight = (int) total;
+    this.current = first;
+  }
+
+  /** An error after the last step comes from the commit, and belongs to no entry. */
+  @Override
+  public long failedEntry() {
+    return current == null || isBeginning() ? -1 : completed;
+  }
+
+  /** Whether the error came while a statement was being bound, so before it ran. */
+  public boolean failedToBind() {
+    return current != null && !isBeginning() && !current.isBound();
+  }
+
+  @Override
+  int weight() {
+    return weight;
+  }
+
+  @Override
+  void writeBody(Buffer out) {
+    for (Step step = current; step != null; step = step.next) {
+      step.writeBind(out, UNNAMED);
+      Frontend.execute(out, UNNAMED, 0);
+    }
+    Frontend.sync(out);
+  }
+
+  @Override
+  void acceptBody(BackendMessage message) {
+    if (current == null) {
+      throw unexpected(message);
+    }
+    if (current.accept(message)) {
+      current = current.next;
+      completed++;
+    }
+  }
+
+  @Override
+  void ready(TransactionStatus status) {
+    requireComplete(current == null);
+  }
+}

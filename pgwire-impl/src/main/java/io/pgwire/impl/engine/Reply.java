@@ -1,0 +1,103 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
+import io.pgwire.impl.protocol.BackendMessage.DataRow;
+import io.pgwire.impl.protocol.Bytes;
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.protocol.ProtocolException;
+import io.pgwire.impl.types.RowReader;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What one statement gave. The reader only copies rows here; the caller decodes them. */
+public class Reply {
+  static final CommandComplete EMPTY_QUERY = new CommandComplete("", 0);
+
+  private static final byte[] NONE = {};
+  private static final int MAX_CHUNK = 32 * 1024;
+
+  private final int rowsToKeep;
+  List<Field> columns;
+  @Nullable CommandComplete completion;
+
+  // Each row is its length and its bytes. A chunk ends with a zero length, or with no room for one.
+  private @Nullable List<byte[]> fullChunks;
+  private byte[] chunk = NONE;
+  private int used;
+  private long rows;
+
+  Reply(List<Field> columns, int rowsToKeep) {
+    this.columns = columns;
+    this.rowsToKeep = rowsToKeep;
+  }
+
+  public final List<Field> columns() {
+    return columns;
+  }
+
+  /** Returns how many rows arrived, kept or not. */
+  public final long rows() {
+    return rows;
+  }
+
+  /** Returns the count of the command tag; for the few that have rows but no count, the rows. */
+  public final long count() {
+    return completion == null ? rows : Math.max(rows, completion.rows());
+  }
+
+  public final String command() {
+    return completion == null ? "" : completion.command();
+  }
+
+  /** Decodes the first row, which must have been kept. */
+  public final <T> @Nullable T first(RowReader<T> reader) {
+    return reader.read(fullChunks == null ? chunk : fullChunks.getFirst(), 4);
+  }
+
+  /** Decodes the rows that were kept. */
+  public final <T> List<@Nullable T> all(RowReader<T> reader) {
+    List<@Nullable T> values = new ArrayList<>((int) Math.min(rows, rowsToKeep));
+    if (fullChunks != null) {
+      fullChunks.forEach(full -> read(full, reader, values));
+    }
+    read(chunk, reader, values);
+    return values;
+  }
+
+  private static <T> void read(byte[] chunk, RowReader<T> reader, List<@Nullable T> values) {
+    int length;
+    for (int at = 4; at < chunk.length && (length = Bytes.int32(chunk, at - 4)) > 0; ) {
+      values.add(reader.read(chunk, at));
+      at += length + 4;
+    }
+  }
+
+  final void add(DataRow row) {
+    int count = Bytes.uint16(row.array(), row.offset());
+    if (count != columns.size()) {
+      throw new ProtocolException("a row has " + count + " columns instead of " + columns.size());
+    }
+    if (rows++ >= rowsToKeep) {
+      return;
+    }
+    int size = 4 + row.length();
+    if (size > chunk.length - used) {
+      nextChunk(size);
+    }
+    Bytes.putInt32(chunk, used, row.length());
+    System.arraycopy(row.array(), row.offset(), chunk, used + 4, row.length());
+    used += size;
+  }
+
+  private void nextChunk(int size) {
+    if (used > 0) {
+      if (fullChunks == null) {
+        fullChunks = new ArrayList<>();
+      }
+      fullChunks.add(chunk);
+    }
+    chunk = new byte[Math.max(size, (int) Math.min(MAX_CHUNK, 4L * chunk.length))];
+    used = 0;
+  }
+}

@@ -1,0 +1,73 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.BackendMessage.BindComplete;
+import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
+import io.pgwire.impl.protocol.BackendMessage.DataRow;
+import io.pgwire.impl.protocol.BackendMessage.EmptyQueryResponse;
+import io.pgwire.impl.protocol.BackendMessage.NoData;
+import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
+import io.pgwire.impl.protocol.BackendMessage.RowDescription;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.protocol.Frontend;
+import io.pgwire.impl.protocol.ProtocolException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One statement of an {@link Execute}, with its encoded arguments and, later, its reply. */
+public final class Step extends Reply {
+  private final Prepared statement;
+  private final Buffer arguments;
+  private boolean bound;
+  @Nullable Step next;
+
+  /**
+   * Creates a step.
+   *
+   * @param arguments the part of Bind that follows the names
+   * @param columns the columns expected, in the formats asked for
+   */
+  public Step(Prepared statement, Buffer arguments, List<Field> columns, int rowsToKeep) {
+    super(columns, rowsToKeep);
+    this.statement = statement;
+    this.arguments = arguments;
+  }
+
+  /** Makes {@code following} run after this, and returns it. */
+  public Step then(Step following) {
+    next = following;
+    return following;
+  }
+
+  boolean isBound() {
+    return bound;
+  }
+
+  int weight() {
+    return arguments.size();
+  }
+
+  void writeBind(Buffer out, byte[] portal) {
+    boolean parsed = statement.parseIfUnnamed(out);
+    Frontend.bind(out, portal, statement.name, arguments.array(), 0, arguments.size());
+    if (parsed) {
+      Frontend.describePortal(out, portal); // a new parse may have found other columns
+    }
+  }
+
+  /** Takes a message of the reply, and returns whether it was the last. */
+  boolean accept(BackendMessage message) {
+    switch (message) {
+      case DataRow row -> add(row);
+      case BindComplete ignored -> bound = true;
+      case CommandComplete complete -> completion = complete;
+      case EmptyQueryResponse ignored -> completion = EMPTY_QUERY;
+      case ParseComplete ignored -> {}
+      case RowDescription described when rows() == 0 -> columns = described.columns();
+      case NoData ignored when rows() == 0 -> columns = List.of();
+      default -> throw ProtocolException.unexpected(message, "in answer to a statement");
+    }
+    return completion != null;
+  }
+}

@@ -1,0 +1,281 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.PgException;
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Exchange.State;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The exchanges of one connection, from submission to their end: the only state that callers, the
+ * writer and the reader share. Every change of an exchange's state happens under its one lock.
+ */
+final class Traffic {
+  private static final int MAX_IN_FLIGHT = 4096;
+
+  /** What waits beyond one write of this size can still be withdrawn unsent. */
+  private static final int WRITE_SIZE = 64 * 1024;
+
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Condition writable = lock.newCondition();
+  private final Condition room = lock.newCondition();
+  private final Condition progress = lock.newCondition();
+  private final ExchangeList ready = new ExchangeList();
+  private final ExchangeList inFlight = new ExchangeList();
+  private final Line root = new Line(this, null, null, "the connection");
+  private final Runnable startCancelling;
+
+  private volatile @Nullable Exchange head;
+  private volatile TransactionStatus status = TransactionStatus.IDLE;
+  private volatile @Nullable PgException refusal;
+  private boolean dead;
+  private int abandoned;
+  private boolean cancelling;
+
+  Traffic(Runnable startCancelling) {
+    this.startCancelling = startCancelling;
+  }
+
+  Line root() {
+    return root;
+  }
+
+  /** Returns the exchange that the server is answering. */
+  @Nullable Exchange head() {
+    return head;
+  }
+
+  TransactionStatus status() {
+    return status;
+  }
+
+  /** Returns why new exchanges are refused, or null while they are not. */
+  @Nullable PgException refusal() {
+    return refusal;
+  }
+
+  /** Queues an exchange. With no deadline given, it does not wait for room. */
+  void submit(Line line, Exchange exchange, @Nullable Deadline deadline) {
+    lock.lock();
+    try {
+      while (deadline != null && !refuses(exchange) && line.target(ready).isFull()) {
+        if (!deadline.await(room::await)) {
+          exchange.end(State.DROPPED, null);
+          return;
+        }
+      }
+      if (refuses(exchange)) {
+        exchange.end(State.DROPPED, refusal);
+        return;
+      }
+      line.route(exchange, ready);
+      if (deadline == null) {
+        room.signalAll(); // a release changes which list the waiters would join
+      }
+      wakeWriter();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** A closing connection still takes the remaining pieces of what it has begun to send. */
+  private boolean refuses(Exchange exchange) {
+    return dead || (refusal != null && exchange.expectsAnswer());
+  }
+
+  /** Waits for exchanges to write and puts them in flight. Returns false when none will come. */
+  boolean take(List<Exchange> taken) {
+    lock.lock();
+    try {
+      long weight = 0;
+      while (true) {
+        Exchange exchange = ready.first();
+        if (exchange != null && weight < WRITE_SIZE && mayWrite(exchange)) {
+          ready.remove(exchange);
+          if (admit(exchange)) {
+            taken.add(exchange);
+            weight += exchange.weight();
+          }
+          continue;
+        }
+        if (ready.isHalfEmpty()) {
+          room.signalAll();
+        }
+        if (!taken.isEmpty()) {
+          return true;
+        }
+        if (dead || (refusal != null && isQuiet())) {
+          return false;
+        }
+        writable.awaitUninterruptibly();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private boolean mayWrite(Exchange exchange) {
+    if (!exchange.expectsAnswer()) {
+      return true;
+    }
+    Exchange last = inFlight.last();
+    if (last == null) {
+      return !cancelling;
+    }
+    // Nothing goes behind an abandoned exchange, so that it will be alone and can be cancelled.
+    return !last.holdsBack
+        && !last.abandoned
+        && !exchange.waitsForSilence()
+        && inFlight.size() < MAX_IN_FLIGHT;
+  }
+
+  private boolean admit(Exchange exchange) {
+    if (!exchange.expectsAnswer()) {
+      exchange.end(State.ANSWERED, null);
+      return true;
+    }
+    PgException refused = exchange.block == null ? null : exchange.block.admit(exchange);
+    if (refused != null || !exchange.isNeeded(status)) {
+      exchange.end(refused == null ? State.ANSWERED : State.DROPPED, refused);
+      return false;
+    }
+    exchange.markSent();
+    inFlight.add(exchange);
+    head = inFlight.first();
+    return true;
+  }
+
+  /** Ends the head, which the server has answered in full. */
+  void answered(Exchange exchange, TransactionStatus newStatus) {
+    lock.lock();
+    try {
+      if (dead) {
+        return;
+      }
+      inFlight.remove(exchange);
+      head = inFlight.first();
+      status = newStatus;
+      if (exchange.block != null) {
+        exchange.block.answered(exchange, newStatus);
+      }
+      abandoned -= exchange.abandoned ? 1 : 0;
+      exchange.end(State.ANSWERED, null);
+      cancelIfSafe();
+      progress.signalAll();
+      wakeWriter();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Drops an exchange if it is unsent, and otherwise has it cancelled as soon as that is safe. */
+  void abandon(Exchange exchange) {
+    lock.lock();
+    try {
+      if (exchange.state() == State.SENT && !exchange.abandoned) {
+        exchange.abandoned = true;
+        abandoned++;
+        cancelIfSafe();
+      } else if (exchange.state() == State.QUEUED && exchange.list != null) {
+        exchange.list.remove(exchange);
+        exchange.end(State.DROPPED, null);
+        room.signalAll();
+        wakeWriter();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** A CancelRequest hits whatever runs, so it is safe only if nobody wants anything in flight. */
+  private void cancelIfSafe() {
+    if (abandoned > 0 && abandoned == inFlight.size() && !cancelling) {
+      cancelling = true;
+      startCancelling.run();
+    }
+  }
+
+  /** Lets writes resume. Nothing is in flight and no CancelRequest is on its way. */
+  void cancelled() {
+    lock.lock();
+    try {
+      cancelling = false;
+      wakeWriter();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Waits until {@code exchange} has ended, beside the caller who may be waiting for it too. */
+  boolean awaitEnd(Exchange exchange, Deadline deadline) {
+    return awaitProgress(exchange::hasEnded, deadline);
+  }
+
+  private boolean awaitProgress(BooleanSupplier done, Deadline deadline) {
+    Deadline.Wait wait = (time, unit) -> progress.await(time, TimeUnit.NANOSECONDS);
+    lock.lock();
+    try {
+      while (!done.getAsBoolean() && !deadline.hasPassed()) {
+        deadline.awaitUninterruptibly(wait);
+      }
+      return done.getAsBoolean();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Refuses new and held exchanges, and lets the others finish. Returns false if done before. */
+  boolean drain(PgException reason) {
+    lock.lock();
+    try {
+      if (refusal != null) {
+        return false;
+      }
+      refusal = reason;
+      root.dropHeld(reason);
+      room.signalAll();
+      writable.signal();
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Ends every exchange. Returns false if the connection was dead already. */
+  boolean fail(PgException cause) {
+    lock.lock();
+    try {
+      if (dead) {
+        return false;
+      }
+      drain(cause);
+      dead = true;
+      head = null;
+      for (Exchange exchange = inFlight.poll(); exchange != null; exchange = inFlight.poll()) {
+        exchange.end(State.LOST, cause);
+      }
+      for (Exchange exchange = ready.poll(); exchange != null; exchange = ready.poll()) {
+        exchange.end(State.DROPPED, cause);
+      }
+      progress.signalAll();
+      writable.signal();
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private boolean isQuiet() {
+    return ready.isEmpty() && inFlight.isEmpty();
+  }
+
+  private void wakeWriter() {
+    if (!ready.isEmpty() || refusal != null) {
+      writable.signal();
+    }
+  }
+}
