@@ -1,0 +1,71 @@
+package io.pgwire.impl.client;
+
+import java.lang.reflect.Array;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a query's arguments over from its caller. */
+final class Arguments {
+  private static final Object[] NONE = {};
+
+  /** Deeper values are left as they are, for the encoder to refuse. */
+  private static final int MAX_DEPTH = 16;
+
+  private Arguments() {}
+
+  /** Undoes Java's habit of spreading a lone null or a lone typed array over the varargs. */
+  static @Nullable Object[] of(@Nullable Object @Nullable [] varargs) {
+    if (varargs == null || varargs.getClass() != Object[].class) {
+      return new @Nullable Object[] {varargs};
+    }
+    return varargs.length == 0 ? NONE : varargs.clone();
+  }
+
+  /** Copies arrays and collections, which a caller may reuse before they are encoded. */
+  static @Nullable Object[] freeze(@Nullable Object[] arguments) {
+    @Nullable Object[] frozen = new Object[arguments.length];
+    for (int i = 0; i < frozen.length; i++) {
+      frozen[i] = freeze(arguments[i], 0);
+    }
+    return frozen;
+  }
+
+  private static @Nullable Object freeze(@Nullable Object value, int depth) {
+    if (value == null || depth > MAX_DEPTH) {
+      return value;
+    }
+    return switch (value) {
+      case Collection<?> collection -> {
+        List<@Nullable Object> copy = new ArrayList<>(collection.size());
+        collection.forEach(element -> copy.add(freeze(element, depth + 1)));
+        yield copy;
+      }
+      case Map<?, ?> map -> new LinkedHashMap<>(map);
+      case BitSet bits -> bits.clone();
+      case ByteBuffer bytes -> ByteBuffer.allocate(bytes.remaining()).put(bytes.duplicate()).flip();
+      default -> value.getClass().isArray() ? freezeArray(value, depth) : value;
+    };
+  }
+
+  private static Object freezeArray(Object array, int depth) {
+    Class<?> element = array.getClass().getComponentType();
+    int length = Array.getLength(array);
+    Object copy = Array.newInstance(element, length);
+    System.arraycopy(array, 0, copy, 0, length);
+    if (copy instanceof Object[] elements) {
+      for (int i = 0; i < length; i++) {
+        Object frozen = freeze(elements[i], depth + 1);
+        if (element.isInstance(frozen)) {
+          elements[i] = frozen;
+        }
+      }
+    }
+    return copy;
+  }
+}

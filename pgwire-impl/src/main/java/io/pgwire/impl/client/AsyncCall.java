@@ -1,0 +1,72 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.Result;
+import io.pgwire.impl.engine.Deadline;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadFactory;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A query with a future. It gets a virtual thread, which waits as a blocking caller would, decodes
+ * the rows and runs the continuations. Cancelling the future interrupts that thread.
+ */
+public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Object> {
+  private static final ThreadFactory THREADS = Thread.ofVirtual().name("pgwire-async").factory();
+
+  final QueryCall<T> query;
+  private final Function<Result<T>, R> finish;
+  private final Throwable origin = new Throwable();
+  private final Future future = new Future();
+  private volatile @Nullable Thread worker;
+
+  AsyncCall(QueryCall<T> query, Function<Result<T>, R> finish) {
+    this.query = query;
+    this.finish = finish;
+  }
+
+  CompletableFuture<R> future() {
+    return future;
+  }
+
+  Deadline deadline() {
+    return query.deadline;
+  }
+
+  /** Completes the future on a new thread, after {@code work} has run the query on some link. */
+  void finishWith(Supplier<Link> work) {
+    Thread thread = THREADS.newThread(() -> complete(work));
+    worker = thread;
+    thread.start();
+  }
+
+  void fail(RuntimeException failure) {
+    future.completeExceptionally(failure);
+  }
+
+  private void complete(Supplier<Link> work) {
+    try {
+      future.complete(finish.apply(query.result(work.get())));
+    } catch (PgException failure) {
+      failure.setStackTrace(origin.getStackTrace());
+      future.completeExceptionally(failure);
+    } catch (Throwable failure) {
+      future.completeExceptionally(failure);
+    }
+  }
+
+  private final class Future extends CompletableFuture<R> {
+    @Override
+    public boolean cancel(boolean mayInterruptIfRunning) {
+      boolean wasDone = isDone();
+      boolean cancelled = super.cancel(mayInterruptIfRunning);
+      Thread thread = worker;
+      if (cancelled && !wasDone && thread != null) {
+        thread.interrupt();
+      }
+      return cancelled;
+    }
+  }
+}

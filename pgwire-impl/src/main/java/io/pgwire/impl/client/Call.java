@@ -1,0 +1,135 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Execute;
+import io.pgwire.impl.engine.Step;
+import io.pgwire.impl.types.RowLayout;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** One run of prepared statements under one Sync, sent again if they prove to be stale. */
+abstract class Call {
+  /**
+   * Has the server time the statements that follow under the same Sync, which stops them even in
+   * the middle of a pipeline, where a CancelRequest is unsafe. A stricter server setting stays.
+   */
+  static final String TIME_LIMIT =
+      "select pg_catalog.set_config('statement_timeout', $1, true) where"
+          + " pg_catalog.current_setting('statement_timeout')::interval"
+          + " not between '1 ms' and $1::interval";
+
+  /** Older servers start the timer only once per transaction. */
+  private static final int FIRST_VERSION_WITH_TIME_LIMIT = 13;
+
+  final Deadline deadline;
+  private @Nullable Execute exchange;
+  private @Nullable Statement timeLimit;
+  private int attempts;
+
+  Call(Deadline deadline) {
+    this.deadline = deadline;
+  }
+
+  /** Prepares what is not cached, encodes the arguments, and returns the chain of steps. */
+  abstract Step bind(Session session);
+
+  abstract int size();
+
+  /** Returns a statement of the last {@link #bind}. */
+  abstract Statement statement(int entry);
+
+  /** Whether any statement of the last {@link #bind} came from the cache. */
+  abstract boolean usedCache();
+
+  /** Returns the number that an error gives to an entry, or -1 for none. */
+  abstract int label(int entry);
+
+  final void run(Session session) {
+    do {
+      send(session);
+    } while (!await(session, () -> true));
+  }
+
+  final void send(Session session) {
+    send(session, bind(session));
+  }
+
+  final void send(Session session, Step first) {
+    timeLimit = null;
+    Step head = first;
+    if (usesTimeLimit(session)) {
+      Statement cached = session.cached(TIME_LIMIT);
+      timeLimit = cached == null ? session.prepare(TIME_LIMIT, deadline) : cached;
+      long millis = Math.clamp(deadline.nanosLeft() / 1_000_000 + 1, 1, Integer.MAX_VALUE);
+      head = timeLimit.bind(new Object[] {millis + "ms"}, 0);
+      head.then(first);
+    }
+    exchange = new Execute(head);
+    if (deadline.isSet() && timeLimit == null) {
+      exchange.holdBackOthers(); // so that a CancelRequest will be safe
+    }
+    session.submit(exchange, deadline);
+    for (int entry = 0; entry < size(); entry++) {
+      session.submitted(statement(entry).sql);
+    }
+  }
+
+  /**
+   * Waits for the answer, and throws if the call failed.
+   *
+   * @param mayResend asked only when the call is otherwise fit to be sent again
+   * @return false if it must be sent again
+   */
+  final boolean await(Session session, BooleanSupplier mayResend) {
+    Execute sent = Objects.requireNonNull(exchange);
+    if (session.await(sent, deadline)) {
+      return true;
+    }
+    ServerMessage error = sent.hasEnded() ? sent.error() : null;
+    if (error == null || sent.failedEntry() < 0) {
+      throw Failures.of(sent, size() == 1 ? statement(0).sql : null, -1, deadline);
+    }
+    int entry = (int) sent.failedEntry() - (timeLimit == null ? 0 : 1);
+    Statement failed = entry < 0 ? Objects.requireNonNull(timeLimit) : statement(entry);
+    if (sent.failedToBind()
+        && sent.failure() == null
+        && Staleness.forget(session.link, failed, usedCache(), error)
+        && session.block == null
+        && ++attempts < Staleness.MAX_ATTEMPTS
+        && areOrdinary(entry)
+        && mayResend.getAsBoolean()) {
+      return false;
+    }
+    throw Failures.of(sent, statement(Math.max(0, entry)).sql, label(entry), deadline);
+  }
+
+  /** In a transaction the setting would outlast the call, and VACUUM and its like must be first. */
+  final boolean usesTimeLimit(Session session) {
+    return deadline.isSet()
+        && session.block == null
+        && session.link.settings.statementCacheSize() > 1
+        && session.link.engine.parameters().version().major() >= FIRST_VERSION_WITH_TIME_LIMIT
+        && areOrdinary(size());
+  }
+
+  /** Whether the first {@code count} statements are ones that an error is certain to undo. */
+  private boolean areOrdinary(int count) {
+    for (int entry = 0; entry < count; entry++) {
+      if (statement(entry).sql.has(Sql.Trait.UTILITY)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Returns the layout of the rows that a step received. */
+  static RowLayout layout(Link link, Statement statement, Step step) {
+    if (statement.describes(step)) {
+      return statement.layout;
+    }
+    link.cache.evict(statement);
+    return RowLayout.of(step.columns(), link.schema.types(), link.engine.parameters().snapshot());
+  }
+}

@@ -1,0 +1,132 @@
+package io.pgwire.impl.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.pgwire.Notification;
+import io.pgwire.PgException;
+import io.pgwire.Subscription;
+import io.pgwire.impl.engine.Commands;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.protocol.Buffer;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** Who listens to which channel on one connection. */
+public final class Channels {
+  /** The server cuts a longer name without an error, and would deliver under the cut name. */
+  private static final int MAX_NAME_BYTES = 63;
+
+  private final int queueSize;
+  private final Map<String, List<Subscriber>> byChannel = new ConcurrentHashMap<>();
+
+  /** Held while the map changes and the matching LISTEN or UNLISTEN is queued, never for longer. */
+  private final ReentrantLock lock = new ReentrantLock();
+
+  private @Nullable Session session;
+
+  public Channels(int queueSize) {
+    this.queueSize = queueSize;
+  }
+
+  void attach(Session current) {
+    lock.lock();
+    try {
+      session = current;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  Subscription listen(Session current, List<String> names, Deadline deadline) {
+    if (names.isEmpty()) {
+      throw new PgException("22023", "listen() needs at least one channel");
+    }
+    names.forEach(name -> check(name, current, deadline));
+    Subscriber subscriber = new Subscriber(Set.copyOf(names), queueSize, this::remove);
+    Commands listen = commands("LISTEN", subscriber.channels());
+    lock.lock();
+    try {
+      for (String name : subscriber.channels()) {
+        byChannel.computeIfAbsent(name, unused -> new CopyOnWriteArrayList<>()).add(subscriber);
+      }
+      current.line.push(listen);
+    } finally {
+      lock.unlock();
+    }
+    if (!current.await(listen, deadline)) {
+      subscriber.close();
+      throw Failures.of(listen, null, -1, deadline);
+    }
+    return subscriber;
+  }
+
+  /** Listens again after the server has forgotten to, and then gives every subscriber a Gap. */
+  void restore() {
+    lock.lock();
+    try {
+      if (session != null && !byChannel.isEmpty()) {
+        Commands listen = commands("LISTEN", byChannel.keySet());
+        listen.whenEnded(() -> byChannel.values().forEach(all -> all.forEach(Subscriber::gap)));
+        session.line.push(listen);
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  public void deliver(Notification notification) {
+    for (Subscriber subscriber : byChannel.getOrDefault(notification.channel(), List.of())) {
+      subscriber.offer(notification);
+    }
+  }
+
+  /** Ends every subscription, with an error if there is a cause. */
+  public void end(@Nullable PgException cause) {
+    byChannel.values().forEach(all -> all.forEach(subscriber -> subscriber.end(cause)));
+  }
+
+  private void remove(Subscriber subscriber) {
+    List<String> unwanted = new ArrayList<>();
+    lock.lock();
+    try {
+      for (String name : subscriber.channels()) {
+        List<Subscriber> all = byChannel.get(name);
+        if (all != null && all.remove(subscriber) && all.isEmpty()) {
+          byChannel.remove(name);
+          unwanted.add(name);
+        }
+      }
+      if (session != null && !unwanted.isEmpty()) {
+        session.line.push(commands("UNLISTEN", unwanted));
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private static Commands commands(String verb, Collection<String> names) {
+    return new Commands(names.stream().map(name -> verb + " " + Sql.quote(name)).toList());
+  }
+
+  private static void check(String name, Session session, Deadline deadline) {
+    Buffer.requireStorable(name, "the channel name");
+    int length = name.getBytes(UTF_8).length;
+    String encoding = session.link.engine.parameters().snapshot().get("server_encoding");
+    if (length > name.length() && !"UTF8".equals(encoding)) {
+      length = session.select("select pg_catalog.octet_length($1::text)", name, deadline).getInt(0);
+    }
+    if (length == 0 || length > MAX_NAME_BYTES) {
+      throw new PgException(
+          "42602",
+          "a channel name must have 1 to %d bytes, but this one has %d"
+              .formatted(MAX_NAME_BYTES, length));
+    }
+  }
+}

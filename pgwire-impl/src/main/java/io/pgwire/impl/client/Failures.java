@@ -1,0 +1,87 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
+import io.pgwire.PgOutcomeUnknownException;
+import io.pgwire.PgServerException;
+import io.pgwire.PgTimeoutException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
+import java.lang.System.Logger.Level;
+import org.jspecify.annotations.Nullable;
+
+/** Makes exceptions on the caller's thread, so that they carry the caller's stack. */
+public final class Failures {
+  private static final String CANCELED = "57014";
+  private static final String NO_EFFECT = "; the statement was not run";
+  private static final String UNKNOWN = "; the statement was sent and may have taken effect";
+
+  private Failures() {}
+
+  /** Explains an exchange that did not succeed, or that its caller stopped waiting for. */
+  static PgException of(Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline) {
+    Exchange.State state = exchange.state();
+    ServerMessage error = exchange.error();
+    if (state == Exchange.State.ANSWERED && error != null) {
+      return rejected(error, sql, entry, deadline);
+    }
+    boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();
+    PgException cause = exchange.hasEnded() ? exchange.failure() : null;
+    if (cause == null || deadline.hasPassed()) {
+      return gaveUp(deadline, unknown, unknown ? UNKNOWN : NO_EFFECT, cause);
+    }
+    return unknown
+        ? new PgOutcomeUnknownException(cause.sqlState(), cause.getMessage() + UNKNOWN, cause)
+        : notSent(cause);
+  }
+
+  /** Explains a wait, before anything was sent, that the deadline or an interrupt ended. */
+  public static PgException notSent(Deadline deadline) {
+    return gaveUp(deadline, false, NO_EFFECT, null);
+  }
+
+  public static PgNotSentException notSent(PgException cause) {
+    return new PgNotSentException(cause.sqlState(), cause.getMessage() + NO_EFFECT, cause);
+  }
+
+  /** Adds the entry of a batch or a pipeline to an error of the client's own. */
+  static PgException inEntry(long entry, PgException error) {
+    return new PgException(
+        error.sqlState(), "entry " + entry + " failed: " + error.getMessage(), error);
+  }
+
+  /** Reports what user code threw where no caller is there to catch it. */
+  public static void logThrown(String source, Throwable thrown) {
+    System.getLogger("io.pgwire").log(Level.WARNING, source + " threw", thrown);
+  }
+
+  private static PgException rejected(
+      ServerMessage error, @Nullable Sql sql, long entry, Deadline deadline) {
+    PgException rejection = new PgServerException(error, sql == null ? null : sql.text(), entry);
+    boolean ours = deadline.hasPassed() || Thread.currentThread().isInterrupted();
+    if (!ours || !error.sqlState().equals(CANCELED)) {
+      return rejection;
+    }
+    boolean partial = sql != null && sql.has(Sql.Trait.COMMITS);
+    String outcome =
+        partial
+            ? "; the server stopped the statement, which may have committed part of its work"
+            : "; the server stopped the statement, and it had no effect";
+    return partial || deadline.hasPassed()
+        ? gaveUp(deadline, partial, outcome, rejection)
+        : new PgException(CANCELED, "the call was interrupted" + outcome, rejection);
+  }
+
+  private static PgException gaveUp(
+      Deadline deadline, boolean unknown, String outcome, @Nullable Throwable cause) {
+    if (deadline.hasPassed()) {
+      return new PgTimeoutException(
+          "the call did not finish within " + deadline + outcome, unknown, cause);
+    }
+    String message = "the call was interrupted" + outcome;
+    return unknown
+        ? new PgOutcomeUnknownException(CANCELED, message, cause)
+        : new PgNotSentException(CANCELED, message, cause);
+  }
+}

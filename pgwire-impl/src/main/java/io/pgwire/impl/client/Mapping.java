@@ -1,0 +1,39 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.Row;
+import io.pgwire.impl.types.RowLayout;
+import io.pgwire.impl.types.RowReader;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** What a row becomes: a value of a class, passed through the user's functions if there are any. */
+@SuppressWarnings({"unchecked", "NullAway"}) // NULL reaches a function as the query's null
+final class Mapping<T extends @Nullable Object> {
+  static final Mapping<Row> ROWS = to(Row.class);
+
+  private final Class<?> type;
+  private final @Nullable Function<Object, T> function;
+
+  private Mapping(Class<?> type, @Nullable Function<Object, T> function) {
+    this.type = type;
+    this.function = function;
+  }
+
+  static <T> Mapping<T> to(Class<T> type) {
+    return new Mapping<>(Objects.requireNonNull(type, "type"), null);
+  }
+
+  <R extends @Nullable Object> Mapping<R> then(Function<? super T, ? extends R> next) {
+    Function<Object, R> last = (Function<Object, R>) Objects.requireNonNull(next, "mapper");
+    return new Mapping<>(type, function == null ? last : function.andThen(last));
+  }
+
+  /** Returns the reader for rows of this layout, or throws if the class does not fit them. */
+  RowReader<T> reader(RowLayout layout) {
+    RowReader<?> reader = layout.reader(type);
+    return function == null
+        ? (RowReader<T>) reader
+        : (data, offset) -> function.apply(reader.read(data, offset));
+  }
+}

@@ -1,0 +1,103 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Step;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a pipeline's queries. */
+final class PipelineCall extends Call {
+  private final List<SqlQuery<?>> queries;
+  private final Map<String, Statement> statements = new HashMap<>();
+  private final List<Step> steps = new ArrayList<>();
+  private boolean usedCache;
+
+  PipelineCall(List<SqlQuery<?>> queries, Deadline deadline) {
+    super(deadline);
+    this.queries = queries;
+  }
+
+  <T extends @Nullable Object> StatementResult<T> result(Link link, int entry, Mapping<T> mapping) {
+    Step step = steps.get(entry);
+    return new StatementResult<>(step, layout(link, statement(entry), step), mapping);
+  }
+
+  @Override
+  Step bind(Session session) {
+    prepare(session, true);
+    try {
+      return encode();
+    } catch (PgException misfit) {
+      if (!usedCache) {
+        throw misfit;
+      }
+      prepare(session, false); // it may fit after a migration
+      return encode();
+    }
+  }
+
+  private void prepare(Session session, boolean useCache) {
+    statements.clear();
+    Map<String, Integer> firstEntries = new LinkedHashMap<>();
+    List<Sql> missing = new ArrayList<>();
+    for (int entry = 0; entry < size(); entry++) {
+      String text = queries.get(entry).sql();
+      try {
+        Statement cached = useCache ? session.cached(text) : null;
+        if (cached != null) {
+          statements.put(text, cached);
+        } else if (firstEntries.putIfAbsent(text, entry) == null) {
+          missing.add(session.link.scan(text));
+          session.scope.checkStatement(missing.getLast());
+        }
+      } catch (PgException refused) {
+        throw Failures.inEntry(entry, refused);
+      }
+    }
+    usedCache = !statements.isEmpty();
+    if (!missing.isEmpty()) {
+      List<Integer> entries = List.copyOf(firstEntries.values());
+      Preparation.run(session, missing, entries::get, deadline)
+          .forEach(statement -> statements.put(statement.sql.text(), statement));
+    }
+  }
+
+  private Step encode() {
+    steps.clear();
+    for (int entry = 0; entry < size(); entry++) {
+      try {
+        Step step = queries.get(entry).bind(statement(entry), Integer.MAX_VALUE);
+        steps.add(entry == 0 ? step : steps.getLast().then(step));
+      } catch (PgException misfit) {
+        throw Failures.inEntry(entry, misfit);
+      }
+    }
+    return steps.getFirst();
+  }
+
+  @Override
+  int size() {
+    return queries.size();
+  }
+
+  @Override
+  Statement statement(int entry) {
+    return Objects.requireNonNull(statements.get(queries.get(entry).sql()));
+  }
+
+  @Override
+  boolean usedCache() {
+    return usedCache;
+  }
+
+  @Override
+  int label(int entry) {
+    return entry;
+  }
+}

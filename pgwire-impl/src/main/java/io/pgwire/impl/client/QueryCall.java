@@ -1,0 +1,87 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Step;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a query. */
+final class QueryCall<T extends @Nullable Object> extends Call {
+  private SqlQuery<T> query;
+  private final int rowsToKeep;
+  private @Nullable Statement statement;
+  private @Nullable Step step;
+  private boolean usedCache;
+
+  QueryCall(SqlQuery<T> query, int rowsToKeep, Deadline deadline) {
+    super(deadline);
+    this.query = query;
+    this.rowsToKeep = rowsToKeep;
+  }
+
+  /** Sends the query if that needs no round trip first, and returns whether it did. */
+  boolean trySend(Session session) {
+    Step bound = bindCached(session);
+    if (bound == null || (usesTimeLimit(session) && session.cached(TIME_LIMIT) == null)) {
+      return false;
+    }
+    send(session, bound);
+    return true;
+  }
+
+  /** Protects arguments that may be encoded, or encoded again, after the caller has moved on. */
+  void freezeArguments() {
+    query = query.withFrozenArguments();
+  }
+
+  StatementResult<T> result(Link link) {
+    Step received = Objects.requireNonNull(step);
+    return new StatementResult<>(received, layout(link, statement(0), received), query.mapping());
+  }
+
+  @Override
+  Step bind(Session session) {
+    Step bound = bindCached(session);
+    return bound != null ? bound : bind(session.prepare(query.sql(), deadline), false);
+  }
+
+  private @Nullable Step bindCached(Session session) {
+    Statement cached = session.cached(query.sql());
+    if (cached == null) {
+      return null;
+    }
+    try {
+      return bind(cached, true);
+    } catch (PgException misfit) {
+      return null; // it may fit after a migration; if not, the second try reports it
+    }
+  }
+
+  private Step bind(Statement described, boolean cached) {
+    statement = described;
+    usedCache = cached;
+    step = query.bind(described, rowsToKeep);
+    return step;
+  }
+
+  @Override
+  int size() {
+    return 1;
+  }
+
+  @Override
+  Statement statement(int entry) {
+    return Objects.requireNonNull(statement);
+  }
+
+  @Override
+  boolean usedCache() {
+    return usedCache;
+  }
+
+  @Override
+  int label(int entry) {
+    return -1;
+  }
+}

@@ -1,0 +1,137 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.Column;
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.Pipeline;
+import io.pgwire.Query;
+import io.pgwire.Result;
+import io.pgwire.impl.engine.Deadline;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Collects queries, and hands out results that can be read once they have run. */
+final class QueryPipeline implements Pipeline {
+  private final Source source;
+  private final List<SqlQuery<?>> queries = new ArrayList<>();
+  private boolean started;
+  private @Nullable Done done;
+  private @Nullable PgException failure;
+
+  private record Done(PipelineCall call, Link link) {}
+
+  QueryPipeline(Source source) {
+    this.source = source;
+  }
+
+  @Override
+  public <T extends @Nullable Object> Result<T> add(Query<T> query) {
+    requireNew();
+    if (!(query instanceof SqlQuery<T> ours)) {
+      throw new PgException("22023", "a pipeline takes only queries that sql() made");
+    }
+    queries.add(ours.withFrozenArguments());
+    return new Entry<>(queries.size() - 1, ours.mapping());
+  }
+
+  @Override
+  public void run() {
+    requireNew();
+    started = true;
+    if (queries.isEmpty()) {
+      return;
+    }
+    Duration timeout =
+        queries.stream()
+            .map(SqlQuery::ownTimeout)
+            .filter(Objects::nonNull)
+            .min(Comparator.naturalOrder())
+            .orElse(source.settings.queryTimeout());
+    Deadline deadline = Deadline.after(timeout);
+    PipelineCall call = new PipelineCall(queries, deadline);
+    try {
+      done = new Done(call, source.run(call));
+    } catch (PgException e) {
+      failure = e;
+      throw e;
+    }
+  }
+
+  private void requireNew() {
+    if (started) {
+      throw new PgException("55000", "this pipeline has already run; start another");
+    }
+  }
+
+  private PgException unavailable(int entry) {
+    if (failure == null) {
+      return new PgException("55000", "call run() on the pipeline before reading its results");
+    }
+    long failed = failure instanceof PgServerException e ? e.entry().orElse(-1) : -1;
+    String fate =
+        failed < 0
+            ? "has no result, because the pipeline failed"
+            : failed == entry
+                ? "failed"
+                : (entry < failed ? "was rolled back" : "was skipped")
+                    + (", because entry " + failed + " failed");
+    return new PgException(failure.sqlState(), "entry " + entry + " " + fate, failure);
+  }
+
+  private final class Entry<T extends @Nullable Object> implements Result<T> {
+    private final int index;
+    private final Mapping<T> mapping;
+
+    Entry(int index, Mapping<T> mapping) {
+      this.index = index;
+      this.mapping = mapping;
+    }
+
+    private Result<T> result() {
+      if (done == null) {
+        throw unavailable(index);
+      }
+      return done.call.result(done.link, index, mapping);
+    }
+
+    @Override
+    public <R> Result<R> as(Class<R> type) {
+      return new Entry<>(index, Mapping.to(type));
+    }
+
+    @Override
+    public List<T> list() {
+      return result().list();
+    }
+
+    @Override
+    public T one() {
+      return result().one();
+    }
+
+    @Override
+    public Optional<T> optional() {
+      return result().optional();
+    }
+
+    @Override
+    public long count() {
+      return result().count();
+    }
+
+    @Override
+    public String command() {
+      return result().command();
+    }
+
+    @Override
+    public List<Column> columns() {
+      return result().columns();
+    }
+  }
+}

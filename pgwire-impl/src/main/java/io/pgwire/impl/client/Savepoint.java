@@ -1,0 +1,60 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Commands;
+import io.pgwire.impl.engine.Deadline;
+import java.util.List;
+
+/** A nested transaction. It also ends when the one around it does. */
+final class Savepoint extends TransactionHandle {
+  private final TransactionHandle outer;
+  private final String name;
+
+  private Savepoint(TransactionHandle outer, String name) {
+    super(outer.session, outer.block);
+    this.outer = outer;
+    this.name = name;
+  }
+
+  static Savepoint set(TransactionHandle outer) {
+    Deadline deadline = outer.deadline();
+    Session session = outer.enter(deadline);
+    String name = outer.top().nextSavepointName();
+    outer.awaitAsyncCalls(deadline);
+    session.run(new Commands(List.of("SAVEPOINT " + name)), null, deadline);
+    outer.noteFailure(session.asyncCalls.takeFailure());
+    return new Savepoint(outer, name);
+  }
+
+  @Override
+  TopTransaction top() {
+    return outer.top();
+  }
+
+  @Override
+  boolean hasEnded() {
+    return super.hasEnded() || outer.hasEnded();
+  }
+
+  @Override
+  void keep(Deadline deadline) {
+    if (session.link.engine.status() == TransactionStatus.FAILED) {
+      throw rolledBack(null);
+    }
+    session.run(new Commands(List.of("RELEASE " + name)), null, deadline);
+  }
+
+  @Override
+  void undo() {
+    try {
+      Deadline deadline = deadline();
+      awaitAsyncCalls(deadline);
+      session.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
+      session.forgetUndoneSchema();
+      session.asyncCalls.takeFailure();
+    } catch (PgException failure) {
+      outer.noteFailure(failure); // it must not commit work that its user wanted undone
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.Result;
+import io.pgwire.Row;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Reply;
+import io.pgwire.impl.engine.SimpleQuery;
+import io.pgwire.impl.types.RowLayout;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Runs a script through the simple query protocol. */
+final class Script {
+  private Script() {}
+
+  static List<Result<Row>> run(Source source, String text, Deadline deadline) {
+    Sql sql;
+    Session shared = source.enter(deadline);
+    try {
+      sql = shared.link.scan(text);
+      shared.scope.checkScript(sql);
+      if (!sql.has(Sql.Trait.TRANSACTION_CONTROL)) {
+        return run(shared, sql, deadline);
+      }
+    } finally {
+      source.leave(shared);
+    }
+    // An error would leave the script's own transaction open, and nobody else may get into it.
+    Session own = source.claim("a script", null, deadline);
+    try {
+      return run(own, sql, deadline);
+    } finally {
+      own.rollBackAndRelease();
+    }
+  }
+
+  private static List<Result<Row>> run(Session session, Sql sql, Deadline deadline) {
+    session.ensureBegun(deadline);
+    SimpleQuery query = new SimpleQuery(sql.text());
+    if (deadline.isSet()) {
+      query.holdBackOthers(); // so that a CancelRequest will be safe
+    }
+    session.run(query, sql, deadline);
+    Map<String, String> parameters = session.link.engine.parameters().snapshot();
+    List<Result<Row>> results = new ArrayList<>();
+    for (Reply reply : query.replies()) {
+      RowLayout layout = RowLayout.of(reply.columns(), session.link.schema.types(), parameters);
+      results.add(new StatementResult<>(reply, layout, Mapping.ROWS));
+    }
+    return List.copyOf(results);
+  }
+}

@@ -1,0 +1,147 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.Row;
+import io.pgwire.impl.client.Sql.Trait;
+import io.pgwire.impl.engine.Commands;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.Exchange.State;
+import io.pgwire.impl.engine.Execute;
+import io.pgwire.impl.engine.Line;
+import io.pgwire.impl.engine.Step;
+import io.pgwire.impl.engine.TransactionBlock;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The use of a link through one of its lines: sends exchanges, and waits for them. */
+public final class Session {
+  /** How long a caller who gave up still waits, to learn for certain what happened. */
+  private static final Duration SETTLING = Duration.ofMillis(250);
+
+  final Link link;
+  final Line line;
+  final Scope scope;
+  final AsyncCalls asyncCalls = new AsyncCalls();
+  final @Nullable TransactionBlock block;
+  private final Runnable afterDiscard;
+  private volatile boolean changedSchema;
+
+  Session(
+      Link link, Line line, Scope scope, @Nullable TransactionBlock block, Runnable afterDiscard) {
+    this.link = link;
+    this.line = line;
+    this.scope = scope;
+    this.block = block;
+    this.afterDiscard = afterDiscard;
+  }
+
+  /** Readies this thread for a blocking call, which must follow its earlier async calls. */
+  void enter(Deadline deadline) {
+    line.enter();
+    asyncCalls.awaitTurn(deadline);
+  }
+
+  /** Waits to have the connection alone. The result must be {@link #release released}. */
+  Session claim(String purpose, @Nullable TransactionBlock newBlock, Deadline deadline) {
+    Line.Claim claim = line.claim(purpose, newBlock);
+    run(claim, null, deadline);
+    return newBlock == null
+        ? new Session(link, claim.line(), scope, block, afterDiscard)
+        : new Session(link, claim.line(), Scope.TRANSACTION, newBlock, afterDiscard);
+  }
+
+  /** Gives the connection back once the server has been sent all that was submitted here. */
+  void release() {
+    line.release();
+  }
+
+  /** Rolls back if a transaction is open, and releases. The rollback happens even if slow. */
+  void rollBackAndRelease() {
+    EndTransaction rollback = new EndTransaction(false);
+    line.push(rollback);
+    forgetUndoneSchema();
+    release();
+    Deadline.after(link.settings.closeTimeout()).await(rollback::await);
+  }
+
+  /** Statements described after DDL are wrong once that is undone, or visible once it commits. */
+  void forgetUndoneSchema() {
+    if (changedSchema) {
+      link.schema.changed();
+    }
+  }
+
+  /** Sends the BEGIN now, ahead of an exchange that cannot carry it. */
+  void ensureBegun(Deadline deadline) {
+    if (block != null && !block.hasBegun()) {
+      run(new Commands(List.of()), null, deadline);
+    }
+  }
+
+  /** Sends an exchange, waits for it, and throws if it failed. */
+  void run(Exchange exchange, @Nullable Sql sql, Deadline deadline) {
+    submit(exchange, deadline);
+    if (sql != null) {
+      submitted(sql);
+    }
+    if (!await(exchange, deadline)) {
+      throw Failures.of(exchange, sql, -1, deadline);
+    }
+  }
+
+  void submit(Exchange exchange, Deadline deadline) {
+    if (Thread.currentThread().isInterrupted() || deadline.hasPassed()) {
+      throw Failures.notSent(deadline);
+    }
+    line.submit(exchange, deadline);
+  }
+
+  /** Notes what SQL that has just been queued does to the calls after it. */
+  void submitted(Sql sql) {
+    if (sql.has(Trait.CHANGES_SCHEMA)) {
+      changedSchema = true;
+      link.schema.changed();
+    }
+    if (sql.has(Trait.DISCARD)) {
+      afterDiscard.run();
+    }
+  }
+
+  /**
+   * Waits for an exchange, and abandons it at the deadline or on an interrupt.
+   *
+   * @return whether it succeeded; if not, {@link Failures#of} says why
+   */
+  boolean await(Exchange exchange, Deadline deadline) {
+    if (!deadline.await(exchange::await) && link.engine.abandon(exchange)) {
+      Deadline.after(SETTLING).awaitUninterruptibly(exchange::await);
+    }
+    return exchange.state() == State.ANSWERED && exchange.error() == null;
+  }
+
+  /** Returns the statement if it is cached, after checking that it may run here. */
+  @Nullable Statement cached(String sql) {
+    Statement statement = link.cache.get(sql);
+    if (statement != null) {
+      scope.checkStatement(statement.sql);
+    }
+    return statement;
+  }
+
+  /** Checks and describes a statement, whether or not it is cached. */
+  Statement prepare(String text, Deadline deadline) {
+    Sql sql = link.scan(text);
+    scope.checkStatement(sql);
+    return Preparation.run(this, List.of(sql), entry -> -1, deadline).getFirst();
+  }
+
+  /** Runs a query of the client's own that has one parameter and one row. */
+  Row select(String sql, Object argument, Deadline deadline) {
+    Statement statement = prepare(sql, deadline);
+    Step step = statement.bind(new Object[] {argument}, 1);
+    run(new Execute(step), statement.sql, deadline);
+    return new StatementResult<>(step, statement.layout, Mapping.ROWS).one();
+  }
+}

@@ -1,0 +1,24 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgConfig;
+import io.pgwire.impl.startup.Options;
+import java.time.Duration;
+
+/** The options that apply after the login. */
+public record Settings(
+    int statementCacheSize,
+    int subscriptionQueueSize,
+    Duration queryTimeout,
+    Duration cancelTimeout,
+    Duration closeTimeout) {
+
+  public static Settings of(PgConfig config) {
+    Options options = new Options(config);
+    return new Settings(
+        options.integer("statement_cache_size"),
+        options.integer("subscription_queue_size"),
+        options.duration("query_timeout"),
+        options.duration("cancel_timeout"),
+        options.duration("close_timeout"));
+  }
+}

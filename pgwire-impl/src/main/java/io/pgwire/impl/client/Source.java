@@ -1,0 +1,85 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.Pipeline;
+import io.pgwire.Query;
+import io.pgwire.Queryable;
+import io.pgwire.Result;
+import io.pgwire.Row;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.TransactionBlock;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Implements {@link Queryable} for anything that can say which session a call should use. */
+public abstract class Source implements Queryable {
+  protected final Settings settings;
+
+  protected Source(Settings settings) {
+    this.settings = settings;
+  }
+
+  /** Returns the session for one blocking call, which ends with {@link #leave}. */
+  protected abstract Session enter(Deadline deadline);
+
+  protected void leave(Session session) {}
+
+  /** Starts an async call. */
+  protected abstract void start(AsyncCall<?, ?> call);
+
+  /** Returns a session that has its connection alone, and must be released. */
+  protected Session claim(String purpose, @Nullable TransactionBlock block, Deadline deadline) {
+    return enter(deadline).claim(purpose, block, deadline);
+  }
+
+  @Override
+  public final Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments) {
+    Objects.requireNonNull(sql, "sql");
+    return new SqlQuery<>(this, sql, Arguments.of(arguments), Mapping.ROWS, null);
+  }
+
+  @Override
+  public final List<Result<Row>> script(String sql) {
+    return Script.run(this, Objects.requireNonNull(sql, "sql"), deadline());
+  }
+
+  @Override
+  public final long batch(String sql, Iterable<?> rows) {
+    Objects.requireNonNull(sql, "sql");
+    Objects.requireNonNull(rows, "rows");
+    Deadline deadline = deadline();
+    Session session = claim("a batch", null, deadline);
+    try {
+      return BatchCall.run(session, sql, rows, deadline);
+    } finally {
+      session.release();
+    }
+  }
+
+  @Override
+  public final Pipeline pipeline() {
+    return new QueryPipeline(this);
+  }
+
+  @Override
+  public final void publish(String channel, String payload) {
+    Objects.requireNonNull(channel, "channel");
+    Objects.requireNonNull(payload, "payload");
+    sql("select pg_catalog.pg_notify($1, $2)", channel, payload).execute();
+  }
+
+  protected final Deadline deadline() {
+    return Deadline.after(settings.queryTimeout());
+  }
+
+  /** Runs a call, and returns the link that it ran on. */
+  final Link run(Call call) {
+    Session session = enter(call.deadline);
+    try {
+      call.run(session);
+      return session.link;
+    } finally {
+      leave(session);
+    }
+  }
+}

@@ -1,0 +1,47 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.ServerMessage;
+
+/** Tells from an error at Bind, when nothing has run yet, that a description is out of date. */
+final class Staleness {
+  /** Each further attempt needs another migration to land within one round trip. */
+  static final int MAX_ATTEMPTS = 3;
+
+  private Staleness() {}
+
+  /**
+   * Forgets what the error puts in doubt.
+   *
+   * @param cached whether the statement came from the cache, and not straight from the server
+   * @return whether describing it again may help
+   */
+  static boolean forget(Link link, Statement statement, boolean cached, ServerMessage error) {
+    if (isCertain(error)) {
+      link.schema.changed();
+      return true;
+    }
+    if (cached && isPossible(error.sqlState())) {
+      link.cache.evict(statement);
+      return true;
+    }
+    return false;
+  }
+
+  /** The routine's name is the same in every language, and the state alone is too general. */
+  private static boolean isCertain(ServerMessage error) {
+    String routine = error.routine().orElse("");
+    return error.sqlState().equals("26000")
+        || (error.sqlState().equals("0A000") && routine.equals("RevalidateCachedQuery"));
+  }
+
+  /**
+   * Parameter types stay as first parsed, so after DDL they may no longer fit the statement (class
+   * 42), the type's layout (22P03), the column count (08P01), or any type that exists (XX000).
+   */
+  private static boolean isPossible(String state) {
+    return state.startsWith("42")
+        || state.equals("22P03")
+        || state.equals("08P01")
+        || state.equals("XX000");
+  }
+}

@@ -1,0 +1,11 @@
+import org.jspecify.annotations.NullMarked;
+
+/** The implementation of pgwire. It exports nothing: {@code io.pgwire.Pg} finds it as a service. */
+@NullMarked
+module io.pgwire.impl {
+  requires io.pgwire;
+  requires com.ongres.scram.client;
+
+  provides io.pgwire.spi.Driver with
+      io.pgwire.impl.PgwireDriver;
+}
