@@ -37,6 +37,7 @@
     <pgwire.postgres.version>18.7.0</pgwire.postgres.version>
 
     <jmh.version>1.37</jmh.version>
+    <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:JSpecifyMode=true</nullaway.options>
   </properties>
@@ -203,7 +204,6 @@
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <failOnWarning>true</failOnWarning>
               <compilerArgs>
                 <arg>-Xlint:all,-processing,-serial,-try,-classfile,-path</arg>
                 <arg>-XDcompilePolicy=simple</arg>

@@ -27,8 +27,9 @@ public final class Framer {
 
   private final MessageDecoder decoder = new MessageDecoder();
   private final int maxMessageSize;
-  private final ByteBuffer resting = ByteBuffer.allocate(RESTING_SIZE);
-  private ByteBuffer buffer = resting;
+  private final byte[] resting = new byte[RESTING_SIZE];
+  private byte[] bytes = resting;
+  private ByteBuffer view = ByteBuffer.wrap(bytes);
   private int start;
   private int end;
   private int wanted = HEADER;
@@ -44,7 +45,6 @@ public final class Framer {
     if (end - start < HEADER) {
       return null;
     }
-    byte[] bytes = buffer.array();
     char type = (char) (bytes[start] & 0xff);
     int length = Bytes.int32(bytes, start + 1);
     if (!ready && type == 'E' && (length < 4 || length > STARTUP_ERROR)) {
@@ -64,20 +64,23 @@ public final class Framer {
   /** Returns room for the next read. This ends the life of the last {@link Slice}. */
   public ByteBuffer space() {
     int held = end - start;
-    ByteBuffer target = buffer;
+    byte[] target = bytes;
     if (wanted <= RESTING_SIZE && held < RESTING_SIZE) {
       target = resting;
-    } else if (held == buffer.capacity()) {
-      target = ByteBuffer.allocate((int) Math.min(wanted, 4L * held));
+    } else if (held == bytes.length) {
+      target = new byte[(int) Math.max(held, Math.min(wanted, 4L * held))];
     }
-    if (target != buffer || start > 0) {
-      System.arraycopy(buffer.array(), start, target.array(), 0, held);
-      decoder.release();
-      buffer = target;
+    if (target != bytes || start > 0) {
+      System.arraycopy(bytes, start, target, 0, held);
       start = 0;
       end = held;
     }
-    return buffer.clear().position(end);
+    if (target != bytes) {
+      decoder.release();
+      bytes = target;
+      view = ByteBuffer.wrap(target);
+    }
+    return view.clear().position(end);
   }
 
   /** Accepts {@code count} bytes that were read into {@link #space}. */
@@ -112,7 +115,6 @@ public final class Framer {
 
   /** A server that cannot start a session at all may answer with 'E' and a bare string. */
   private @Nullable BackendMessage plainTextError() {
-    byte[] bytes = buffer.array();
     int stop = start + 1;
     while (stop < end && bytes[stop] != 0) {
       stop++;
