@@ -34,6 +34,7 @@ final class TypeNames {
       pg_brin_bloom_summary:4600 pg_brin_minmax_multi_summary:4601 pg_mcv_list:5017
       pg_snapshot:5038:5039 xid8:5069:271 anycompatible:5077 anycompatiblearray:5078
       anycompatiblenonarray:5079 anycompatiblerange:5080
+      pg_database:1248 pg_authid:2842 pg_auth_members:2843 pg_shseclabel:4066 pg_subscription:6101
       """;
 
   private static final Map<Integer, String> NAMES = new HashMap<>(512);
