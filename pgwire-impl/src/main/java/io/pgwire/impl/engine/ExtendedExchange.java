@@ -1,6 +1,5 @@
 package io.pgwire.impl.engine;
 
-import static io.pgwire.impl.protocol.Frontend.NO_ARGUMENTS;
 import static io.pgwire.impl.protocol.Frontend.UNNAMED;
 
 import io.pgwire.impl.protocol.BackendMessage;
@@ -59,7 +58,7 @@ public abstract class ExtendedExchange extends Exchange {
   /** Writes a statement that has no parameters and no rows. */
   static void writeCommand(Buffer out, String sql) {
     Frontend.parse(out, UNNAMED, sql, List.of());
-    Frontend.bind(out, UNNAMED, UNNAMED, NO_ARGUMENTS, 0, NO_ARGUMENTS.length);
+    Frontend.bindNothing(out);
     Frontend.execute(out, UNNAMED, 0);
   }
 

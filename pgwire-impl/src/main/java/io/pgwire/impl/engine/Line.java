@@ -117,7 +117,7 @@ public final class Line {
   }
 
   /** Keeps its place in a line, but never reaches the writer. */
-  private abstract static class Marker extends Exchange {
+  abstract static class Marker extends Exchange {
     @Override
     final void write(Buffer out) {}
   }

@@ -4,10 +4,8 @@ import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange.State;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -212,17 +210,12 @@ final class Traffic {
 
   /** Waits until {@code exchange} has ended, beside the caller who may be waiting for it too. */
   boolean awaitEnd(Exchange exchange, Deadline deadline) {
-    return awaitProgress(exchange::hasEnded, deadline);
-  }
-
-  private boolean awaitProgress(BooleanSupplier done, Deadline deadline) {
-    Deadline.Wait wait = (time, unit) -> progress.await(time, TimeUnit.NANOSECONDS);
     lock.lock();
     try {
-      while (!done.getAsBoolean() && !deadline.hasPassed()) {
-        deadline.awaitUninterruptibly(wait);
+      while (!exchange.hasEnded() && !deadline.hasPassed()) {
+        deadline.awaitUninterruptibly(progress::await);
       }
-      return done.getAsBoolean();
+      return exchange.hasEnded();
     } finally {
       lock.unlock();
     }

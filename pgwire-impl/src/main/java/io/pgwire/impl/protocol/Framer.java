@@ -64,23 +64,23 @@ public final class Framer {
   /** Returns room for the next read. This ends the life of the last {@link Slice}. */
   public ByteBuffer space() {
     int held = end - start;
-    byte[] target = bytes;
-    if (wanted <= RESTING_SIZE && held < RESTING_SIZE) {
-      target = resting;
-    } else if (held == bytes.length) {
-      target = new byte[(int) Math.max(held, Math.min(wanted, 4L * held))];
+    if (held == bytes.length) {
+      moveTo(new byte[(int) Math.min(wanted, 4L * held)]);
+    } else if (bytes.length > RESTING_SIZE && wanted <= RESTING_SIZE) {
+      moveTo(resting);
+    } else if (start > 0) {
+      System.arraycopy(bytes, start, bytes, 0, held);
     }
-    if (target != bytes || start > 0) {
-      System.arraycopy(bytes, start, target, 0, held);
-      start = 0;
-      end = held;
-    }
-    if (target != bytes) {
-      decoder.release();
-      bytes = target;
-      view = ByteBuffer.wrap(target);
-    }
+    start = 0;
+    end = held;
     return view.clear().position(end);
+  }
+
+  private void moveTo(byte[] target) {
+    System.arraycopy(bytes, start, target, 0, end - start);
+    bytes = target;
+    view = ByteBuffer.wrap(target);
+    decoder.release();
   }
 
   /** Accepts {@code count} bytes that were read into {@link #space}. */

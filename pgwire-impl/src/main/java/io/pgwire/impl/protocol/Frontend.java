@@ -8,9 +8,6 @@ public final class Frontend {
   /** The name of the unnamed statement and of the unnamed portal. */
   public static final byte[] UNNAMED = {};
 
-  /** What follows the names in a Bind with no parameters and text results. */
-  public static final byte[] NO_ARGUMENTS = new byte[6];
-
   private Frontend() {}
 
   public static void startupMessage(Buffer out, int version, Map<String, String> parameters) {
@@ -61,6 +58,11 @@ public final class Frontend {
       Buffer out, byte[] portal, byte[] statement, byte[] rest, int offset, int length) {
     int mark = out.beginMessage('B');
     out.bytes(portal).int8(0).bytes(statement).int8(0).bytes(rest, offset, length).endMessage(mark);
+  }
+
+  /** Writes a Bind of the unnamed statement, with no parameters and text results. */
+  public static void bindNothing(Buffer out) {
+    out.int8('B').int32(12).int64(0);
   }
 
   public static void describeStatement(Buffer out, byte[] statement) {
