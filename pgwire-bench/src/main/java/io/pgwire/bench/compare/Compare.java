@@ -56,6 +56,9 @@ public final class Compare {
           sql.execute(work.setUp());
         }
         measure(options, url, out).print(out);
+        if (options.rounds < 3) {
+          out.println("So few rounds show that it works, not which client is faster.");
+        }
       } finally {
         drop(admin);
         Runtime.getRuntime().removeShutdownHook(onInterrupt);
