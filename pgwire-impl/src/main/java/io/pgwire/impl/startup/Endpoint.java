@@ -35,6 +35,14 @@ record Endpoint(String host, InetSocketAddress address, boolean keepAlive) {
     }
   }
 
+  int port() {
+    return address.getPort();
+  }
+
+  boolean isUnixSocket() {
+    return host.startsWith("/");
+  }
+
   @Override
   public String toString() {
     String ip = address.getAddress().getHostAddress();

@@ -2,6 +2,8 @@ package io.pgwire.impl.transport;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.security.cert.X509Certificate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A blocking byte stream to a server. One thread may read while another writes. An interrupt of
@@ -13,6 +15,11 @@ public interface Transport extends AutoCloseable {
 
   /** Writes all the bytes. */
   void write(byte[] data, int offset, int length) throws IOException;
+
+  /** Returns the server's own certificate, or null without TLS. */
+  default @Nullable X509Certificate serverCertificate() {
+    return null;
+  }
 
   /** Never blocks and never throws. A blocked reader or writer wakes with an IOException. */
   @Override
