@@ -37,7 +37,6 @@
     <pgwire.postgres.version>18.7.0</pgwire.postgres.version>
 
     <jmh.version>1.37</jmh.version>
-    <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:JSpecifyMode=true</nullaway.options>
   </properties>
@@ -199,6 +198,9 @@
           <name>!quick</name>
         </property>
       </activation>
+      <properties>
+        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
+      </properties>
       <build>
         <plugins>
           <plugin>
