@@ -2,7 +2,6 @@ package io.pgwire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -23,20 +22,16 @@ record Option(
     return Optional.ofNullable(fallback).map(value -> kind.canonical(value, name));
   }
 
-  /** Returns the canonical value that was set. An empty one blocks the environment, as in libpq. */
-  Optional<String> choose(Map<String, String> given, Map<String, String> environment) {
-    String value = given.get(name);
-    String subject = "option " + name;
-    if (value == null && variable != null) {
-      value = environment.get(variable);
-      subject += " (from the environment variable " + variable + ")";
-    }
-    if (value == null || value.isEmpty()) {
-      return Optional.empty();
-    }
+  /**
+   * Returns the canonical form of a value that is not empty.
+   *
+   * @param origin says, in an error, where the value is from
+   */
+  String canonical(String value, String origin) {
+    String subject = "option " + name + origin;
     if (value.indexOf(0) >= 0 || !UTF_8.newEncoder().canEncode(value)) {
       throw OptionKind.invalid(subject, "valid Unicode with no NUL");
     }
-    return Optional.of(kind.canonical(value, subject));
+    return kind.canonical(value, subject);
   }
 }

@@ -1,9 +1,13 @@
 package io.pgwire;
 
+import static java.util.stream.Collectors.joining;
+
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The values that an option accepts. Errors do not quote a value that they cannot make sense of: in
@@ -67,29 +71,69 @@ interface OptionKind {
     };
   }
 
-  /** A choice among libpq's words, of which pgwire honours some and must refuse the others. */
-  static OptionKind choice(List<String> honoured, String... refused) {
+  static OptionKind choice(String... words) {
     return (value, subject) -> {
-      String choices = String.join(" or ", honoured);
-      if (List.of(refused).contains(value)) {
-        throw unsupported(subject, "the value " + value + "; it supports " + choices);
-      }
-      if (!honoured.contains(value)) {
-        throw invalid(subject, choices);
+      if (!List.of(words).contains(value)) {
+        throw invalid(subject, "one of " + String.join(", ", words));
       }
       return value;
     };
   }
 
-  static OptionKind host() {
+  /** A list in which an empty entry stands for the default host. */
+  static OptionKind hosts() {
+    return list(
+        (value, subject) -> {
+          if (value.startsWith("@")) {
+            throw unsupported(subject, "abstract sockets, since Java cannot; give a directory");
+          }
+          return value;
+        });
+  }
+
+  /** Checks only the shape, which is enough to keep a name from being looked up. */
+  static OptionKind addresses() {
+    return list(
+        (value, subject) -> {
+          if (!value.matches("|[0-9]+(\\.[0-9]+){3}|[0-9a-fA-F]*:[0-9a-fA-F:.]+(%.+)?")) {
+            throw invalid(subject, "a numeric IP address; a name belongs in host");
+          }
+          return value;
+        });
+  }
+
+  static OptionKind ports() {
+    return list(
+        (value, subject) ->
+            value.isEmpty() ? "5432" : integer(1, 65_535).canonical(value, subject));
+  }
+
+  static OptionKind protocolVersion() {
+    return (value, subject) ->
+        choice("3.0", "3.2", "latest").canonical(value, subject).replace("latest", "3.2");
+  }
+
+  static OptionKind tlsVersion() {
+    return (value, subject) ->
+        choice("TLSv1", "TLSv1.1", "TLSv1.2", "TLSv1.3")
+            .canonical(value.replaceFirst("(?i)^tlsv", "TLSv"), subject);
+  }
+
+  /** The methods to allow, or else, each after a {@code !}, the methods to forbid. */
+  static OptionKind authMethods() {
+    OptionKind method = choice("password", "md5", "gss", "sspi", "scram-sha-256", "oauth", "none");
     return (value, subject) -> {
-      if (value.contains(",")) {
-        throw unsupported(subject, "several hosts; give one");
+      List<String> entries = entries(value);
+      for (String entry : entries) {
+        method.canonical(entry.replaceFirst("^!", ""), subject);
+        if (entry.startsWith("!") != entries.getFirst().startsWith("!")) {
+          throw invalid(subject, "a list in which all methods or none have a !");
+        }
+        if (Collections.frequency(entries, entry) > 1) {
+          throw invalid(subject, "a list that names " + entry + " only once");
+        }
       }
-      if (value.startsWith("/") || value.startsWith("@")) {
-        throw unsupported(subject, "Unix sockets; give a host name or an IP address");
-      }
-      return value;
+      return String.join(",", entries);
     };
   }
 
@@ -103,17 +147,39 @@ interface OptionKind {
   }
 
   /** An option of libpq that pgwire cannot honour with any value. */
-  static OptionKind refused() {
+  static OptionKind refused(String feature) {
     return (value, subject) -> {
-      throw unsupported(subject, "this option; remove it, or give it an empty value");
+      throw unsupported(subject, feature);
     };
+  }
+
+  /** An option of libpq that pgwire honours only when it is switched off. */
+  static OptionKind off(String feature) {
+    return (value, subject) ->
+        value.matches("(?i)0|false|off|no") ? "0" : refused(feature).canonical(value, subject);
+  }
+
+  /** Returns this kind without one value, which asks for a feature that pgwire lacks. */
+  default OptionKind except(String word, String feature) {
+    return (value, subject) ->
+        (value.equals(word) ? refused(feature) : this).canonical(value, subject);
+  }
+
+  /** Splits a comma list, and keeps its empty entries. */
+  static List<String> entries(String list) {
+    return Stream.of(list.split(",", -1)).map(String::strip).toList();
+  }
+
+  private static OptionKind list(OptionKind kind) {
+    return (value, subject) ->
+        entries(value).stream().map(entry -> kind.canonical(entry, subject)).collect(joining(","));
   }
 
   static PgException invalid(String subject, String expected) {
     return new PgException("22023", subject + " must be " + expected);
   }
 
-  private static PgException unsupported(String subject, String what) {
+  static PgException unsupported(String subject, String what) {
     return new PgException("0A000", subject + ": pgwire does not support " + what);
   }
 }

@@ -1,11 +1,18 @@
 package io.pgwire;
 
+import static io.pgwire.OptionKind.addresses;
+import static io.pgwire.OptionKind.authMethods;
 import static io.pgwire.OptionKind.choice;
 import static io.pgwire.OptionKind.duration;
 import static io.pgwire.OptionKind.flag;
-import static io.pgwire.OptionKind.host;
+import static io.pgwire.OptionKind.hosts;
 import static io.pgwire.OptionKind.integer;
+import static io.pgwire.OptionKind.off;
+import static io.pgwire.OptionKind.ports;
+import static io.pgwire.OptionKind.protocolVersion;
+import static io.pgwire.OptionKind.refused;
 import static io.pgwire.OptionKind.text;
+import static io.pgwire.OptionKind.tlsVersion;
 import static io.pgwire.OptionKind.utf8;
 import static java.lang.Integer.MAX_VALUE;
 import static java.util.Comparator.comparingInt;
@@ -19,102 +26,109 @@ import org.jspecify.annotations.Nullable;
 
 /** Every option that pgwire knows, with its default, its environment variable and its kind. */
 final class OptionTable {
+  /** Stands in an error for the name of an unknown option that follows a secret. */
+  static final String HIDDEN = "(not shown: it may be part of a password)";
+
+  private static final String NO_SCRAM_KEYS = "logging in with SCRAM keys; give the password";
+  private static final String NO_OAUTH_FLOW =
+      "fetching OAuth tokens; remove it and supply the token with PgConfig.Builder.oauthToken";
+
   static final List<Option> ALL =
       List.of(
-          // From libpq.
-          option("host", "localhost", "PGHOST", host()),
-          option("port", "5432", "PGPORT", integer(1, 65_535)),
+          // Where to connect. The defaults of host and dbname depend on other options.
+          option("host", null, "PGHOST", hosts()),
+          option("hostaddr", null, "PGHOSTADDR", addresses()),
+          option("port", "5432", "PGPORT", ports()),
           option("dbname", null, "PGDATABASE", text()),
           option("user", System.getProperty("user.name"), "PGUSER", text()),
           secret("password", "PGPASSWORD", text()),
+          option("service", null, "PGSERVICE", text()),
+          option("servicefile", null, "PGSERVICEFILE", text()),
+          option(
+              "target_session_attrs",
+              "any",
+              "PGTARGETSESSIONATTRS",
+              choice("any", "read-write", "read-only", "primary", "standby", "prefer-standby")),
+          option(
+              "load_balance_hosts", "disable", "PGLOADBALANCEHOSTS", choice("disable", "random")),
           option("connect_timeout", "10s", "PGCONNECT_TIMEOUT", duration()),
+          option("keepalives", "1", null, flag()),
+          option("keepalives_idle", null, null, integer(0, MAX_VALUE)),
+          option("keepalives_interval", null, null, integer(0, MAX_VALUE)),
+          option("keepalives_count", null, null, integer(0, MAX_VALUE)),
+          option("min_protocol_version", "3.0", "PGMINPROTOCOLVERSION", protocolVersion()),
+          option("max_protocol_version", "3.0", "PGMAXPROTOCOLVERSION", protocolVersion()),
+
+          // The session.
           option("application_name", null, "PGAPPNAME", text()),
           option("fallback_application_name", null, null, text()),
           option("options", null, "PGOPTIONS", text()),
+          option("timezone", null, "PGTZ", text()),
+          option("datestyle", null, "PGDATESTYLE", text()),
+          option("geqo", null, "PGGEQO", text()),
           option("client_encoding", "UTF8", null, utf8()),
-          option("keepalives", "1", null, flag()),
 
-          // pgwire's own.
+          // TLS.
+          option(
+              "sslmode",
+              "prefer",
+              "PGSSLMODE",
+              choice("disable", "allow", "prefer", "require", "verify-ca", "verify-full")),
+          option("sslnegotiation", "postgres", "PGSSLNEGOTIATION", choice("postgres", "direct")),
+          option("sslrootcert", null, "PGSSLROOTCERT", text()),
+          option("sslcrl", null, "PGSSLCRL", text()),
+          option("sslcrldir", null, "PGSSLCRLDIR", text()),
+          option("sslcert", null, "PGSSLCERT", text()),
+          option("sslkey", null, "PGSSLKEY", text()),
+          secret("sslpassword", null, text()),
+          option("sslcertmode", "allow", "PGSSLCERTMODE", choice("disable", "allow", "require")),
+          option("sslsni", "1", "PGSSLSNI", flag()),
+          option("ssl_min_protocol_version", "TLSv1.2", "PGSSLMINPROTOCOLVERSION", tlsVersion()),
+          option("ssl_max_protocol_version", null, "PGSSLMAXPROTOCOLVERSION", tlsVersion()),
+
+          // Authentication.
+          option("passfile", null, "PGPASSFILE", text()),
+          option("require_auth", null, "PGREQUIREAUTH", authMethods()),
+          option(
+              "channel_binding",
+              "prefer",
+              "PGCHANNELBINDING",
+              choice("disable", "prefer", "require")),
+          option("requirepeer", null, "PGREQUIREPEER", text()),
+          option("krbsrvname", "postgres", "PGKRBSRVNAME", text()),
+          option("gssdelegation", "0", "PGGSSDELEGATION", flag()),
+          option("scram_max_iterations", "1000000", null, integer(1, MAX_VALUE)),
+
+          // Limits, which are pgwire's own.
           option("statement_cache_size", "256", null, integer(0, MAX_VALUE)),
           option("query_timeout", "0", null, duration()),
           option("cancel_timeout", "5s", null, duration()),
           option("close_timeout", "5s", null, duration()),
           option("subscription_queue_size", "10000", null, integer(1, MAX_VALUE)),
           option("max_message_size", "1074790400", null, integer(1024, MAX_VALUE)), // 1025 MiB
-          option("scram_max_iterations", "1000000", null, integer(1, MAX_VALUE)),
 
-          // From libpq, with the values that one plain TCP connection satisfies.
-          option(
-              "sslmode",
-              "prefer",
-              "PGSSLMODE",
-              choice(List.of("disable", "allow", "prefer"), "require", "verify-ca", "verify-full")),
-          option(
-              "sslnegotiation",
-              "postgres",
-              "PGSSLNEGOTIATION",
-              choice(List.of("postgres"), "direct")),
-          option(
-              "channel_binding",
-              "prefer",
-              "PGCHANNELBINDING",
-              choice(List.of("disable", "prefer"), "require")),
+          // From libpq, and refused unless the value asks for nothing.
           option(
               "gssencmode",
               "prefer",
               "PGGSSENCMODE",
-              choice(List.of("disable", "prefer"), "require")),
+              choice("disable", "prefer", "require")
+                  .except("require", "GSSAPI encryption; use sslmode=verify-full")),
           option(
-              "target_session_attrs",
-              "any",
-              "PGTARGETSESSIONATTRS",
-              choice(
-                  List.of("any"),
-                  "read-write",
-                  "read-only",
-                  "primary",
-                  "standby",
-                  "prefer-standby")),
-          option(
-              "load_balance_hosts",
-              "disable",
-              "PGLOADBALANCEHOSTS",
-              choice(List.of("disable"), "random")),
-
-          // From libpq, and refused whatever the value.
-          refused("hostaddr", "PGHOSTADDR"),
-          refused("passfile", "PGPASSFILE"),
-          refused("service", "PGSERVICE"),
-          refused("require_auth", "PGREQUIREAUTH"),
-          refused("requirepeer", "PGREQUIREPEER"),
-          refused("sslcert", "PGSSLCERT"),
-          refused("sslcertmode", "PGSSLCERTMODE"),
-          refused("sslkey", "PGSSLKEY"),
-          secret("sslpassword", null, OptionKind.refused()),
-          refused("sslrootcert", "PGSSLROOTCERT"),
-          refused("sslcrl", "PGSSLCRL"),
-          refused("sslcrldir", "PGSSLCRLDIR"),
-          refused("sslsni", "PGSSLSNI"),
-          refused("sslcompression", "PGSSLCOMPRESSION"),
-          refused("sslkeylogfile", null),
-          refused("ssl_min_protocol_version", "PGSSLMINPROTOCOLVERSION"),
-          refused("ssl_max_protocol_version", "PGSSLMAXPROTOCOLVERSION"),
-          refused("min_protocol_version", "PGMINPROTOCOLVERSION"),
-          refused("max_protocol_version", "PGMAXPROTOCOLVERSION"),
-          refused("krbsrvname", "PGKRBSRVNAME"),
-          refused("gsslib", "PGGSSLIB"),
-          refused("gssdelegation", "PGGSSDELEGATION"),
-          refused("keepalives_idle", null),
-          refused("keepalives_interval", null),
-          refused("keepalives_count", null),
-          refused("tcp_user_timeout", null),
-          refused("replication", null),
-          secret("scram_client_key", null, OptionKind.refused()),
-          secret("scram_server_key", null, OptionKind.refused()),
-          refused("oauth_issuer", null),
-          refused("oauth_client_id", null),
-          secret("oauth_client_secret", null, OptionKind.refused()),
-          refused("oauth_scope", null));
+              "gsslib",
+              null,
+              "PGGSSLIB",
+              choice("gssapi", "sspi").except("sspi", "SSPI; use gssapi")),
+          option("sslcompression", null, "PGSSLCOMPRESSION", off("TLS compression; remove it")),
+          option("tcp_user_timeout", null, null, off("it, since Java cannot; use query_timeout")),
+          option("replication", null, null, off("replication connections")),
+          option("sslkeylogfile", null, null, refused("logging TLS keys; remove it")),
+          secret("scram_client_key", null, refused(NO_SCRAM_KEYS)),
+          secret("scram_server_key", null, refused(NO_SCRAM_KEYS)),
+          option("oauth_issuer", null, null, refused(NO_OAUTH_FLOW)),
+          option("oauth_client_id", null, null, refused(NO_OAUTH_FLOW)),
+          secret("oauth_client_secret", null, refused(NO_OAUTH_FLOW)),
+          option("oauth_scope", null, null, refused(NO_OAUTH_FLOW)));
 
   private static final Map<String, Option> BY_NAME =
       ALL.stream().collect(toUnmodifiableMap(Option::name, option -> option));
@@ -172,9 +186,5 @@ final class OptionTable {
 
   private static Option secret(String name, @Nullable String variable, OptionKind kind) {
     return new Option(name, null, variable, kind, true);
-  }
-
-  private static Option refused(String name, @Nullable String variable) {
-    return option(name, null, variable, OptionKind.refused());
   }
 }

@@ -1,66 +1,81 @@
 package io.pgwire;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where and how to connect, as named options. Those that libpq has keep its names, such as {@code
  * dbname} and {@code connect_timeout}. An instance is immutable and has been checked: an option
  * that is unknown, or that pgwire cannot honour, is refused, never ignored.
  *
- * <p>An option takes the value given here, else that of its libpq environment variable (such as
- * {@code PGPASSWORD}), else its default. An empty value selects the default. A duration is a whole
- * number and one of {@code ms}, {@code s}, {@code min} and {@code h}; a bare number is seconds, and
- * 0 is no limit.
+ * <p>An option takes the value given here, else that in the service file, else that of its libpq
+ * environment variable (such as {@code PGPASSWORD}), else its default. An empty value selects the
+ * default. A duration is a whole number and one of {@code ms}, {@code s}, {@code min} and {@code
+ * h}; a bare number is seconds, and 0 is no limit.
  *
  * {@snippet :
  * PgConfig config = PgConfig.parse("postgresql://app@localhost/shop").toBuilder()
- *     .password(secret)
+ *     .password(tokens::current)
  *     .option("query_timeout", "30s")
  *     .build();
  * }
  */
 public final class PgConfig {
-  private final Map<String, String> environment;
+  private final Environment environment;
   private final Map<String, String> given;
+  private final Resolution options;
+  private final @Nullable Supplier<String> password;
+  private final @Nullable Supplier<String> oauthToken;
+  private final @Nullable SSLContext sslContext;
 
-  /** The canonical values that the user or the environment chose, in the table's order. */
-  private final Map<String, String> chosen = new LinkedHashMap<>();
-
-  private PgConfig(Map<String, String> given, Map<String, String> environment) {
-    this.given = Map.copyOf(given);
-    this.environment = environment;
-    for (Option option : OptionTable.ALL) {
-      option.choose(given, environment).ifPresent(value -> chosen.put(option.name(), value));
-    }
+  private PgConfig(Builder builder) {
+    environment = builder.environment;
+    given = Map.copyOf(builder.given);
+    password = builder.password;
+    oauthToken = builder.oauthToken;
+    sslContext = builder.sslContext;
+    options = new Resolution(given, environment);
   }
 
   /**
-   * Reads a URL in libpq's form, {@code postgresql://user:password@host:port/dbname?name=value}, in
-   * which every part is optional. Percent-encode reserved characters; {@code +} stands for itself.
+   * Reads a connection string in one of three forms.
    *
-   * @throws PgException if the URL or an option is invalid; the message never shows a password
+   * <ul>
+   *   <li>libpq's URL, {@code postgresql://user:password@host:port/dbname?name=value}, in which
+   *       every part is optional. Percent-encode reserved characters; {@code +} stands for itself.
+   *   <li>libpq's keywords, {@code host=db dbname='my shop'}.
+   *   <li>pgjdbc's URL, {@code jdbc:postgresql://host:port/dbname?name=value}, with pgjdbc's
+   *       meanings: {@code +} is a space, and {@code ssl=true} verifies the server.
+   * </ul>
+   *
+   * @throws PgException if the string or an option is invalid; the message never shows a password
    */
   public static PgConfig parse(String connectionString) {
-    return parse(connectionString, System.getenv());
+    return parse(connectionString, Environment.system());
   }
 
-  static PgConfig parse(String connectionString, Map<String, String> environment) {
-    return new PgConfig(UrlParser.parse(connectionString), environment);
+  static PgConfig parse(String connectionString, Environment environment) {
+    return new Builder(ConnectionString.parse(connectionString), environment).build();
   }
 
   /** Returns a builder with no option set. */
   public static Builder builder() {
-    return new Builder(Map.of(), System.getenv());
+    return new Builder(Map.of(), Environment.system());
   }
 
-  /** Returns a builder that starts from the options that were set on this configuration. */
+  /** Returns a builder that starts from what was set on this configuration. */
   public Builder toBuilder() {
-    return new Builder(given, environment);
+    Builder builder = new Builder(given, environment);
+    builder.password = password;
+    builder.oauthToken = oauthToken;
+    builder.sslContext = sslContext;
+    return builder;
   }
 
   /**
@@ -71,30 +86,47 @@ public final class PgConfig {
    * @throws PgException if there is no such option
    */
   public Optional<String> option(String name) {
-    Option option = OptionTable.named(name);
-    return Optional.ofNullable(chosen.get(name))
-        .or(() -> name.equals("dbname") ? option("user") : option.defaultValue());
+    return options.get(name);
   }
 
-  /** Lists the options that were set, here or in the environment, with secrets hidden. */
+  /** Returns what was given to {@link Builder#password(Supplier)}. */
+  public Optional<Supplier<String>> passwordSupplier() {
+    return Optional.ofNullable(password);
+  }
+
+  /** Returns what was given to {@link Builder#oauthToken}. */
+  public Optional<Supplier<String>> oauthTokenSupplier() {
+    return Optional.ofNullable(oauthToken);
+  }
+
+  /** Returns what was given to {@link Builder#sslContext}. */
+  public Optional<SSLContext> sslContext() {
+    return Optional.ofNullable(sslContext);
+  }
+
+  /** Lists the options that were set, by any source, with secrets hidden. */
   @Override
   public String toString() {
-    return chosen.keySet().stream()
-        .map(name -> name + "=" + (OptionTable.named(name).secret() ? "***" : chosen.get(name)))
-        .collect(joining(", ", "PgConfig[", "]"));
+    return "PgConfig[" + options + "]";
   }
 
   /** Collects options; the last value for a name wins. It is not safe for concurrent use. */
   public static final class Builder {
     private final Map<String, String> given;
-    private final Map<String, String> environment;
+    private final Environment environment;
+    private @Nullable Supplier<String> password;
+    private @Nullable Supplier<String> oauthToken;
+    private @Nullable SSLContext sslContext;
 
-    private Builder(Map<String, String> given, Map<String, String> environment) {
+    private Builder(Map<String, String> given, Environment environment) {
       this.given = new LinkedHashMap<>(given);
       this.environment = environment;
     }
 
-    /** Sets {@code host}, a name or an IP address. The default is {@code localhost}. */
+    /**
+     * Sets {@code host}: a name, an IP address, a socket's directory, or several with commas
+     * between. The default is the local server's socket if there is one, else {@code localhost}.
+     */
     public Builder host(String host) {
       return option("host", host);
     }
@@ -120,12 +152,44 @@ public final class PgConfig {
     }
 
     /**
+     * Takes the password from a supplier, for tokens that expire. It outranks every other source,
+     * and is called each time that a server asks for a password: on a thread of pgwire's, perhaps
+     * on several at once, and within {@code connect_timeout}.
+     */
+    public Builder password(Supplier<String> supplier) {
+      given.put("password", "");
+      password = requireNonNull(supplier, "supplier");
+      return this;
+    }
+
+    /**
+     * Supplies the bearer token for a server that asks for OAuth. The supplier is called as that of
+     * {@link #password(Supplier)} is.
+     */
+    public Builder oauthToken(Supplier<String> supplier) {
+      oauthToken = requireNonNull(supplier, "supplier");
+      return this;
+    }
+
+    /**
+     * Takes trust and client keys for TLS from a context, in place of the certificate files. {@code
+     * sslmode} still decides whether TLS is required and whether the host's name is checked.
+     */
+    public Builder sslContext(SSLContext context) {
+      sslContext = requireNonNull(context, "context");
+      return this;
+    }
+
+    /**
      * Sets any option by its name in a URL. The value is taken as it is, with no percent-decoding.
      *
      * @throws PgException if there is no such option
      */
     public Builder option(String name, String value) {
       given.put(OptionTable.named(name).name(), requireNonNull(value, name));
+      if (name.equals("password")) {
+        password = null;
+      }
       return this;
     }
 
@@ -135,7 +199,7 @@ public final class PgConfig {
      * @throws PgException if a value is invalid or asks for what pgwire cannot do
      */
     public PgConfig build() {
-      return new PgConfig(given, environment);
+      return new PgConfig(this);
     }
   }
 }

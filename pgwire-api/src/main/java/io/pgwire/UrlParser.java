@@ -39,7 +39,7 @@ final class UrlParser {
 
   private void read() {
     if (!skip("postgresql://") && !skip("postgres://")) {
-      throw invalid("it must start with postgresql:// or postgres://");
+      throw invalid("it must start with postgresql://, postgres:// or jdbc:postgresql://");
     }
     userInfo();
     int start = at;
@@ -103,7 +103,7 @@ final class UrlParser {
       if (name.equals("ssl") || name.equals("requiressl")) {
         legacySsl(name, decode(pair[1], name));
       } else if (mayBeSecret && !OptionTable.has(name)) {
-        throw OptionTable.unknown(name, "(not shown: it may be part of a password)");
+        throw OptionTable.unknown(name, OptionTable.HIDDEN);
       } else {
         mayBeSecret |= OptionTable.named(name).secret();
         values.put(name, decode(pair[1], name));
@@ -130,6 +130,11 @@ final class UrlParser {
     if (text.contains(" ")) {
       throw invalid(part + " has a space; write it as %20");
     }
+    return unescape(text, part);
+  }
+
+  /** Decodes percent-escapes as UTF-8. An error names the part, and never quotes it. */
+  static String unescape(String text, String part) {
     StringBuilder decoded = new StringBuilder();
     ByteBuffer bytes = ByteBuffer.allocate(text.length() / 3);
     int i = 0;
@@ -178,7 +183,7 @@ final class UrlParser {
     return at == url.length() || delimiters.indexOf(url.charAt(at)) >= 0;
   }
 
-  private static PgException invalid(String problem) {
+  static PgException invalid(String problem) {
     return new PgException("22023", "invalid connection URL: " + problem);
   }
 }

@@ -1,9 +1,11 @@
 package io.pgwire;
 
+import static io.pgwire.Configs.parse;
+import static io.pgwire.Configs.refusal;
+import static io.pgwire.Configs.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import java.util.HexFormat;
 import java.util.Map;
@@ -111,18 +113,16 @@ class PgConfigTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "h?sslmode=require",
-        "h?sslmode=verify-full",
-        "h?ssl=true",
-        "h?requiressl=1",
-        "h?sslrootcert=system",
-        "h?channel_binding=require",
         "h?gssencmode=require",
-        "h?require_auth=scram-sha-256",
-        "h?target_session_attrs=primary",
+        "h?gsslib=sspi",
+        "h?sslcompression=1",
+        "h?sslkeylogfile=keys",
+        "h?tcp_user_timeout=100",
+        "h?replication=database",
+        "h?oauth_issuer=x",
+        "h?scram_client_key=x",
         "h?client_encoding=LATIN1",
-        "[::1]:5432,h2:5433/d",
-        "%2Ftmp/d"
+        "%40abstract/d"
       })
   void optionThatCannotBeHonouredIsRefused(String rest) {
     assertThat(refusal("postgres://" + rest).sqlState()).isEqualTo("0A000");
@@ -158,9 +158,20 @@ class PgConfigTest {
         "postgres://h/d?password=a&XYZZY",
         "postgres://h/d?password=XYZZY=",
         "postgres://h:1?password=a@XYZZY",
-        "postgres://h/d?sslpassword=XYZZY",
+        "postgres://h/d?oauth_client_secret=XYZZY",
         "postgre://u:XYZZY@h",
-        "host=h password=XYZZY"
+        "host=h password=a XYZZY",
+        "host=h password=a XYZZY=b",
+        "host=h password='XYZZY",
+        "u:XYZZY@h/d?sslmode=require",
+        "host=h;password=XYZZY",
+        "Server=h;Database=d;Password=XYZZY",
+        "psql 'postgres://u:XYZZY@h'",
+        "jdbc:postgresql://u:XYZZY@h/d",
+        "jdbc:postgresql://u:1?XYZZY@h/d",
+        "jdbc:postgresql://h/d?password=a&XYZZY",
+        "jdbc:postgresql://h/d?password=a&XYZZY=%",
+        "jdbc:postgresql://h/d?password=XYZZY%"
       })
   void errorNeverShowsThePassword(String url) {
     assertThat(refusal(url)).hasMessageNotContaining("XYZZY").hasNoCause();
@@ -217,27 +228,18 @@ class PgConfigTest {
 
   @Test
   void environmentFillsOnlyWhatIsUnset() {
-    var environment = Map.of("PGHOST", "env", "PGPORT", "7", "PGUSER", "eve", "PGPASSWORD", "pw");
+    var environment =
+        with(Map.of("PGHOST", "env", "PGPORT", "7", "PGUSER", "eve", "PGPASSWORD", "pw"));
     assertThat(PgConfig.parse("postgres://h?port=", environment))
         .hasToString("PgConfig[host=h, user=eve, password=***]");
   }
 
   @Test
   void securityDemandInTheEnvironmentIsNotIgnored() {
-    var environment = Map.of("PGSSLMODE", "require");
+    var environment = with(Map.of("PGGSSENCMODE", "require"));
     assertThatThrownBy(() -> PgConfig.parse("postgres://h", environment))
-        .hasMessageContainingAll("PGSSLMODE", "require");
-    assertThat(PgConfig.parse("postgres://h?sslmode=disable", environment).option("sslmode"))
+        .hasMessageContainingAll("PGGSSENCMODE", "GSSAPI encryption");
+    assertThat(PgConfig.parse("postgres://h?gssencmode=disable", environment).option("gssencmode"))
         .contains("disable");
-  }
-
-  private static PgConfig parse(String url) {
-    return PgConfig.parse(url, Map.of());
-  }
-
-  private static PgException refusal(String url) {
-    PgException refusal = catchThrowableOfType(PgException.class, () -> parse(url));
-    assertThat(refusal).as("the refusal of %s", url).isNotNull();
-    return refusal;
   }
 }

@@ -2,6 +2,9 @@ package io.pgwire.impl.startup;
 
 import io.pgwire.PgConfig;
 import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /** Typed access to a configuration, whose values are already checked and canonical. */
@@ -27,6 +30,18 @@ public final class Options {
 
   public @Nullable String text(String name) {
     return config.option(name).orElse(null);
+  }
+
+  public Optional<SSLContext> sslContext() {
+    return config.sslContext();
+  }
+
+  Optional<Supplier<String>> passwordSupplier() {
+    return config.passwordSupplier();
+  }
+
+  Optional<Supplier<String>> oauthTokenSupplier() {
+    return config.oauthTokenSupplier();
   }
 
   /** Returns an option that has a default. */

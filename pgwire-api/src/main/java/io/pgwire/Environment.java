@@ -1,0 +1,50 @@
+package io.pgwire;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What a configuration takes from the machine.
+ *
+ * @param passwordFile the default one, which need not exist
+ * @param serviceFile the user's default one, which need not exist
+ * @param socketDirectories where builds of PostgreSQL put their socket
+ */
+record Environment(
+    Map<String, String> variables,
+    Path passwordFile,
+    Path serviceFile,
+    List<Path> socketDirectories) {
+
+  static Environment system() {
+    Map<String, String> variables = System.getenv();
+    String home = System.getProperty("user.home");
+    if (System.getProperty("os.name").startsWith("Windows")) {
+      Path folder = Path.of(variables.getOrDefault("APPDATA", home), "postgresql");
+      return new Environment(
+          variables, folder.resolve("pgpass.conf"), folder.resolve(".pg_service.conf"), List.of());
+    }
+    Path folder = Path.of(variables.getOrDefault("HOME", home));
+    return new Environment(
+        variables,
+        folder.resolve(".pgpass"),
+        folder.resolve(".pg_service.conf"),
+        List.of(Path.of("/var/run/postgresql"), Path.of("/run/postgresql"), Path.of("/tmp")));
+  }
+
+  Optional<String> variable(String name) {
+    return Optional.ofNullable(variables.get(name)).filter(value -> !value.isEmpty());
+  }
+
+  /** libpq has one directory compiled in. Not knowing which, this looks for the socket. */
+  String defaultHost(String port) {
+    return socketDirectories.stream()
+        .filter(directory -> Files.exists(directory.resolve(".s.PGSQL." + port)))
+        .map(Path::toString)
+        .findFirst()
+        .orElse("localhost");
+  }
+}
