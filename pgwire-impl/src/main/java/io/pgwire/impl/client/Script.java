@@ -41,8 +41,13 @@ final class Script {
     if (deadline.isSet()) {
       query.holdBackOthers(); // so that a CancelRequest will be safe
     }
+    Map<String, String> before = session.link.engine.parameters().snapshot();
     session.run(query, sql, deadline);
     Map<String, String> parameters = session.link.engine.parameters().snapshot();
+    if (!parameters.equals(before)
+        || query.replies().stream().anyMatch(reply -> reply.command().equals("SET"))) {
+      parameters = Map.of(); // the server reports changes last, so no row's DateStyle is known
+    }
     List<Result<Row>> results = new ArrayList<>();
     for (Reply reply : query.replies()) {
       RowLayout layout = RowLayout.of(reply.columns(), session.link.schema.types(), parameters);

@@ -169,6 +169,19 @@ class TimeValuesTest extends ValueTestBase {
     assertAmbiguous("set local datestyle = 'SQL, DMY'; select date '2024-02-03'");
   }
 
+  @Test
+  void aScriptThatChangesTheOrderIsNotMisread() {
+    for (String script :
+        List.of(
+            "select date '2024-02-03'; set datestyle = 'SQL, DMY'",
+            "select date '2024-02-03'; select set_config('datestyle', 'SQL, DMY', false)",
+            "set local datestyle = 'SQL, DMY'; select date '2024-02-03'")) {
+      db.script("set datestyle = 'SQL, MDY'");
+      Row row = db.script(script).get(script.startsWith("set") ? 1 : 0).one();
+      assertThatThrownBy(() -> row.get(0)).hasMessageContaining("set DateStyle to ISO");
+    }
+  }
+
   private void assertAmbiguous(String sql) {
     Row row = script(sql);
     assertThatThrownBy(() -> row.get(0))
