@@ -5,6 +5,8 @@ import org.jspecify.annotations.NullMarked;
 module io.pgwire.impl {
   requires io.pgwire;
   requires com.ongres.scram.client;
+  requires jdk.net;
+  requires static java.security.jgss;
 
   provides io.pgwire.spi.Driver with
       io.pgwire.impl.PgwireDriver;

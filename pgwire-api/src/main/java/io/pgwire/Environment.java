@@ -1,5 +1,6 @@
 package io.pgwire;
 
+import io.pgwire.spi.LocalSockets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -32,7 +33,7 @@ record Environment(
         variables,
         folder.resolve(".pgpass"),
         folder.resolve(".pg_service.conf"),
-        List.of(Path.of("/var/run/postgresql"), Path.of("/run/postgresql"), Path.of("/tmp")));
+        LocalSockets.DIRECTORIES.stream().map(Path::of).toList());
   }
 
   Optional<String> variable(String name) {

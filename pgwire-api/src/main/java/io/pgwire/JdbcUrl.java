@@ -1,6 +1,7 @@
 package io.pgwire;
 
 import static io.pgwire.OptionKind.entries;
+import static io.pgwire.OptionKind.isTrue;
 import static java.util.Map.entry;
 import static java.util.stream.Collectors.joining;
 
@@ -15,7 +16,6 @@ import java.util.Set;
  */
 final class JdbcUrl {
   private static final String SCHEME = "jdbc:postgresql:";
-  private static final String JVM_TRUST = "org.postgresql.ssl.DefaultJavaSSLFactory";
 
   static final Map<String, String> RENAMED =
       Map.ofEntries(
@@ -59,7 +59,7 @@ final class JdbcUrl {
   private final Map<String, String> values = new HashMap<>();
   private String searchPath = "";
   private boolean ssl;
-  private boolean jvmTrust;
+  private String sslModeOfFactory = "verify-full";
 
   private JdbcUrl() {}
 
@@ -117,16 +117,22 @@ final class JdbcUrl {
           values.put("statement_cache_size", "0");
         }
       }
-      case "socketTimeout" -> refuseUnless(value.equals("0"), name, "use query_timeout");
-      case "readOnly" ->
-          refuseUnless(
-              !isTrue(name, value), name, "use options=-c%20default_transaction_read_only=on");
+      case "socketTimeout" -> {
+        if (!value.equals("0")) {
+          throw refused(name, "use query_timeout");
+        }
+      }
+      case "readOnly" -> {
+        if (isTrue(name, value)) {
+          throw refused(name, "use options=-c%20default_transaction_read_only=on");
+        }
+      }
       case "socketFactory", "cloudSqlInstance" ->
-          refuseUnless(false, name, "connect to the address or the socket of a proxy");
+          throw refused(name, "connect to the address or the socket of a proxy");
       case "sslhostnameverifier", "sslpasswordcallback", "sslfactoryarg" ->
-          refuseUnless(false, name, "use PgConfig.Builder.sslContext");
+          throw refused(name, "use PgConfig.Builder.sslContext");
       case "authenticationPluginClassName" ->
-          refuseUnless(false, name, "give PgConfig.Builder.password a supplier");
+          throw refused(name, "give PgConfig.Builder.password a supplier");
       default -> {
         String option = RENAMED.getOrDefault(name, name);
         if (!OptionTable.has(option)) {
@@ -139,19 +145,17 @@ final class JdbcUrl {
   }
 
   private void sslFactory(String factory) {
-    jvmTrust = factory.equals(JVM_TRUST);
-    refuseUnless(
-        jvmTrust || factory.endsWith(".LibPQFactory"),
-        "sslfactory",
-        "use sslmode=require to skip validation, or else PgConfig.Builder.sslContext");
+    switch (factory) {
+      case "org.postgresql.ssl.LibPQFactory", "org.postgresql.ssl.jdbc4.LibPQFactory" -> {}
+      case "org.postgresql.ssl.NonValidatingFactory" -> sslModeOfFactory = "require";
+      case "org.postgresql.ssl.DefaultJavaSSLFactory" -> values.put("sslrootcert", "system");
+      default -> throw refused("sslfactory", "use PgConfig.Builder.sslContext");
+    }
   }
 
   private Map<String, String> finish() {
     if (ssl) {
-      values.putIfAbsent("sslmode", "verify-full");
-    }
-    if (jvmTrust) {
-      values.put("sslrootcert", "system");
+      values.putIfAbsent("sslmode", sslModeOfFactory);
     }
     // pgjdbc knows no Unix sockets, so its default host is not libpq's.
     if (!values.containsKey("service") && !values.containsKey("hostaddr")) {
@@ -177,13 +181,7 @@ final class JdbcUrl {
     return attributes;
   }
 
-  private static boolean isTrue(String name, String value) {
-    return OptionKind.flag().canonical(value, "option " + name).equals("1");
-  }
-
-  private static void refuseUnless(boolean harmless, String name, String advice) {
-    if (!harmless) {
-      throw OptionKind.unsupported("option " + name, "this setting of pgjdbc; " + advice);
-    }
+  private static PgException refused(String name, String advice) {
+    return OptionKind.unsupported("option " + name, "this setting of pgjdbc; " + advice);
   }
 }

@@ -80,6 +80,16 @@ interface OptionKind {
     };
   }
 
+  /** Text that messages show, so that a whole URL put there by mistake would show its password. */
+  static OptionKind name() {
+    return (value, subject) -> {
+      if (value.matches("(?s)(jdbc:)?postgres(ql)?://.*")) {
+        throw invalid(subject, "a name, not a URL; give the URL as the connection string");
+      }
+      return value;
+    };
+  }
+
   /** A list in which an empty entry stands for the default host. */
   static OptionKind hosts() {
     return list(
@@ -87,7 +97,7 @@ interface OptionKind {
           if (value.startsWith("@")) {
             throw unsupported(subject, "abstract sockets, since Java cannot; give a directory");
           }
-          return value;
+          return name().canonical(value, subject);
         });
   }
 
@@ -139,7 +149,7 @@ interface OptionKind {
 
   static OptionKind utf8() {
     return (value, subject) -> {
-      if (!value.matches("(?i)utf-?8|unicode")) {
+      if (!value.matches("(?i)utf-?8|unicode|auto")) {
         throw unsupported(subject, "any encoding but UTF8, to which the server converts all text");
       }
       return "UTF8";
@@ -163,6 +173,10 @@ interface OptionKind {
   default OptionKind except(String word, String feature) {
     return (value, subject) ->
         (value.equals(word) ? refused(feature) : this).canonical(value, subject);
+  }
+
+  static boolean isTrue(String name, String value) {
+    return flag().canonical(value, "option " + name).equals("1");
   }
 
   /** Splits a comma list, and keeps its empty entries. */

@@ -7,6 +7,7 @@ import static io.pgwire.OptionKind.duration;
 import static io.pgwire.OptionKind.flag;
 import static io.pgwire.OptionKind.hosts;
 import static io.pgwire.OptionKind.integer;
+import static io.pgwire.OptionKind.name;
 import static io.pgwire.OptionKind.off;
 import static io.pgwire.OptionKind.ports;
 import static io.pgwire.OptionKind.protocolVersion;
@@ -39,7 +40,7 @@ final class OptionTable {
           option("host", null, "PGHOST", hosts()),
           option("hostaddr", null, "PGHOSTADDR", addresses()),
           option("port", "5432", "PGPORT", ports()),
-          option("dbname", null, "PGDATABASE", text()),
+          option("dbname", null, "PGDATABASE", name()),
           option("user", System.getProperty("user.name"), "PGUSER", text()),
           secret("password", "PGPASSWORD", text()),
           option("service", null, "PGSERVICE", text()),

@@ -7,6 +7,7 @@ import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.Authentication;
 import io.pgwire.impl.protocol.BackendMessage.BackendKeyData;
 import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
+import io.pgwire.impl.protocol.BackendMessage.NegotiateProtocolVersion;
 import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
 import io.pgwire.impl.protocol.BackendMessage.ParameterStatus;
 import io.pgwire.impl.protocol.BackendMessage.ReadyForQuery;
@@ -26,8 +27,6 @@ import java.util.function.Consumer;
 
 /** The start-up flow on one transport, from StartupMessage to the first ReadyForQuery. */
 final class Login implements Authenticator.Peer {
-  private static final int PROTOCOL_3_0 = 3 << 16;
-
   /** The server hangs up on a longer StartupMessage without a word. */
   private static final int MAX_STARTUP_BODY = 10_000;
 
@@ -41,6 +40,7 @@ final class Login implements Authenticator.Peer {
   private final Endpoint endpoint;
   private final Transport transport;
   private final Framer framer;
+  private final ProtocolVersion version;
   private final List<ServerMessage> notices = new ArrayList<>();
 
   Login(Options options, Endpoint endpoint, Transport transport) {
@@ -48,11 +48,12 @@ final class Login implements Authenticator.Peer {
     this.endpoint = endpoint;
     this.transport = transport;
     this.framer = new Framer(options.integer("max_message_size"));
+    this.version = new ProtocolVersion(options);
   }
 
   Backend run() throws IOException {
     send(this::startupMessage);
-    new Authenticator(options, this).run();
+    new Authenticator(options, endpoint, transport.serverCertificate(), this).run();
     return awaitReady();
   }
 
@@ -66,7 +67,12 @@ final class Login implements Authenticator.Peer {
   @Override
   public Authentication request() throws IOException {
     BackendMessage message = receive();
+    if (message instanceof NegotiateProtocolVersion offer) {
+      version.lowerTo(offer);
+      message = receive();
+    }
     if (message instanceof Authentication request) {
+      version.settle();
       return request;
     }
     throw ProtocolException.unexpected(message, "before authentication ended");
@@ -81,7 +87,12 @@ final class Login implements Authenticator.Peer {
     putIfSet(startup, "application_name", "application_name");
     putIfSet(startup, "application_name", "fallback_application_name");
     putIfSet(startup, "options", "options");
-    Frontend.startupMessage(out, PROTOCOL_3_0, startup);
+    for (String setting : List.of("timezone", "datestyle", "geqo")) {
+      if (!"default".equalsIgnoreCase(options.text(setting))) {
+        putIfSet(startup, setting, setting);
+      }
+    }
+    Frontend.startupMessage(out, version.number(), startup);
     if (out.size() - 4 > MAX_STARTUP_BODY) {
       throw new PgException(
           "54000",
@@ -104,7 +115,7 @@ final class Login implements Authenticator.Peer {
       BackendMessage message = receive();
       switch (message) {
         case ParameterStatus status -> parameters.put(status.name(), status.value());
-        case BackendKeyData data -> key = data;
+        case BackendKeyData data -> key = version.checked(data);
         case ReadyForQuery ignored -> {
           requireUtf8(parameters.getOrDefault("client_encoding", "UTF8"));
           return new Backend(endpoint, transport, framer, parameters, notices, key);

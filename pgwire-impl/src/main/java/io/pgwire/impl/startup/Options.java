@@ -5,11 +5,15 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
+import javax.security.auth.Subject;
 import org.jspecify.annotations.Nullable;
 
 /** Typed access to a configuration, whose values are already checked and canonical. */
 public final class Options {
   private final PgConfig config;
+
+  /** Taken on the caller's thread, since logins run on others. */
+  private final @Nullable Subject subject = Subject.current();
 
   public Options(PgConfig config) {
     this.config = config;
@@ -42,6 +46,11 @@ public final class Options {
 
   Optional<Supplier<String>> oauthTokenSupplier() {
     return config.oauthTokenSupplier();
+  }
+
+  /** Returns the JAAS subject of the code that asked to connect. */
+  Optional<Subject> subject() {
+    return Optional.ofNullable(subject);
   }
 
   /** Returns an option that has a default. */

@@ -6,6 +6,7 @@ import com.ongres.scram.client.ScramClient;
 import com.ongres.scram.common.ScramFunctions;
 import com.ongres.scram.common.ServerFirstMessage;
 import com.ongres.scram.common.exception.ScramException;
+import com.ongres.scram.common.util.TlsServerEndpoint;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.ProtocolException;
 import java.io.InterruptedIOException;
@@ -24,6 +25,7 @@ import javax.crypto.spec.SecretKeySpec;
  */
 final class Scram {
   static final String MECHANISM = "SCRAM-SHA-256";
+  static final String MECHANISM_PLUS = "SCRAM-SHA-256-PLUS";
 
   private static final String HMAC = "HmacSHA256";
 
@@ -33,13 +35,25 @@ final class Scram {
   private final String nonce = ScramFunctions.nonce(24, new SecureRandom());
   private final byte[] password;
   private final int maxIterations;
+  private final String mechanism;
+  private final byte[] binding;
 
   /** Until the challenge brings the salt, a client with a blank key, which never gives a proof. */
-  private ScramClient client = newClient(nonce, new byte[32]);
+  private ScramClient client;
 
-  Scram(String password, int maxIterations) {
+  /**
+   * Starts an exchange.
+   *
+   * @param binding the hash of the server's certificate, or empty if the client cannot bind. With
+   *     the plain mechanism, a hash makes the client say that it would have bound, which exposes
+   *     anyone who took PLUS off the server's list.
+   */
+  Scram(String mechanism, byte[] binding, String password, int maxIterations) {
+    this.mechanism = mechanism;
+    this.binding = binding;
     this.password = SaslPrep.prepare(password).getBytes(UTF_8);
     this.maxIterations = maxIterations;
+    this.client = newClient(new byte[32]);
   }
 
   byte[] clientFirst() {
@@ -54,7 +68,7 @@ final class Scram {
     try {
       ServerFirstMessage challenge = ServerFirstMessage.parseFrom(text, nonce);
       byte[] salt = Base64.getDecoder().decode(challenge.getSalt());
-      client = newClient(nonce, saltedPassword(salt, challenge.getIterationCount()));
+      client = newClient(saltedPassword(salt, challenge.getIterationCount()));
       client.clientFirstMessage();
       client.serverFirstMessage(text);
     } catch (ScramException | IllegalArgumentException e) {
@@ -106,11 +120,12 @@ final class Scram {
     }
   }
 
-  private static ScramClient newClient(String nonce, byte[] saltedPassword) {
+  private ScramClient newClient(byte[] saltedPassword) {
     return ScramClient.builder()
-        .advertisedMechanisms(List.of(MECHANISM))
+        .advertisedMechanisms(List.of(MECHANISM, mechanism))
         .username("*") // the server takes the user from the StartupMessage
         .saltedPassword(saltedPassword)
+        .channelBinding(TlsServerEndpoint.TLS_SERVER_END_POINT, binding)
         .nonceSupplier(() -> nonce)
         .build();
   }

@@ -121,10 +121,16 @@ class ScriptedLoginTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"2, Kerberos V5", "7, GSSAPI", "9, SSPI", "10, OAUTHBEARER", "99, code 99"})
-  void unsupportedMethodIsNamed(int code, String method) {
-    assertThat(failure("", afterStartup(client -> client.authentication(code, "OAUTHBEARER\0\0"))))
-        .hasMessageContainingAll(method, "scram-sha-256");
+  @CsvSource({
+    "2, Kerberos V5, gss",
+    "4, crypt, scram-sha-256",
+    "6, SCM credential, peer",
+    "10, SASL [OTHER], scram-sha-256",
+    "99, code 99, scram-sha-256"
+  })
+  void unsupportedMethodIsNamedWithItsSuccessor(int code, String method, String successor) {
+    assertThat(failure("", afterStartup(client -> client.authentication(code, "OTHER\0\0"))))
+        .hasMessageContainingAll(method, "use " + successor);
   }
 
   @Test

@@ -1,0 +1,88 @@
+package io.pgwire.impl.startup;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.spi.LocalSockets;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Fetches the secrets of one login, afresh and only once the server has asked for them. */
+final class Credentials {
+  private static final System.Logger LOG = System.getLogger("io.pgwire");
+
+  private final Options options;
+  private final Endpoint endpoint;
+  private boolean fromFile;
+
+  Credentials(Options options, Endpoint endpoint) {
+    this.options = options;
+    this.endpoint = endpoint;
+  }
+
+  String password() {
+    return options
+        .passwordSupplier()
+        .map(supplier -> call(supplier, "password"))
+        .or(() -> Optional.ofNullable(options.text("password")))
+        .orElseGet(this::passwordFromFile);
+  }
+
+  Optional<String> oauthToken() {
+    return options.oauthTokenSupplier().map(supplier -> call(supplier, "OAuth token"));
+  }
+
+  /** Notes on a rejection that the password was the file's, which the user may have forgotten. */
+  void explain(PgServerException rejection) {
+    if (fromFile && rejection.sqlState().equals("28P01")) {
+      rejection.addSuppressed(
+          new PgException("28P01", "the password came from " + options.required("passfile")));
+    }
+  }
+
+  private String passwordFromFile() {
+    String file = options.required("passfile");
+    String host = endpoint.host();
+    List<String> hosts =
+        LocalSockets.DIRECTORIES.contains(host) ? List.of(host, "localhost") : List.of(host);
+    String port = Integer.toString(endpoint.port());
+    String database = options.required("dbname");
+    fromFile = true;
+    try {
+      return PasswordFile.find(file, hosts, port, database, options.required("user"))
+          .orElseThrow(
+              () -> missing("%s has none for %s:%s:%s".formatted(file, host, port, database)));
+    } catch (IOException e) {
+      String problem = "the password file " + file + " is ignored: " + e.getMessage();
+      LOG.log(System.Logger.Level.WARNING, problem);
+      throw missing(problem);
+    }
+  }
+
+  private PgException missing(String aboutFile) {
+    return new PgException(
+        "28000",
+        "the server wants a password for \"%s\"; set it in the URL, the PgConfig or PGPASSWORD (%s)"
+            .formatted(options.required("user"), aboutFile));
+  }
+
+  private static String call(Supplier<String> supplier, String what) {
+    String secret;
+    try {
+      secret = supplier.get();
+    } catch (RuntimeException e) {
+      throw new PgException("28000", "the " + what + " supplier failed", e);
+    }
+    if (secret == null || secret.isEmpty()) {
+      throw new PgException("28000", "the " + what + " supplier returned nothing");
+    }
+    if (secret.indexOf(0) >= 0 || !UTF_8.newEncoder().canEncode(secret)) {
+      throw new PgException(
+          "28000", "the " + what + " supplier must return valid Unicode with no NUL");
+    }
+    return secret;
+  }
+}
