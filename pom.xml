@@ -140,6 +140,8 @@
           <version>3.16.0</version>
           <configuration>
             <parameters>true</parameters>
+            <!-- Tests run on the class path, so they compile there too. -->
+            <useModulePath>false</useModulePath>
           </configuration>
         </plugin>
         <plugin>

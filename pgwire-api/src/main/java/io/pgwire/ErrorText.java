@@ -1,5 +1,7 @@
 package io.pgwire;
 
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Lays out a server error for people. */
@@ -15,6 +17,7 @@ final class ErrorText {
       text.append("entry ").append(entry).append(" failed: ");
     }
     text.append(error.message()).append(" [").append(error.sqlState()).append(']');
+    error.where().ifPresent(where -> copyLine(text, where));
     error.hint().ifPresent(hint -> text.append("\n  hint: ").append(hint));
     if (sql != null) {
       int position = error.position().orElse(0);
@@ -27,6 +30,14 @@ final class ErrorText {
       }
     }
     return text.toString();
+  }
+
+  /** The context of a COPY goes on to quote the data, so only its start is shown. */
+  private static void copyLine(StringBuilder text, String where) {
+    Matcher place = Pattern.compile("(?m)^COPY [^,:\n]+, [^,:\n]+(, [^:\n]+)?").matcher(where);
+    if (place.find()) {
+      text.append("\n  in: ").append(place.group());
+    }
   }
 
   private static void mark(StringBuilder text, String sql, int at) {

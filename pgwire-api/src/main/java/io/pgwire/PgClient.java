@@ -47,7 +47,7 @@ public interface PgClient extends Queryable, AutoCloseable {
   Registration onParameterChange(Consumer<? super ParameterChange> listener);
 
   /**
-   * Refuses new calls, gives those already made a bounded time to finish, and disconnects. An open
+   * Refuses new calls, gives those already sent a bounded time to finish, and disconnects. An open
    * transaction rolls back. Closing twice does nothing.
    */
   @Override

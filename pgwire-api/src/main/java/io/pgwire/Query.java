@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +47,16 @@ public interface Query<T extends @Nullable Object> {
    */
   Optional<T> optional();
 
+  /**
+   * Runs the query and returns its rows as they arrive, in bounded memory. Close the stream.
+   *
+   * <p>Outside a transaction it has its connection to itself until the last row has arrived or it
+   * is closed. Closing early still commits an INSERT, UPDATE, DELETE or MERGE in full, but stops a
+   * SELECT and rolls back whatever its functions wrote. Inside a transaction, other statements may
+   * run while it is open. A timeout limits each wait for rows, and not the whole stream.
+   */
+  Stream<T> stream();
+
   /** Runs the query and returns the number of rows that it affected or returned. */
   long execute();
 
@@ -55,7 +66,8 @@ public interface Query<T extends @Nullable Object> {
   /**
    * Starts a query without waiting for it. A method blocks only while the connection's queue is
    * full, and reports every failure through its future. Futures complete on virtual threads of
-   * their own, so continuations may block. Cancelling a future stops its statement.
+   * their own, so continuations may block. Cancelling a future drops its statement if unsent, and
+   * otherwise stops it once that cannot hit another call.
    *
    * @param <T> what each row becomes
    */

@@ -1,5 +1,6 @@
 package io.pgwire;
 
+import java.io.InputStream;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -39,4 +40,31 @@ public interface Queryable {
 
   /** Sends a notification. In a transaction, listeners get it when the transaction commits. */
   void publish(String channel, String payload);
+
+  /**
+   * Runs a {@code COPY ... FROM STDIN} on the bytes of {@code source}, in the format that the
+   * statement names. If the server or the source fails, nothing is copied. The source is not
+   * closed.
+   *
+   * @return the number of rows copied
+   */
+  long copyIn(String sql, InputStream source);
+
+  /**
+   * Runs a {@code COPY ... TO STDOUT} and returns its bytes as they arrive. The stream has its
+   * connection to itself until it ends or is closed, which it may be at any point. Reading throws
+   * {@link PgException} if the copy fails, so its end means success.
+   */
+  InputStream copyOut(String sql);
+
+  /**
+   * Calls a function with the protocol's FunctionCall message, as libpq does for large objects.
+   * {@link #sql} can call any function too, and is the better choice for most.
+   *
+   * @param function a signature such as {@code lo_open(oid, int4)}, a name that is not overloaded,
+   *     or an OID in digits
+   * @return the result, or null for NULL and for {@code void}
+   */
+  <T> @Nullable T call(
+      String function, Class<T> resultType, @Nullable Object @Nullable ... arguments);
 }

@@ -42,7 +42,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     thread.start();
   }
 
-  void fail(RuntimeException failure) {
+  void fail(Throwable failure) {
     future.completeExceptionally(failure);
   }
 

@@ -68,7 +68,7 @@ final class AsyncCalls {
     Run run = new Run(session, call.query);
     try {
       run.begin();
-    } catch (RuntimeException refused) {
+    } catch (RuntimeException | Error refused) {
       failed(refused);
       run.end();
       call.fail(refused);

@@ -85,6 +85,9 @@ abstract class Call {
   final boolean await(Session session, BooleanSupplier mayResend) {
     Execute sent = Objects.requireNonNull(exchange);
     if (session.await(sent, deadline)) {
+      for (int entry = 0; entry < size(); entry++) {
+        session.noteSchemaChange(statement(entry).sql);
+      }
       return true;
     }
     ServerMessage error = sent.hasEnded() ? sent.error() : null;
@@ -98,7 +101,7 @@ abstract class Call {
         && Staleness.forget(session.link, failed, usedCache(), error)
         && session.block == null
         && ++attempts < Staleness.MAX_ATTEMPTS
-        && areOrdinary(entry)
+        && entry <= 0
         && mayResend.getAsBoolean()) {
       return false;
     }
@@ -111,12 +114,11 @@ abstract class Call {
         && session.block == null
         && session.link.settings.statementCacheSize() > 1
         && session.link.engine.parameters().version().major() >= FIRST_VERSION_WITH_TIME_LIMIT
-        && areOrdinary(size());
+        && areOrdinary();
   }
 
-  /** Whether the first {@code count} statements are ones that an error is certain to undo. */
-  private boolean areOrdinary(int count) {
-    for (int entry = 0; entry < count; entry++) {
+  private boolean areOrdinary() {
+    for (int entry = 0; entry < size(); entry++) {
       if (statement(entry).sql.has(Sql.Trait.UTILITY)) {
         return false;
       }

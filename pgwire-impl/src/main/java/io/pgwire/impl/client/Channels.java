@@ -120,7 +120,8 @@ public final class Channels {
     int length = name.getBytes(UTF_8).length;
     String encoding = session.link.engine.parameters().snapshot().get("server_encoding");
     if (length > name.length() && !"UTF8".equals(encoding)) {
-      length = session.select("select pg_catalog.octet_length($1::text)", name, deadline).getInt(0);
+      String measure = "select pg_catalog.octet_length($1::text)";
+      length = session.select(measure, name, deadline).getFirst().getInt(0);
     }
     if (length == 0 || length > MAX_NAME_BYTES) {
       throw new PgException(

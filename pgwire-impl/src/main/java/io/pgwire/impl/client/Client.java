@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 public abstract class Client extends Source implements PgClient {
   protected final Events events = new Events();
 
-  protected Client(Settings settings) {
-    super(settings);
+  protected Client(Settings settings, Schema schema) {
+    super(settings, schema);
   }
 
   @Override

@@ -15,6 +15,7 @@ import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** A connection that the user opened and owns. */
@@ -22,12 +23,12 @@ public final class Connection extends Client implements PgConnection {
   private final Engine engine;
   private final Session session;
   private final Channels channels;
-  private volatile boolean closed;
+  private final AtomicBoolean closed = new AtomicBoolean();
 
   private Connection(Backend backend, Settings settings) {
-    super(settings);
+    super(settings, new Schema());
     channels = new Channels(settings.subscriptionQueueSize());
-    Link link = new Link(backend, settings, new Schema(), new Dispatch());
+    Link link = new Link(backend, settings, schema, new Dispatch());
     engine = link.engine;
     session = new Session(link, engine.line(), Scope.CONNECTION, null, channels::restore);
     channels.attach(session);
@@ -43,7 +44,7 @@ public final class Connection extends Client implements PgConnection {
 
   @Override
   protected Session enter(Deadline deadline) {
-    if (closed) {
+    if (closed.get()) {
       throw closedError();
     }
     session.enter(deadline);
@@ -52,7 +53,7 @@ public final class Connection extends Client implements PgConnection {
 
   @Override
   protected void start(AsyncCall<?, ?> call) {
-    if (closed) {
+    if (closed.get()) {
       call.fail(closedError());
     } else {
       session.asyncCalls.start(session, call);
@@ -87,12 +88,14 @@ public final class Connection extends Client implements PgConnection {
 
   @Override
   public boolean isOpen() {
-    return !closed && engine.isOpen();
+    return !closed.get() && engine.isOpen();
   }
 
   @Override
   public void close() {
-    closed = true;
+    if (closed.getAndSet(true)) {
+      return;
+    }
     Deadline deadline = Deadline.after(settings.closeTimeout());
     session.asyncCalls.awaitAll(deadline);
     engine.close(deadline);

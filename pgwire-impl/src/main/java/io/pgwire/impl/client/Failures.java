@@ -23,7 +23,7 @@ public final class Failures {
   static PgException of(Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline) {
     Exchange.State state = exchange.state();
     ServerMessage error = exchange.error();
-    if (state == Exchange.State.ANSWERED && error != null) {
+    if (error != null && state != Exchange.State.LOST) {
       return rejected(error, sql, entry, deadline);
     }
     boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();

@@ -9,6 +9,7 @@ public final class Link {
   final Settings settings;
   final Schema schema;
   final StatementCache cache;
+  final Functions functions = new Functions();
 
   public Link(Backend backend, Settings settings, Schema schema, Engine.Listener listener) {
     this.engine = new Engine(backend, settings.cancelTimeout(), listener);

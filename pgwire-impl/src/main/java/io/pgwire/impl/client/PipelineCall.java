@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of a pipeline's queries. */
 final class PipelineCall extends Call {
-  private final List<SqlQuery<?>> queries;
+  private final List<Request<?>> queries;
   private final Map<String, Statement> statements = new HashMap<>();
   private final List<Step> steps = new ArrayList<>();
   private boolean usedCache;
 
-  PipelineCall(List<SqlQuery<?>> queries, Deadline deadline) {
+  PipelineCall(List<Request<?>> queries, Deadline deadline) {
     super(deadline);
     this.queries = queries;
   }
@@ -30,9 +30,17 @@ final class PipelineCall extends Call {
 
   @Override
   Step bind(Session session) {
-    prepare(session, true);
+    prepare(session, steps.isEmpty());
     try {
-      return encode();
+      Step first = encode();
+      if (usedCache && session.block == null) {
+        first.checkFirst(
+            statements.values().stream()
+                .filter(later -> !later.equals(statement(0)) && !later.layout.fields().isEmpty())
+                .map(later -> later.prepared)
+                .toList());
+      }
+      return first;
     } catch (PgException misfit) {
       if (!usedCache) {
         throw misfit;
@@ -47,7 +55,7 @@ final class PipelineCall extends Call {
     Map<String, Integer> firstEntries = new LinkedHashMap<>();
     List<Sql> missing = new ArrayList<>();
     for (int entry = 0; entry < size(); entry++) {
-      String text = queries.get(entry).sql();
+      String text = queries.get(entry).sql;
       try {
         Statement cached = useCache ? session.cached(text) : null;
         if (cached != null) {
@@ -72,7 +80,7 @@ final class PipelineCall extends Call {
     steps.clear();
     for (int entry = 0; entry < size(); entry++) {
       try {
-        Step step = queries.get(entry).bind(statement(entry), Integer.MAX_VALUE);
+        Step step = queries.get(entry).bind(statement(entry), Step.ALL_ROWS);
         steps.add(entry == 0 ? step : steps.getLast().then(step));
       } catch (PgException misfit) {
         throw Failures.inEntry(entry, misfit);
@@ -88,7 +96,7 @@ final class PipelineCall extends Call {
 
   @Override
   Statement statement(int entry) {
-    return Objects.requireNonNull(statements.get(queries.get(entry).sql()));
+    return Objects.requireNonNull(statements.get(queries.get(entry).sql));
   }
 
   @Override

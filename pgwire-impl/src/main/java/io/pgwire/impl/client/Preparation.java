@@ -32,6 +32,9 @@ final class Preparation {
         prepared.add(named == null ? link.engine.statements().unnamed(sql.text()) : named);
       }
       Describe describe = new Describe(prepared);
+      if (deadline.isSet()) {
+        describe.holdBackOthers(); // it may wait for a lock, and a CancelRequest must then be safe
+      }
       session.submit(describe, deadline);
       if (!session.await(describe, deadline)) {
         int failed = describe.error() == null ? -1 : (int) describe.failedEntry();

@@ -3,18 +3,19 @@ package io.pgwire.impl.client;
 import io.pgwire.PgException;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Step;
+import io.pgwire.impl.types.RowReader;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a query. */
 final class QueryCall<T extends @Nullable Object> extends Call {
-  private SqlQuery<T> query;
+  private Request<T> query;
   private final int rowsToKeep;
   private @Nullable Statement statement;
   private @Nullable Step step;
   private boolean usedCache;
 
-  QueryCall(SqlQuery<T> query, int rowsToKeep, Deadline deadline) {
+  QueryCall(Request<T> query, int rowsToKeep, Deadline deadline) {
     super(deadline);
     this.query = query;
     this.rowsToKeep = rowsToKeep;
@@ -32,22 +33,33 @@ final class QueryCall<T extends @Nullable Object> extends Call {
 
   /** Protects arguments that may be encoded, or encoded again, after the caller has moved on. */
   void freezeArguments() {
-    query = query.withFrozenArguments();
+    query = query.frozen();
   }
 
   StatementResult<T> result(Link link) {
     Step received = Objects.requireNonNull(step);
-    return new StatementResult<>(received, layout(link, statement(0), received), query.mapping());
+    return new StatementResult<>(received, layout(link, statement(0), received), query.mapping);
+  }
+
+  /** Returns the reader for the rows, once the first has arrived. */
+  RowReader<T> reader(Link link) {
+    return query.mapping.reader(layout(link, statement(0), Objects.requireNonNull(step)));
   }
 
   @Override
   Step bind(Session session) {
     Step bound = bindCached(session);
-    return bound != null ? bound : bind(session.prepare(query.sql(), deadline), false);
+    if (bound != null) {
+      return bound;
+    }
+    if (query.arguments.length > 0 && query.sql.contains("?") && !query.sql.contains("$")) {
+      throw new PgException("07001", "parameters are written $1, $2 and so on, and not ?");
+    }
+    return bind(session.prepare(query.sql, deadline), false);
   }
 
   private @Nullable Step bindCached(Session session) {
-    Statement cached = session.cached(query.sql());
+    Statement cached = session.cached(query.sql);
     if (cached == null) {
       return null;
     }

@@ -9,16 +9,15 @@ import io.pgwire.Result;
 import io.pgwire.impl.engine.Deadline;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Collects queries, and hands out results that can be read once they have run. */
 final class QueryPipeline implements Pipeline {
   private final Source source;
-  private final List<SqlQuery<?>> queries = new ArrayList<>();
+  private final List<Request<?>> queries = new ArrayList<>();
+  private @Nullable Duration timeout;
   private boolean started;
   private @Nullable Done done;
   private @Nullable PgException failure;
@@ -32,11 +31,16 @@ final class QueryPipeline implements Pipeline {
   @Override
   public <T extends @Nullable Object> Result<T> add(Query<T> query) {
     requireNew();
-    if (!(query instanceof SqlQuery<T> ours)) {
-      throw new PgException("22023", "a pipeline takes only queries that sql() made");
+    if (!(query instanceof SqlQuery<T> ours) || !ours.source.schema.equals(source.schema)) {
+      throw new PgException(
+          "22023", "a pipeline takes only queries made by sql() on its own connection or pool");
     }
-    queries.add(ours.withFrozenArguments());
-    return new Entry<>(queries.size() - 1, ours.mapping());
+    queries.add(ours.frozen());
+    Duration own = ours.ownTimeout();
+    if (own != null && (timeout == null || own.compareTo(timeout) < 0)) {
+      timeout = own;
+    }
+    return new Entry<>(queries.size() - 1, ours.mapping);
   }
 
   @Override
@@ -46,13 +50,7 @@ final class QueryPipeline implements Pipeline {
     if (queries.isEmpty()) {
       return;
     }
-    Duration timeout =
-        queries.stream()
-            .map(SqlQuery::ownTimeout)
-            .filter(Objects::nonNull)
-            .min(Comparator.naturalOrder())
-            .orElse(source.settings.queryTimeout());
-    Deadline deadline = Deadline.after(timeout);
+    Deadline deadline = timeout == null ? source.deadline() : Deadline.after(timeout);
     PipelineCall call = new PipelineCall(queries, deadline);
     try {
       done = new Done(call, source.run(call));

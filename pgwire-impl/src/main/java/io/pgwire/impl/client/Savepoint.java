@@ -33,6 +33,11 @@ final class Savepoint extends TransactionHandle {
   }
 
   @Override
+  boolean isWithin(TransactionHandle other) {
+    return equals(other) || outer.isWithin(other);
+  }
+
+  @Override
   boolean hasEnded() {
     return super.hasEnded() || outer.hasEnded();
   }
@@ -53,6 +58,7 @@ final class Savepoint extends TransactionHandle {
       session.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
       session.forgetUndoneSchema();
       session.asyncCalls.takeFailure();
+      top().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));
     } catch (PgException failure) {
       outer.noteFailure(failure); // it must not commit work that its user wanted undone
     }

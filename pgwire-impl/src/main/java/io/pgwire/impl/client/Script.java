@@ -36,13 +36,9 @@ final class Script {
   }
 
   private static List<Result<Row>> run(Session session, Sql sql, Deadline deadline) {
-    session.ensureBegun(deadline);
     SimpleQuery query = new SimpleQuery(sql.text());
-    if (deadline.isSet()) {
-      query.holdBackOthers(); // so that a CancelRequest will be safe
-    }
     Map<String, String> before = session.link.engine.parameters().snapshot();
-    session.run(query, sql, deadline);
+    session.runSimple(query, sql, deadline);
     Map<String, String> parameters = session.link.engine.parameters().snapshot();
     if (!parameters.equals(before)
         || query.replies().stream().anyMatch(reply -> reply.command().equals("SET"))) {

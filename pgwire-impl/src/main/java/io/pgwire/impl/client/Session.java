@@ -6,8 +6,6 @@ import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Exchange;
-import io.pgwire.impl.engine.Exchange.State;
-import io.pgwire.impl.engine.Execute;
 import io.pgwire.impl.engine.Line;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.engine.TransactionBlock;
@@ -27,6 +25,8 @@ public final class Session {
   final @Nullable TransactionBlock block;
   private final Runnable afterDiscard;
   private volatile boolean changedSchema;
+  private volatile @Nullable Session inner;
+  private volatile Runnable abort = () -> {};
 
   Session(
       Link link, Line line, Scope scope, @Nullable TransactionBlock block, Runnable afterDiscard) {
@@ -47,9 +47,30 @@ public final class Session {
   Session claim(String purpose, @Nullable TransactionBlock newBlock, Deadline deadline) {
     Line.Claim claim = line.claim(purpose, newBlock);
     run(claim, null, deadline);
-    return newBlock == null
-        ? new Session(link, claim.line(), scope, block, afterDiscard)
-        : new Session(link, claim.line(), Scope.TRANSACTION, newBlock, afterDiscard);
+    Session claimed =
+        newBlock == null
+            ? new Session(link, claim.line(), scope, block, afterDiscard)
+            : new Session(link, claim.line(), Scope.TRANSACTION, newBlock, afterDiscard);
+    inner = claimed;
+    return claimed;
+  }
+
+  /** Sets how to end this session's work if the transaction around it rolls back. */
+  void onAbort(Runnable action) {
+    abort = action;
+  }
+
+  /** Ends a COPY that was left open, behind which a rollback would wait forever. */
+  void abortInner() {
+    Session open = inner;
+    if (open != null) {
+      open.abort.run();
+    }
+  }
+
+  /** Returns the default timeout, counted from now. */
+  Deadline deadline() {
+    return Deadline.after(link.settings.queryTimeout());
   }
 
   /** Gives the connection back once the server has been sent all that was submitted here. */
@@ -73,11 +94,15 @@ public final class Session {
     }
   }
 
-  /** Sends the BEGIN now, ahead of an exchange that cannot carry it. */
-  void ensureBegun(Deadline deadline) {
+  /** Like {@link #run}, for the flows that can carry neither a BEGIN nor a time limit. */
+  void runSimple(Exchange exchange, @Nullable Sql sql, Deadline deadline) {
     if (block != null && !block.hasBegun()) {
       run(new Commands(List.of()), null, deadline);
     }
+    if (deadline.isSet()) {
+      exchange.holdBackOthers(); // so that a CancelRequest will be safe
+    }
+    run(exchange, sql, deadline);
   }
 
   /** Sends an exchange, waits for it, and throws if it failed. */
@@ -86,7 +111,11 @@ public final class Session {
     if (sql != null) {
       submitted(sql);
     }
-    if (!await(exchange, deadline)) {
+    boolean succeeded = await(exchange, deadline);
+    if (sql != null) {
+      noteSchemaChange(sql);
+    }
+    if (!succeeded) {
       throw Failures.of(exchange, sql, -1, deadline);
     }
   }
@@ -100,12 +129,17 @@ public final class Session {
 
   /** Notes what SQL that has just been queued does to the calls after it. */
   void submitted(Sql sql) {
+    noteSchemaChange(sql);
+    if (sql.has(Trait.DISCARD)) {
+      afterDiscard.run();
+    }
+  }
+
+  /** Called when SQL is queued and again when it has run, as others may describe in between. */
+  void noteSchemaChange(Sql sql) {
     if (sql.has(Trait.CHANGES_SCHEMA)) {
       changedSchema = true;
       link.schema.changed();
-    }
-    if (sql.has(Trait.DISCARD)) {
-      afterDiscard.run();
     }
   }
 
@@ -118,7 +152,7 @@ public final class Session {
     if (!deadline.await(exchange::await) && link.engine.abandon(exchange)) {
       Deadline.after(SETTLING).awaitUninterruptibly(exchange::await);
     }
-    return exchange.state() == State.ANSWERED && exchange.error() == null;
+    return exchange.hasSucceeded();
   }
 
   /** Returns the statement if it is cached, after checking that it may run here. */
@@ -137,11 +171,11 @@ public final class Session {
     return Preparation.run(this, List.of(sql), entry -> -1, deadline).getFirst();
   }
 
-  /** Runs a query of the client's own that has one parameter and one row. */
-  Row select(String sql, Object argument, Deadline deadline) {
-    Statement statement = prepare(sql, deadline);
-    Step step = statement.bind(new Object[] {argument}, 1);
-    run(new Execute(step), statement.sql, deadline);
-    return new StatementResult<>(step, statement.layout, Mapping.ROWS).one();
+  /** Runs a query of the client's own. */
+  List<Row> select(String sql, Object argument, Deadline deadline) {
+    Request<Row> request = new Request<>(sql, new Object[] {argument}, Mapping.ROWS);
+    QueryCall<Row> call = new QueryCall<>(request, Step.ALL_ROWS, deadline);
+    call.run(this);
+    return call.result(link).list();
   }
 }

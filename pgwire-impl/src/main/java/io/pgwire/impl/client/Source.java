@@ -7,16 +7,20 @@ import io.pgwire.Result;
 import io.pgwire.Row;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
+import java.io.InputStream;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Implements {@link Queryable} for anything that can say which session a call should use. */
 public abstract class Source implements Queryable {
   protected final Settings settings;
+  protected final Schema schema;
 
-  protected Source(Settings settings) {
+  protected Source(Settings settings, Schema schema) {
     this.settings = settings;
+    this.schema = schema;
   }
 
   /** Returns the session for one blocking call, which ends with {@link #leave}. */
@@ -47,12 +51,32 @@ public abstract class Source implements Queryable {
   public final long batch(String sql, Iterable<?> rows) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(rows, "rows");
+    return alone("a batch", session -> BatchCall.run(session, sql, rows));
+  }
+
+  @Override
+  public final long copyIn(String sql, InputStream source) {
+    Objects.requireNonNull(sql, "sql");
+    Objects.requireNonNull(source, "source");
+    return alone("a COPY", session -> Copies.in(session, sql, source));
+  }
+
+  @Override
+  public final InputStream copyOut(String sql) {
+    Objects.requireNonNull(sql, "sql");
+    return CopyOutStream.open(claim("a COPY", null, deadline()), sql);
+  }
+
+  @Override
+  public final <T> @Nullable T call(
+      String function, Class<T> resultType, @Nullable Object @Nullable ... arguments) {
     Deadline deadline = deadline();
-    Session session = claim("a batch", null, deadline);
+    Session session = enter(deadline);
     try {
-      return BatchCall.run(session, sql, rows, deadline);
+      return session.link.functions.call(
+          session, function, resultType, Arguments.of(arguments), deadline);
     } finally {
-      session.release();
+      leave(session);
     }
   }
 
@@ -80,6 +104,15 @@ public abstract class Source implements Queryable {
       return session.link;
     } finally {
       leave(session);
+    }
+  }
+
+  private long alone(String purpose, ToLongFunction<Session> work) {
+    Session session = claim(purpose, null, deadline());
+    try {
+      return work.applyAsLong(session);
+    } finally {
+      session.release();
     }
   }
 }

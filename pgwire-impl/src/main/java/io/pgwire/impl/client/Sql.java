@@ -16,8 +16,12 @@ final class Sql {
     LEAVES_TRANSACTION_OPEN,
     /** May commit part of its work before it ends. */
     COMMITS,
+    /** May change rows, all of them before it returns the first. */
+    WRITES,
     COPY_IN,
     COPY_OUT,
+    /** Takes its columns from a cursor or the like, so the server never finds it stale. */
+    INDIRECT,
     LISTEN,
     DISCARD,
     /** May change what other statements mean, or remove them from the server. */
@@ -86,6 +90,8 @@ final class Sql {
             addIf(previous.equals("to"), Trait.COPY_OUT);
           }
         }
+        case "insert", "update", "delete", "merge" ->
+            addIf(previous.isEmpty() || previous.equals("(") || previous.equals(")"), Trait.WRITES);
         case "concurrently" -> traits.add(Trait.COMMITS);
         default -> {}
       }
@@ -124,6 +130,9 @@ final class Sql {
           control(false);
         }
       }
+      case "fetch" -> traits.add(Trait.INDIRECT);
+      case "execute" -> traits.addAll(Set.of(Trait.INDIRECT, Trait.WRITES));
+      case "explain" -> traits.add(Trait.WRITES);
       case "listen", "unlisten" -> traits.add(Trait.LISTEN);
       case "discard" -> {
         traits.add(Trait.CHANGES_SCHEMA);
@@ -135,7 +144,8 @@ final class Sql {
               words.contains("search_path") || words.contains("schema") || second.equals("all"),
               Trait.CHANGES_SCHEMA);
       case "do" -> traits.addAll(Set.of(Trait.COMMITS, Trait.CHANGES_SCHEMA));
-      case "call", "vacuum", "cluster", "reindex" -> traits.add(Trait.COMMITS);
+      case "call", "vacuum", "cluster", "reindex" ->
+          traits.addAll(Set.of(Trait.COMMITS, Trait.WRITES));
       default -> {}
     }
     traits.add(Trait.UTILITY);

@@ -1,25 +1,22 @@
 package io.pgwire.impl.client;
 
+import static io.pgwire.impl.engine.Reply.ALL_ROWS;
+
 import io.pgwire.PgException;
 import io.pgwire.Query;
 import io.pgwire.Result;
 import io.pgwire.impl.engine.Deadline;
-import io.pgwire.impl.engine.Step;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The immutable description of a query, and the methods that run it. */
-final class SqlQuery<T extends @Nullable Object> implements Query<T> {
-  private static final int ALL_ROWS = Integer.MAX_VALUE;
-
-  private final Source source;
-  private final String sql;
-  private final @Nullable Object[] arguments;
-  private final Mapping<T> mapping;
+final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Query<T> {
+  final Source source;
   private final @Nullable Duration timeout;
 
   SqlQuery(
@@ -28,10 +25,8 @@ final class SqlQuery<T extends @Nullable Object> implements Query<T> {
       @Nullable Object[] arguments,
       Mapping<T> mapping,
       @Nullable Duration timeout) {
+    super(sql, arguments, mapping);
     this.source = source;
-    this.sql = sql;
-    this.arguments = arguments;
-    this.mapping = mapping;
     this.timeout = timeout;
   }
 
@@ -69,6 +64,11 @@ final class SqlQuery<T extends @Nullable Object> implements Query<T> {
   }
 
   @Override
+  public Stream<T> stream() {
+    return RowStream.open(source, new QueryCall<>(this, ALL_ROWS, deadline()), timeout());
+  }
+
+  @Override
   public long execute() {
     return run(0).count();
   }
@@ -98,12 +98,6 @@ final class SqlQuery<T extends @Nullable Object> implements Query<T> {
     };
   }
 
-  /** Shows the SQL, and never the arguments. */
-  @Override
-  public String toString() {
-    return sql;
-  }
-
   private Result<T> run(int rowsToKeep) {
     QueryCall<T> call = new QueryCall<>(this, rowsToKeep, deadline());
     return call.result(source.run(call));
@@ -116,31 +110,15 @@ final class SqlQuery<T extends @Nullable Object> implements Query<T> {
     return call.future();
   }
 
-  /** Encodes the arguments. A mapping that cannot fit fails here, before anything has run. */
-  Step bind(Statement statement, int rowsToKeep) {
-    if (rowsToKeep > 0) {
-      mapping.reader(statement.layout);
-    }
-    return statement.bind(arguments, rowsToKeep);
-  }
-
-  SqlQuery<T> withFrozenArguments() {
-    return new SqlQuery<>(source, sql, Arguments.freeze(arguments), mapping, timeout);
-  }
-
-  String sql() {
-    return sql;
-  }
-
-  Mapping<T> mapping() {
-    return mapping;
-  }
-
   @Nullable Duration ownTimeout() {
     return timeout;
   }
 
   private Deadline deadline() {
-    return timeout == null ? source.deadline() : Deadline.after(timeout);
+    return Deadline.after(timeout());
+  }
+
+  private Duration timeout() {
+    return timeout == null ? source.settings.queryTimeout() : timeout;
   }
 }

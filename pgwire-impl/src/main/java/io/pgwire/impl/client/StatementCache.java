@@ -51,7 +51,9 @@ final class StatementCache {
    * keeping or another caller is already preparing it.
    */
   @Nullable Prepared reserve(Sql sql) {
-    if (sql.has(Sql.Trait.CHANGES_SCHEMA) || sql.text().length() > MAX_TOTAL_LENGTH / 4) {
+    if (sql.has(Sql.Trait.CHANGES_SCHEMA)
+        || sql.has(Sql.Trait.INDIRECT)
+        || sql.text().length() > MAX_TOTAL_LENGTH / 4) {
       return null;
     }
     lock.lock();

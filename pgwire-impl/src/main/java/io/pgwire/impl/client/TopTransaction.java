@@ -4,10 +4,14 @@ import io.pgwire.PgException;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.TransactionBlock;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /** A whole transaction. It owns its session's line, and releases it when it ends. */
 final class TopTransaction extends TransactionHandle {
+  final Map<TransactionHandle, Throwable> unseenFailures = new ConcurrentHashMap<>(1);
   private final AtomicLong savepoints = new AtomicLong();
 
   TopTransaction(Session session, TransactionBlock block) {
@@ -16,6 +20,15 @@ final class TopTransaction extends TransactionHandle {
 
   String nextSavepointName() {
     return "pgwire_" + savepoints.incrementAndGet();
+  }
+
+  @Nullable Throwable failureWithin(TransactionHandle handle) {
+    for (Map.Entry<TransactionHandle, Throwable> failure : unseenFailures.entrySet()) {
+      if (failure.getKey().isWithin(handle)) {
+        return failure.getValue();
+      }
+    }
+    return null;
   }
 
   @Override

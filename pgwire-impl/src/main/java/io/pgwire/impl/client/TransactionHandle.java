@@ -21,10 +21,9 @@ abstract class TransactionHandle extends Source implements Transaction {
   final Session session;
   final TransactionBlock block;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.OPEN);
-  private volatile @Nullable Throwable unseenFailure;
 
   TransactionHandle(Session session, TransactionBlock block) {
-    super(session.link.settings);
+    super(session.link.settings, session.link.schema);
     this.session = session;
     this.block = block;
   }
@@ -35,6 +34,10 @@ abstract class TransactionHandle extends Source implements Transaction {
   abstract void undo();
 
   abstract TopTransaction top();
+
+  boolean isWithin(TransactionHandle other) {
+    return equals(other);
+  }
 
   boolean hasEnded() {
     return phase.get() != Phase.OPEN;
@@ -77,12 +80,14 @@ abstract class TransactionHandle extends Source implements Transaction {
       Deadline deadline = deadline();
       awaitAsyncCalls(deadline);
       noteFailure(session.asyncCalls.takeFailure());
-      if (unseenFailure != null) {
-        throw rolledBack(unseenFailure);
+      Throwable unseen = top().failureWithin(this);
+      if (unseen != null) {
+        throw rolledBack(unseen);
       }
       keep(deadline);
     } catch (RuntimeException | Error failure) {
       phase.set(Phase.ROLLED_BACK);
+      session.abortInner();
       undo();
       throw failure;
     }
@@ -99,6 +104,7 @@ abstract class TransactionHandle extends Source implements Transaction {
   @Override
   public final void close() {
     if (!hasEnded() && phase.compareAndSet(Phase.OPEN, Phase.ROLLED_BACK)) {
+      session.abortInner();
       undo();
     }
   }
@@ -112,8 +118,8 @@ abstract class TransactionHandle extends Source implements Transaction {
 
   /** Prevents the commit, after a failure that the server or the user may not know of. */
   final void noteFailure(@Nullable Throwable failure) {
-    if (unseenFailure == null) {
-      unseenFailure = failure;
+    if (failure != null) {
+      top().unseenFailures.putIfAbsent(this, failure);
     }
   }
 

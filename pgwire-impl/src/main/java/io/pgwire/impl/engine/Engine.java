@@ -21,6 +21,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +56,7 @@ public final class Engine {
   private final StatementNames statements = new StatementNames();
   private final Thread reader;
   private final Thread writer;
+  private volatile @Nullable Thread cancelling;
   private volatile boolean closing;
 
   public Engine(Backend backend, Duration cancelTimeout, Listener listener) {
@@ -118,8 +120,12 @@ public final class Engine {
     if (fail(closed) && busy) {
       canceller.cancelOnce(LINGER); // or the server would work on for nobody
     }
-    join(reader, Deadline.after(LINGER));
-    join(writer, Deadline.after(LINGER));
+    for (Thread thread : Arrays.asList(cancelling, reader, writer)) {
+      if (thread != null) {
+        thread.interrupt();
+        join(thread, Deadline.after(LINGER));
+      }
+    }
   }
 
   /** Drops the connection at once and ends every exchange. Returns false if it was dead. */
@@ -228,7 +234,9 @@ public final class Engine {
   }
 
   private void startCancelling() {
-    thread("canceller", canceller::cancelAll).start();
+    Thread thread = thread("canceller", canceller::cancelAll);
+    cancelling = thread;
+    thread.start();
   }
 
   private Thread thread(String role, Runnable work) {

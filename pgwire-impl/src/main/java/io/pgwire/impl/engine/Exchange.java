@@ -82,6 +82,9 @@ public abstract class Exchange {
     return true;
   }
 
+  /** Called when another exchange has been queued behind this. Must not block. */
+  void followed() {}
+
   /** Called once, on any end. Must not block. */
   void ended() {}
 
@@ -100,12 +103,21 @@ public abstract class Exchange {
     return -1;
   }
 
+  /** Whether the error came while a statement was being bound, so before it ran. */
+  public boolean failedToBind() {
+    return false;
+  }
+
   public final State state() {
     return state;
   }
 
   public final boolean hasEnded() {
     return state.compareTo(State.SENT) > 0;
+  }
+
+  public final boolean hasSucceeded() {
+    return state == State.ANSWERED && error == null;
   }
 
   public final @Nullable ServerMessage error() {

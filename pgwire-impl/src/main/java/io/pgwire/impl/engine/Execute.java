@@ -30,7 +30,7 @@ public final class Execute extends ExtendedExchange {
     return current == null || isBeginning() ? -1 : completed;
   }
 
-  /** Whether the error came while a statement was being bound, so before it ran. */
+  @Override
   public boolean failedToBind() {
     return current != null && !isBeginning() && !current.isBound();
   }

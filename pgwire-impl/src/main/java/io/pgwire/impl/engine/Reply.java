@@ -8,10 +8,13 @@ import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.types.RowReader;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one statement gave. The reader only copies rows here; the caller decodes them. */
 public class Reply {
+  public static final int ALL_ROWS = Integer.MAX_VALUE;
+
   static final CommandComplete EMPTY_QUERY = new CommandComplete("", 0);
 
   private static final byte[] NONE = {};
@@ -21,7 +24,7 @@ public class Reply {
   List<Field> columns;
   @Nullable CommandComplete completion;
 
-  // Each row is its length and its bytes. A chunk ends with a zero length, or with no room for one.
+  // The chunks are laid out for a RowCursor.
   private @Nullable List<byte[]> fullChunks;
   private byte[] chunk = NONE;
   private int used;
@@ -66,10 +69,20 @@ public class Reply {
   }
 
   private static <T> void read(byte[] chunk, RowReader<T> reader, List<@Nullable T> values) {
-    int length;
-    for (int at = 4; at < chunk.length && (length = Bytes.int32(chunk, at - 4)) > 0; ) {
-      values.add(reader.read(chunk, at));
-      at += length + 4;
+    for (RowCursor cursor = new RowCursor(chunk); cursor.hasNext(); ) {
+      values.add(cursor.next(reader));
+    }
+  }
+
+  /** Moves the full chunks to a spool, and with {@code all} the one begun too. */
+  final void handOver(Spool spool, boolean all, BooleanSupplier urgent) {
+    while (fullChunks != null && !fullChunks.isEmpty()) {
+      spool.put(fullChunks.removeFirst(), urgent);
+    }
+    if (all && used > 0) {
+      spool.put(chunk, urgent);
+      chunk = NONE;
+      used = 0;
     }
   }
 
@@ -78,7 +91,7 @@ public class Reply {
     if (count != columns.size()) {
       throw new ProtocolException("a row has " + count + " columns instead of " + columns.size());
     }
-    if (rows++ >= rowsToKeep) {
+    if (rows++ >= rowsToKeep && rowsToKeep != ALL_ROWS) {
       return;
     }
     int size = 4 + row.length();

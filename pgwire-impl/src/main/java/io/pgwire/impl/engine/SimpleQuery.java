@@ -41,7 +41,7 @@ public final class SimpleQuery extends Exchange {
   void accept(BackendMessage message) {
     switch (message) {
       case RowDescription described when current == null ->
-          current = new Reply(described.columns(), Integer.MAX_VALUE);
+          current = new Reply(described.columns(), Reply.ALL_ROWS);
       case DataRow row when current != null -> current.add(row);
       case CommandComplete complete -> {
         Reply reply = current == null ? new Reply(List.of(), 0) : current;

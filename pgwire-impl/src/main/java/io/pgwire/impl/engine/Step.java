@@ -6,6 +6,7 @@ import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
 import io.pgwire.impl.protocol.BackendMessage.DataRow;
 import io.pgwire.impl.protocol.BackendMessage.EmptyQueryResponse;
 import io.pgwire.impl.protocol.BackendMessage.NoData;
+import io.pgwire.impl.protocol.BackendMessage.ParameterDescription;
 import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
 import io.pgwire.impl.protocol.BackendMessage.RowDescription;
 import io.pgwire.impl.protocol.Buffer;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class Step extends Reply {
   private final Prepared statement;
   private final Buffer arguments;
+  private List<Prepared> checks = List.of();
   private boolean bound;
   @Nullable Step next;
 
@@ -40,6 +42,13 @@ public final class Step extends Reply {
     return following;
   }
 
+  /**
+   * Has the server check other statements first, so that it refuses a stale one before any runs.
+   */
+  public void checkFirst(List<Prepared> statements) {
+    checks = statements;
+  }
+
   boolean isBound() {
     return bound;
   }
@@ -49,6 +58,11 @@ public final class Step extends Reply {
   }
 
   void writeBind(Buffer out, byte[] portal) {
+    for (int i = 0; i < checks.size(); i++) {
+      if (checks.get(i).isNamed()) {
+        Frontend.describeStatement(out, checks.get(i).name);
+      }
+    }
     boolean parsed = statement.parseIfUnnamed(out);
     Frontend.bind(out, portal, statement.name, arguments.array(), 0, arguments.size());
     if (parsed) {
@@ -64,6 +78,9 @@ public final class Step extends Reply {
       case CommandComplete complete -> completion = complete;
       case EmptyQueryResponse ignored -> completion = EMPTY_QUERY;
       case ParseComplete ignored -> {}
+      case ParameterDescription ignored when !bound -> {}
+      case RowDescription ignored when !bound -> {}
+      case NoData ignored when !bound -> {}
       case RowDescription described when rows() == 0 -> columns = described.columns();
       case NoData ignored when rows() == 0 -> columns = List.of();
       default -> throw ProtocolException.unexpected(message, "in answer to a statement");

@@ -70,7 +70,11 @@ final class Traffic {
         exchange.end(State.DROPPED, refusal);
         return;
       }
+      Exchange before = ready.isEmpty() ? inFlight.last() : ready.last();
       line.route(exchange, ready);
+      if (before != null && !ready.isEmpty() && !before.equals(ready.last())) {
+        before.followed();
+      }
       if (deadline == null) {
         room.signalAll(); // a release changes which list the waiters would join
       }

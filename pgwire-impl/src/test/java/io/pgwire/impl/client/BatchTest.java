@@ -130,7 +130,7 @@ class BatchTest extends DatabaseTest {
       pipeline.run();
       assertThat(inserted.count()).isEqualTo(1);
       assertThat(max.one()).isEqualTo(new Entry(round));
-      assertThat(messageTypes(proxy.sent(0))).isEqualTo(round == 1 ? "PDPDSBEBES" : "BEBES");
+      assertThat(messageTypes(proxy.sent(0))).isEqualTo(round == 1 ? "PDPDSBEBES" : "DBEBES");
       failure("55000", pipeline::run);
     }
   }

@@ -9,6 +9,7 @@ import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgServerException;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.Proxy;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -227,5 +228,23 @@ class PipeliningTest extends DatabaseTest {
     closing.close();
     assertThat(writes).allMatch(write -> write.join() == 1);
     assertThat(messageTypes(proxy.sent(0))).endsWith("BESX");
+  }
+
+  @Test
+  void anErrorWhileStartingAnAsyncCallLeavesTheThreadUsable() {
+    List<Integer> broken =
+        new AbstractList<>() {
+          @Override
+          public Integer get(int index) {
+            throw new OutOfMemoryError("expected by the test");
+          }
+
+          @Override
+          public int size() {
+            return 1;
+          }
+        };
+    assertThat(db.sql("select $1::int[]", broken).async().one()).isCompletedExceptionally();
+    assertUsable(db);
   }
 }

@@ -95,6 +95,8 @@ class QueryTest extends DatabaseTest {
     assertThat(failure("22021", () -> db.sql("select 1\0").one())).hasMessageContaining("NUL");
     assertThat(failure("22021", () -> db.sql("select $1::text", "secret\0").one()))
         .hasMessageNotContaining("secret");
+    assertThat(failure("07001", () -> db.sql("select ?", 1).one())).hasMessageContaining("$1");
+    failure("22023", () -> db.pipeline().add(other.sql("select 1")));
     failure("22021", () -> db.script("select '\ud800'"));
     assertThat(failure("42601", () -> db.sql("select 1; select 2").one()))
         .hasMessageContaining("script()");

@@ -180,4 +180,47 @@ class StatementCacheTest extends DatabaseTest {
     }
     assertThat(prepared(large)).hasSizeBetween(2990, 3000);
   }
+
+  @Test
+  void fetchAndExecuteFollowWhatTheyName() {
+    for (Object value : List.of(1, 1.5f, "abcd")) {
+      String select =
+          "select '%s'::%s"
+              .formatted(
+                  value,
+                  value instanceof Integer ? "int" : value instanceof Float ? "real" : "text");
+      try (Transaction tx = db.begin()) {
+        tx.sql("declare c cursor for " + select).execute();
+        assertThat(tx.sql("fetch all from c").one().get(0)).isEqualTo(value);
+      }
+      db.script("prepare p as " + select);
+      assertThat(db.sql("execute p").one().get(0)).isEqualTo(value);
+      db.sql("deallocate p").execute();
+    }
+  }
+
+  @Test
+  void aStalePipelineIsRefusedBeforeAnyEntryRuns() {
+    other.script("create sequence s");
+    for (int round = 1; round <= 3; round++) {
+      other.script("alter table t add c" + round + " int");
+      Pipeline pipeline = db.pipeline();
+      Result<Integer> next = pipeline.add(db.sql("select nextval('s')").as(Integer.class));
+      pipeline.add(db.sql(ALL));
+      pipeline.run();
+      assertThat(next.one()).isEqualTo(round);
+    }
+  }
+
+  @Test
+  void aMigrationThatWaitedForATransactionStillRefreshesTheCache() {
+    Task<Long> migration;
+    try (Transaction tx = db.begin()) {
+      migration = fork(() -> db.sql("alter table t add a int").execute());
+      migration.awaitParked();
+      tx.sql(ALL).one();
+    }
+    migration.join();
+    assertThat(db.<Row>transaction(tx -> tx.sql(ALL).one()).columns()).hasSize(3);
+  }
 }

@@ -141,7 +141,7 @@ class TransactionTest extends DatabaseTest {
   @Test
   void aSavepointThatCouldNotBeUndoneIsNeverCommitted() {
     try (Transaction tx = db.begin()) {
-      try (Transaction savepoint = tx.savepoint()) {
+      try (Transaction savepoint = tx.savepoint().savepoint()) {
         insert(savepoint, 1);
         Thread.currentThread().interrupt();
       }

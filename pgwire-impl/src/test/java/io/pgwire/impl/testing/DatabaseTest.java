@@ -11,12 +11,12 @@ import io.pgwire.testkit.PgServer;
 import io.pgwire.testkit.Proxy;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
@@ -36,7 +36,7 @@ public abstract class DatabaseTest {
 
   protected final PgServer server = PgServer.shared();
   protected final String schema = "test_" + SCHEMAS.incrementAndGet();
-  private final Deque<AutoCloseable> resources = new ArrayDeque<>();
+  private final Deque<AutoCloseable> resources = new ConcurrentLinkedDeque<>();
   protected PgConnection other;
   protected PgConnection db;
 

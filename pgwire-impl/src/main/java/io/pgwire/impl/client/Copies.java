@@ -1,0 +1,44 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.client.Sql.Trait;
+import io.pgwire.impl.engine.CopyIn;
+import io.pgwire.impl.protocol.Buffer;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+
+/** COPY from a stream of bytes, and the check that SQL is the COPY that its method expects. */
+final class Copies {
+  private static final int PIECE_SIZE = 64 * 1024;
+
+  private Copies() {}
+
+  static long in(Session session, String text, InputStream source) {
+    Sql sql = require(session, text, Trait.COPY_IN);
+    byte[] scratch = new byte[PIECE_SIZE];
+    return Uploads.run(
+        session, new CopyIn(text), sql, read(source, scratch), () -> read(source, scratch));
+  }
+
+  static Sql require(Session session, String text, Trait direction) {
+    Sql sql = session.link.scan(text);
+    if (sql.statements() != 1 || !sql.has(direction)) {
+      throw new PgException(
+          "42601",
+          direction == Trait.COPY_IN
+              ? "copyIn() takes one statement of the form COPY ... FROM STDIN"
+              : "copyOut() takes one statement of the form COPY ... TO STDOUT");
+    }
+    return sql;
+  }
+
+  private static @Nullable Buffer read(InputStream source, byte[] scratch) {
+    try {
+      int count = source.read(scratch);
+      return count < 0 ? null : new Buffer(count).bytes(scratch, 0, count);
+    } catch (IOException e) {
+      throw new PgException("58030", "nothing was copied, because the source failed: " + e, e);
+    }
+  }
+}

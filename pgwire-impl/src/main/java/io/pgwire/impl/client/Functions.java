@@ -1,0 +1,103 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.Row;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.FunctionCall;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.types.Parameters;
+import io.pgwire.impl.types.RowLayout;
+import io.pgwire.impl.types.RowReader;
+import io.pgwire.impl.types.Types;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Calls functions with the FunctionCall message, and remembers their OIDs and types. */
+final class Functions {
+  private static final int MAX_KNOWN = 256;
+  private static final String UNDEFINED_FUNCTION = "42883";
+
+  /** Both casts also take an OID in digits. */
+  private static final String LOOK_UP =
+      "select oid::int8, proargtypes::text, prorettype::int8, proretset from pg_catalog.pg_proc"
+          + " where oid = case when $1::text like '%(%' then $1::text::pg_catalog.regprocedure::oid"
+          + " else $1::text::pg_catalog.regproc::oid end";
+
+  private record Signature(int oid, Parameters parameters, RowLayout result, Types types) {}
+
+  private final Map<String, Signature> known = new ConcurrentHashMap<>();
+
+  <T> @Nullable T call(
+      Session session,
+      String function,
+      Class<T> resultType,
+      @Nullable Object[] arguments,
+      Deadline deadline) {
+    Signature cached = known.get(function);
+    if (cached != null && cached.types.equals(session.link.schema.types())) {
+      try {
+        return call(session, cached, resultType, arguments, deadline);
+      } catch (PgServerException e) {
+        // With a context, the error came from inside the function, which therefore still exists.
+        if (!e.sqlState().equals(UNDEFINED_FUNCTION) || e.serverMessage().where().isPresent()) {
+          throw e;
+        }
+        known.remove(function);
+        if (session.block != null) {
+          throw e;
+        }
+      }
+    }
+    return call(session, lookUp(session, function, deadline), resultType, arguments, deadline);
+  }
+
+  private static <T> @Nullable T call(
+      Session session,
+      Signature signature,
+      Class<T> resultType,
+      @Nullable Object[] arguments,
+      Deadline deadline) {
+    RowReader<T> reader = signature.result.reader(resultType);
+    Buffer encoded = new Buffer(64);
+    signature.parameters.encode(arguments, encoded);
+    boolean binary = signature.result.fields().getFirst().binary();
+    FunctionCall call = new FunctionCall(signature.oid, encoded, binary);
+    session.runSimple(call, null, deadline);
+    return reader.read(call.row(), 0);
+  }
+
+  private Signature lookUp(Session session, String function, Deadline deadline) {
+    Types types = session.link.schema.types();
+    List<Row> found = session.select(LOOK_UP, function, deadline);
+    if (found.isEmpty()) {
+      throw new PgException(UNDEFINED_FUNCTION, "there is no function with OID " + function);
+    }
+    Row row = found.getFirst();
+    if (row.getBoolean(3)) {
+      throw new PgException("0A000", function + " returns a set of rows; call it with sql()");
+    }
+    List<Integer> inputs =
+        Arrays.stream(Objects.requireNonNull(row.get(1, String.class)).split(" "))
+            .filter(oid -> !oid.isEmpty())
+            .map(Integer::parseUnsignedInt)
+            .toList();
+    Field output = new Field("result", (int) row.getLong(2), -1, false);
+    Signature signature =
+        new Signature(
+            (int) row.getLong(0),
+            Parameters.of(inputs, types),
+            RowLayout.choose(List.of(output), types),
+            types);
+    if (known.size() >= MAX_KNOWN) {
+      known.clear();
+    }
+    known.put(function, signature);
+    return signature;
+  }
+}

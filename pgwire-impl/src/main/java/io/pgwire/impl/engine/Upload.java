@@ -1,0 +1,66 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.impl.protocol.Buffer;
+import java.util.function.Consumer;
+
+/**
+ * An exchange that is sent bit by bit, on a line of its own. Submit it, then any number of {@link
+ * #piece pieces}, and always a {@link #finish} or an {@link #abort}, which carries the one Sync.
+ */
+public abstract class Upload extends ExtendedExchange {
+  long affected;
+
+  Upload() {}
+
+  abstract void writePiece(Buffer piece, Buffer out);
+
+  abstract void writeFinish(Buffer out);
+
+  /** Provokes an error, so that the server undoes what it has been sent. */
+  abstract void writeAbort(Buffer out);
+
+  public Exchange piece(Buffer piece) {
+    return new Piece(piece.size(), out -> writePiece(piece, out));
+  }
+
+  public Exchange finish() {
+    return new Piece(0, this::writeFinish);
+  }
+
+  public final Exchange abort() {
+    return new Piece(0, this::writeAbort);
+  }
+
+  /** Returns the number of rows that the server reported. */
+  public final long affected() {
+    return affected;
+  }
+
+  /** Has no answer of its own, and is left out if the upload was never sent. */
+  private final class Piece extends Exchange {
+    private final int weight;
+    private final Consumer<Buffer> content;
+
+    Piece(int weight, Consumer<Buffer> content) {
+      this.weight = weight;
+      this.content = content;
+    }
+
+    @Override
+    boolean expectsAnswer() {
+      return false;
+    }
+
+    @Override
+    int weight() {
+      return weight;
+    }
+
+    @Override
+    void write(Buffer out) {
+      if (Upload.this.written) {
+        content.accept(out);
+      }
+    }
+  }
+}

@@ -1,0 +1,39 @@
+package io.pgwire.impl.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs a main class of the tests in a JVM of its own, for what needs a small heap or the like. */
+public final class ForkedJvm {
+  public static final List<String> SMALL_HEAP = List.of("-Xmx64m", "-XX:+ExitOnOutOfMemoryError");
+
+  private ForkedJvm() {}
+
+  /** Returns what the program printed, after checking that it succeeded. */
+  public static String run(List<String> options, Class<?> main, String... arguments)
+      throws IOException, InterruptedException {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(options);
+    command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+    command.addAll(List.of(arguments));
+    Path log = Files.createTempFile("pgwire-fork", ".log");
+    Process process =
+        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
+    try {
+      int exit = process.waitFor();
+      String output = new String(Files.readAllBytes(log), UTF_8).strip();
+      assertThat(exit).as(output).isZero();
+      return output;
+    } finally {
+      process.destroyForcibly();
+      Files.delete(log);
+    }
+  }
+}
