@@ -2,6 +2,7 @@ package io.pgwire;
 
 import java.io.InputStream;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,6 +57,25 @@ public interface Queryable {
    * {@link PgException} if the copy fails, so its end means success.
    */
   InputStream copyOut(String sql);
+
+  /**
+   * Describes a COPY of Java values into a table on the search path. Nothing is sent until {@link
+   * TableCopy#from(Iterable)} runs it.
+   *
+   * @param table the name as the catalog has it, without quotes or a schema
+   */
+  TableCopy copyInto(String table);
+
+  /** Like {@link #copyInto(String)}, for a table in the given schema. */
+  TableCopy copyInto(String schema, String table);
+
+  /**
+   * Runs a query through COPY and returns its rows as they arrive, mapped as by {@link Query#as}.
+   * The stream has its connection to itself until it ends or is closed, so close it.
+   *
+   * @param query a statement that returns rows and has no parameters, without the word COPY
+   */
+  <T> Stream<T> copyOut(String query, Class<T> type);
 
   /**
    * Calls a function with the protocol's FunctionCall message, as libpq does for large objects.

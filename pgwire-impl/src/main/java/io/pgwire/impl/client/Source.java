@@ -5,12 +5,14 @@ import io.pgwire.Query;
 import io.pgwire.Queryable;
 import io.pgwire.Result;
 import io.pgwire.Row;
+import io.pgwire.TableCopy;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
 import java.io.InputStream;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Implements {@link Queryable} for anything that can say which session a call should use. */
@@ -68,6 +70,24 @@ public abstract class Source implements Queryable {
   }
 
   @Override
+  public final TableCopy copyInto(String table) {
+    return new CopyTarget(this, null, Objects.requireNonNull(table, "table"), List.of());
+  }
+
+  @Override
+  public final TableCopy copyInto(String schema, String table) {
+    Objects.requireNonNull(schema, "schema");
+    return new CopyTarget(this, schema, Objects.requireNonNull(table, "table"), List.of());
+  }
+
+  @Override
+  public final <T> Stream<T> copyOut(String query, Class<T> type) {
+    Objects.requireNonNull(query, "query");
+    Objects.requireNonNull(type, "type");
+    return CopyOutRows.open(claim("a COPY", null, deadline()), query, type);
+  }
+
+  @Override
   public final <T> @Nullable T call(
       String function, Class<T> resultType, @Nullable Object @Nullable ... arguments) {
     Deadline deadline = deadline();
@@ -107,7 +127,8 @@ public abstract class Source implements Queryable {
     }
   }
 
-  private long alone(String purpose, ToLongFunction<Session> work) {
+  /** Does work on a session that has its connection alone. */
+  final long alone(String purpose, ToLongFunction<Session> work) {
     Session session = claim(purpose, null, deadline());
     try {
       return work.applyAsLong(session);

@@ -1,5 +1,7 @@
 package io.pgwire.impl.types;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.impl.protocol.Buffer;
 import java.time.DateTimeException;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +27,21 @@ interface Codec {
 
   /** Appends the binary form of a value. */
   void encode(Object value, Buffer out);
+
+  /**
+   * Returns a value as text that the server parses to what {@link #encode} would send, whatever its
+   * DateStyle, IntervalStyle and TimeZone. It refuses what {@code encode} refuses, but passes on a
+   * String that is for the server to parse. {@link Utf8#write} checks the characters.
+   */
+  default String format(Object value) {
+    if (value instanceof String text && !encodesStrings()) {
+      return text;
+    }
+    Buffer binary = new Buffer(16);
+    encode(value, binary);
+    Decoder asText = requireNonNull(decoder(String.class));
+    return (String) requireNonNull(asText.read(binary.array(), 0, binary.size()));
+  }
 
   /** Returns a decoder of the binary form, or null if no value fits the non-primitive class. */
   @Nullable Decoder decoder(Class<?> target);

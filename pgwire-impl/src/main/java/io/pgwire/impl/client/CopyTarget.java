@@ -1,0 +1,32 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.TableCopy;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Where a typed COPY goes. No columns means that the rows decide them. */
+record CopyTarget(Source source, @Nullable String schema, String table, List<String> columns)
+    implements TableCopy {
+  @Override
+  public TableCopy columns(String... names) {
+    if (names.length == 0) {
+      throw new PgException("22023", "columns() needs at least one name");
+    }
+    return new CopyTarget(source, schema, table, List.of(names));
+  }
+
+  @Override
+  public long from(Iterable<?> rows) {
+    Objects.requireNonNull(rows, "rows");
+    throw new PgException("0A000", "typed COPY is not supported");
+  }
+
+  @Override
+  public long from(Stream<?> rows) {
+    Objects.requireNonNull(rows, "rows");
+    throw new PgException("0A000", "typed COPY is not supported");
+  }
+}
