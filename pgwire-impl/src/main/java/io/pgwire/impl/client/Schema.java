@@ -1,5 +1,6 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.PgConfig;
 import io.pgwire.impl.types.Types;
 
 /**
@@ -8,6 +9,10 @@ import io.pgwire.impl.types.Types;
  */
 public final class Schema {
   private volatile Types types = new Types();
+
+  public Schema() {}
+
+  public Schema(PgConfig config) {}
 
   Types types() {
     return types;
