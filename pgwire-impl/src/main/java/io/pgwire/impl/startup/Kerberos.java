@@ -32,6 +32,7 @@ final class Kerberos {
   private final Options options;
   private final String service;
   private final String title;
+  private boolean answered;
 
   /**
    * Prepares an exchange.
@@ -59,11 +60,16 @@ final class Kerberos {
     } catch (GSSException | SecurityException e) {
       throw failure("Kerberos failed for " + service, e);
     } catch (CompletionException e) {
-      throw failure("Kerberos failed for " + service, e.getCause() == null ? e : e.getCause());
+      // The JDK calls a server's refusal a defective token.
+      String problem =
+          answered
+              ? "it did not prove to be " + service + "; check host, krbsrvname and its keytab"
+              : "Kerberos failed for " + service;
+      throw failure(problem, e.getCause() == null ? e : e.getCause());
     }
   }
 
-  private static void exchange(Subject subject, GSSContext context, Authenticator.Peer server)
+  private void exchange(Subject subject, GSSContext context, Authenticator.Peer server)
       throws IOException {
     byte[] received = {};
     while (true) {
@@ -76,6 +82,7 @@ final class Kerberos {
         return;
       }
       received = server.expect(GSS_CONTINUE, "the Kerberos token that proves who it is");
+      answered = true;
     }
   }
 
