@@ -97,6 +97,9 @@ interface OptionKind {
           if (value.startsWith("@")) {
             throw unsupported(subject, "abstract sockets, since Java cannot; give a directory");
           }
+          if (!value.startsWith("/") && value.matches("(?s).*[\\s'\"#].*")) {
+            throw invalid(subject, "a name or an address, with no spaces, quotes or comment");
+          }
           return name().canonical(value, subject);
         });
   }

@@ -72,6 +72,7 @@ class ResolutionTest {
     "XYZZY, name=value",
     "service=b, cannot refer",
     "hots=XYZZY, nearest known name",
+    "host=db # the primary, quotes or comment",
     "port=XYZZY, whole number",
     "password=XYZZYé, save the file as UTF-8"
   })
@@ -153,6 +154,7 @@ class ResolutionTest {
   private PgConfig resolve(String text, Map<String, String> variables) {
     List<Path> sockets = List.of(home.resolve("absent"), home);
     return PgConfig.parse(
-        text, new Environment(variables, home.resolve("pgpass"), home.resolve("services"), sockets));
+        text,
+        new Environment(variables, home.resolve("pgpass"), home.resolve("services"), sockets));
   }
 }
