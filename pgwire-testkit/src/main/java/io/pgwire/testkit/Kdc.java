@@ -25,28 +25,6 @@ public final class Kdc implements AutoCloseable {
       rm -rf "$2"
       """;
 
-  /** Nothing is looked up in DNS. */
-  private static final String CONFIG =
-      """
-      [libdefaults]
-      default_realm = %1$s
-      dns_lookup_kdc = false
-      dns_lookup_realm = false
-      dns_canonicalize_hostname = false
-      rdns = false
-      forwardable = true
-      [realms]
-      %1$s = {
-        kdc = %2$s
-        kdc_listen = %2$s
-        kdc_tcp_listen = %2$s
-        database_name = %3$s/principals
-        key_stash_file = %3$s/stash
-      }
-      [logging]
-      default = FILE:%3$s/log
-      """;
-
   private final Path kadmin = Installed.program("krb5-admin-server", "/usr/sbin/kadmin.local");
   private final Path kinit = Installed.program("krb5-user", "/usr/bin/kinit");
   private final Path home;
@@ -58,7 +36,7 @@ public final class Kdc implements AutoCloseable {
     home = Os.handOver(Files.createTempDirectory(Os.TEMP, "pgwire-kdc-"), "rwx------");
     try (ServerSocket free = Os.listen()) {
       String address = Os.LOOPBACK + ":" + free.getLocalPort();
-      Files.writeString(config(), CONFIG.formatted(REALM, address, home));
+      Files.writeString(config(), settings(address));
       Os.handOver(config(), "rw-------");
     }
     Os.run(inRealm(kdc.resolveSibling("kdb5_util"), "create", "-s", "-P", "master"));
@@ -94,6 +72,30 @@ public final class Kdc implements AutoCloseable {
   public void close() throws IOException {
     supervisor.getOutputStream().close();
     Os.waitFor(supervisor);
+  }
+
+  /** Nothing is looked up in DNS. */
+  private String settings(String address) {
+    return """
+      [libdefaults]
+      default_realm = %1$s
+      dns_lookup_kdc = false
+      dns_lookup_realm = false
+      dns_canonicalize_hostname = false
+      rdns = false
+      forwardable = true
+      [realms]
+      %1$s = {
+        kdc = %2$s
+        kdc_listen = %2$s
+        kdc_tcp_listen = %2$s
+        database_name = %3$s/principals
+        key_stash_file = %3$s/stash
+      }
+      [logging]
+      default = FILE:%3$s/log
+      """
+        .formatted(REALM, address, home);
   }
 
   private Path file(String principal, String kind) {

@@ -5,7 +5,6 @@ import static io.pgwire.impl.startup.Logins.to;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.sun.security.auth.module.Krb5LoginModule;
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
 import io.pgwire.impl.testing.ScriptedBackend;
@@ -19,6 +18,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import javax.security.auth.Subject;
+import javax.security.auth.login.AppConfigurationEntry;
+import javax.security.auth.login.Configuration;
+import javax.security.auth.login.LoginContext;
 import javax.security.auth.login.LoginException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -60,19 +62,29 @@ class KerberosTest {
     server.execute("create role ada login; create role bob login");
 
     System.setProperty(KRB5_CONF, kdc.config().toString());
-    ada = new Subject();
-    var login = new Krb5LoginModule();
-    login.initialize(
-        ada,
-        null,
-        Map.of(),
-        Map.of(
-            "refreshKrb5Config", "true",
-            "useTicketCache", "true",
-            "ticketCache", tickets.toString(),
-            "doNotPrompt", "true"));
+    ada = subjectFrom(tickets);
+  }
+
+  private static Subject subjectFrom(Path ticketCache) throws LoginException {
+    var module =
+        new AppConfigurationEntry(
+            "com.sun.security.auth.module.Krb5LoginModule",
+            AppConfigurationEntry.LoginModuleControlFlag.REQUIRED,
+            Map.of(
+                "refreshKrb5Config", "true",
+                "useTicketCache", "true",
+                "ticketCache", ticketCache.toString(),
+                "doNotPrompt", "true"));
+    var jaas =
+        new Configuration() {
+          @Override
+          public AppConfigurationEntry[] getAppConfigurationEntry(String name) {
+            return new AppConfigurationEntry[] {module};
+          }
+        };
+    var login = new LoginContext("test", new Subject(), null, jaas);
     login.login();
-    login.commit();
+    return login.getSubject();
   }
 
   @AfterAll
