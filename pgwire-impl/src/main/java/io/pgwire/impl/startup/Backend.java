@@ -1,15 +1,26 @@
 package io.pgwire.impl.startup;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.pgwire.ServerMessage;
+import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.BackendKeyData;
+import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
+import io.pgwire.impl.protocol.BackendMessage.DataRow;
+import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
+import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
+import io.pgwire.impl.protocol.BackendMessage.ParameterStatus;
+import io.pgwire.impl.protocol.BackendMessage.ReadyForQuery;
+import io.pgwire.impl.protocol.BackendMessage.RowDescription;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Framer;
 import io.pgwire.impl.protocol.Frontend;
 import io.pgwire.impl.transport.Transport;
+import java.io.EOFException;
 import java.io.IOException;
-import java.io.InterruptedIOException;
-import java.nio.ByteBuffer;
+import java.net.ConnectException;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +29,9 @@ import org.jspecify.annotations.Nullable;
  * A session that has reached its first ReadyForQuery. Whoever holds it must close the transport.
  */
 public final class Backend {
+  /** A column count and a length. */
+  private static final int ONE_COLUMN_HEADER = 6;
+
   private final Endpoint endpoint;
   private final Transport transport;
   private final Framer framer;
@@ -35,7 +49,7 @@ public final class Backend {
     this.endpoint = endpoint;
     this.transport = transport;
     this.framer = framer;
-    this.parameters = Map.copyOf(parameters);
+    this.parameters = new HashMap<>(parameters);
     this.notices = List.copyOf(notices);
     this.key = key;
   }
@@ -51,7 +65,7 @@ public final class Backend {
 
   /** Returns the parameters that the server reported during start-up. */
   public Map<String, String> parameters() {
-    return parameters;
+    return Map.copyOf(parameters);
   }
 
   /** Returns the notices of the start-up. If there were too many, the last one says so. */
@@ -70,31 +84,67 @@ public final class Backend {
   }
 
   /**
-   * Sends a CancelRequest to this session's own address, and waits until the server closes that
-   * socket, which it does once it has signalled the session.
+   * Sends a CancelRequest to this session's own address, with its own TLS, and waits until the
+   * server closes that socket, which it does once it has signalled the session.
    *
    * @param timeout zero for no limit
+   * @throws ConnectException if the request never left, and never will
    * @throws IOException if the server has not closed in time, so the request may yet take effect
    */
   public void cancel(Duration timeout) throws IOException {
     if (key == null) {
-      throw new IOException(address() + " sent no key for cancel requests");
+      throw new ConnectException(address() + " sent no key for cancel requests");
     }
-    Buffer request = new Buffer(16);
-    Frontend.cancelRequest(request, key.processId(), key.secret());
-    try {
-      endpoint.dial(timeout, "cancel_timeout", side -> sendAndAwaitEnd(side, request)).close();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("interrupted while sending a cancel request");
+    new Cancel(endpoint, key).send(new TimeLimit(timeout, "cancel_timeout"));
+  }
+
+  /** Returns the one value of a query as text. For use only before an engine takes over. */
+  String ask(String sql) throws IOException {
+    Buffer out = new Buffer(64);
+    Frontend.query(out, sql);
+    transport.write(out.array(), 0, out.size());
+    String value = null;
+    while (true) {
+      BackendMessage message = framer.next();
+      switch (message) {
+        case null -> fill();
+        case DataRow row when row.length() >= ONE_COLUMN_HEADER -> value = onlyColumn(row);
+        case ParameterStatus status -> parameters.replace(status.name(), status.value());
+        case ErrorResponse response ->
+            throw new IOException(sql + " failed: " + response.error().message());
+        case RowDescription ignored -> {}
+        case CommandComplete ignored -> {}
+        case NoticeResponse ignored -> {}
+        case ReadyForQuery ignored -> {
+          if (value == null) {
+            throw new IOException(sql + " returned no row");
+          }
+          return value;
+        }
+        default -> throw new IOException("the server gave no proper answer to " + sql);
+      }
     }
   }
 
-  private static Transport sendAndAwaitEnd(Transport side, Buffer request) throws IOException {
-    side.write(request.array(), 0, request.size());
-    if (side.read(ByteBuffer.allocate(1)) >= 0) {
-      throw new IOException("the server answered a cancel request instead of acting on it");
+  private static String onlyColumn(DataRow row) {
+    return new String(
+        row.array(), row.offset() + ONE_COLUMN_HEADER, row.length() - ONE_COLUMN_HEADER, UTF_8);
+  }
+
+  private void fill() throws IOException {
+    int count = transport.read(framer.space());
+    if (count < 0) {
+      throw new EOFException("the server closed the connection");
     }
-    return side;
+    framer.filled(count);
+  }
+
+  /** Ends a session that was never used. Its socket is empty, so the write cannot block. */
+  void terminate() throws IOException {
+    try (transport) {
+      Buffer out = new Buffer(8);
+      Frontend.terminate(out);
+      transport.write(out.array(), 0, out.size());
+    }
   }
 }

@@ -1,77 +1,158 @@
 package io.pgwire.impl.startup;
 
 import io.pgwire.PgConfig;
+import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
 /** Opens sessions for one configuration. Any number of threads may use it at once. */
 public final class Connector {
-  private static final String TIMEOUT = "connect_timeout";
+  private static final String CANNOT_CONNECT_NOW = "57P03";
 
   private final Options options;
-  private final String host;
+  private final List<Host> hosts;
+  private final TlsPolicy tls;
+  private final Target target;
+  private final boolean shuffle;
   private final Duration timeout;
 
   public Connector(PgConfig config) {
     options = new Options(config);
-    host = options.required("host");
-    timeout = options.duration(TIMEOUT);
+    hosts = Host.listOf(options);
+    tls = TlsPolicy.of(options);
+    target = Target.of(options.required("target_session_attrs"));
+    shuffle = options.required("load_balance_hosts").equals("random");
+    timeout = options.duration("connect_timeout");
   }
 
   /**
-   * Blocks until the first ReadyForQuery. As in libpq, each address of the host gets the whole
-   * connect_timeout, a network failure moves on to the next, and a refused login ends the search.
+   * Blocks until the first ReadyForQuery of a session that suits target_session_attrs. As in libpq,
+   * each address gets the whole connect_timeout, a server that is out of reach, not ready or in the
+   * wrong role gives way to the next, and a refused login ends the search.
    *
    * @throws io.pgwire.PgServerException if the server refuses the login
-   * @throws PgNotSentException if no address answers (08001) or this thread is interrupted (57014)
+   * @throws PgNotSentException if no address will do (08001) or this thread is interrupted (57014)
    */
   public Backend connect() {
     try {
-      return firstToAnswer(resolve());
+      return new Search().run();
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new PgNotSentException("57014", "interrupted while connecting to " + host, e);
+      throw new PgNotSentException(
+          "57014", "interrupted while connecting to " + options.required("host"), e);
     }
   }
 
-  private List<Endpoint> resolve() throws InterruptedException {
-    int port = options.integer("port");
-    boolean keepAlive = options.flag("keepalives");
-    try {
-      return Arrays.stream(TimeLimit.call(timeout, TIMEOUT, () -> InetAddress.getAllByName(host)))
-          .map(ip -> new Endpoint(host, new InetSocketAddress(ip, port), keepAlive))
-          .toList();
-    } catch (IOException e) {
-      throw new PgNotSentException("08001", "could not resolve " + host + ": " + reason(e), e);
-    }
+  /**
+   * Returns whether a live session with these reported parameters still suits target_session_attrs.
+   * Servers before PostgreSQL 14 do not report their role, and always pass.
+   */
+  public boolean accepts(Map<String, String> parameters) {
+    return target.accepts(parameters);
   }
 
-  private Backend firstToAnswer(List<Endpoint> endpoints) throws InterruptedException {
-    List<IOException> failures = new ArrayList<>();
-    StringJoiner reasons = new StringJoiner("; nor to ", "could not connect to ", "");
-    for (Endpoint endpoint : endpoints) {
+  private TimeLimit startClock() {
+    return new TimeLimit(timeout, "connect_timeout");
+  }
+
+  private <T> List<T> inOrder(List<T> items) {
+    List<T> ordered = new ArrayList<>(items);
+    if (shuffle) {
+      Collections.shuffle(ordered);
+    }
+    return ordered;
+  }
+
+  /** One walk through the hosts, which remembers why each failed. */
+  private final class Search {
+    private final StringJoiner reasons = new StringJoiner("; nor to ", "could not connect to ", "");
+    private final List<Exception> failures = new ArrayList<>();
+    private final List<Endpoint> inWrongRole = new ArrayList<>();
+
+    Backend run() throws InterruptedException {
+      for (Host host : inOrder(hosts)) {
+        for (Endpoint endpoint : inOrder(resolve(host))) {
+          Backend backend = tryAt(endpoint, target);
+          if (backend != null) {
+            return backend;
+          }
+        }
+      }
+      if (target == Target.PREFER_STANDBY) { // without waiting for the dead hosts once more
+        for (Endpoint endpoint : List.copyOf(inWrongRole)) {
+          Backend backend = tryAt(endpoint, Target.ANY);
+          if (backend != null) {
+            return backend;
+          }
+        }
+      }
+      Exception cause = failures.isEmpty() ? null : failures.removeFirst();
+      throw withEarlierFailures(new PgNotSentException("08001", reasons.toString(), cause));
+    }
+
+    private List<Endpoint> resolve(Host host) throws InterruptedException {
       try {
-        return endpoint.dial(
-            timeout, TIMEOUT, transport -> new Login(options, endpoint, transport).run());
+        return host.resolve(startClock());
       } catch (IOException e) {
-        failures.add(e);
-        reasons.add(endpoint + ": " + reason(e));
+        note(host + ": could not resolve the name", e);
+        return List.of();
       }
     }
-    var failure = new PgNotSentException("08001", reasons.toString(), failures.removeFirst());
-    failures.forEach(failure::addSuppressed);
-    throw failure;
-  }
 
-  private static String reason(IOException e) {
-    return Objects.requireNonNullElse(e.getMessage(), e.getClass().getSimpleName());
+    private @Nullable Backend tryAt(Endpoint endpoint, Target wanted) throws InterruptedException {
+      TimeLimit limit = startClock();
+      try {
+        Backend backend = new Attempt(options, tls, endpoint, limit).run();
+        String objection = wanted == Target.ANY ? null : examine(backend, wanted, limit);
+        if (objection == null) {
+          return backend;
+        }
+        inWrongRole.add(endpoint);
+        reasons.add(endpoint + ": " + objection + " (target_session_attrs)");
+      } catch (IOException e) {
+        note(endpoint.toString(), e);
+      } catch (PgException e) {
+        if (!e.sqlState().equals(CANNOT_CONNECT_NOW)) {
+          throw withEarlierFailures(e);
+        }
+        note(endpoint.toString(), e);
+      }
+      return null;
+    }
+
+    /** Returns null, or else closes the session and says what is wrong with it. */
+    private @Nullable String examine(Backend backend, Target wanted, TimeLimit limit)
+        throws IOException, InterruptedException {
+      try {
+        String objection = limit.<@Nullable String>call(() -> wanted.objection(backend));
+        if (objection != null) {
+          backend.terminate();
+        }
+        return objection;
+      } catch (Throwable e) {
+        backend.transport().close();
+        throw e;
+      }
+    }
+
+    private void note(String where, Exception failure) {
+      failures.add(failure);
+      String reason = failure.getMessage();
+      reasons.add(
+          where + ": " + Objects.requireNonNullElse(reason, failure.getClass().getSimpleName()));
+    }
+
+    private PgException withEarlierFailures(PgException last) {
+      failures.forEach(last::addSuppressed);
+      return last;
+    }
   }
 }

@@ -2,33 +2,88 @@ package io.pgwire.impl.transport;
 
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.SocketOption;
+import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
+import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
+import jdk.net.ExtendedSocketOptions;
 
 /**
- * Plain TCP. It exists before it connects, so that {@link #close} can end the wait for that too.
+ * Plain TCP or a Unix socket. It exists before it connects, so that {@link #close} can end the wait
+ * for that too.
  */
 public final class SocketTransport implements Transport {
   /** The JDK copies each call through a direct buffer of the same size, and keeps that buffer. */
   private static final int MAX_CALL = 128 * 1024;
 
+  private final SocketAddress address;
   private final SocketChannel channel;
+  private final Spare source = new Spare();
 
-  public SocketTransport() throws IOException {
-    channel = SocketChannel.open();
+  public SocketTransport(SocketAddress address) throws IOException {
+    this.address = address;
+    try {
+      channel = isUnix() ? SocketChannel.open(StandardProtocolFamily.UNIX) : SocketChannel.open();
+    } catch (UnsupportedOperationException e) {
+      throw new IOException("Unix sockets are not available to this JVM", e);
+    }
   }
 
-  public void connect(InetSocketAddress address, boolean keepAlive) throws IOException {
-    channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
-    channel.setOption(StandardSocketOptions.SO_KEEPALIVE, keepAlive);
+  public void connect(SocketSettings settings) throws IOException {
+    if (!isUnix()) {
+      configureTcp(settings);
+    }
     try {
       channel.connect(address);
     } catch (UnsupportedAddressTypeException e) {
       throw new IOException("IPv6 is not available to this JVM", e);
     }
+    if (isUnix() && settings.peer() != null) {
+      requirePeer(settings.peer());
+    }
+  }
+
+  private boolean isUnix() {
+    return address instanceof UnixDomainSocketAddress;
+  }
+
+  private void configureTcp(SocketSettings settings) throws IOException {
+    channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
+    channel.setOption(StandardSocketOptions.SO_KEEPALIVE, settings.keepAlive());
+    if (settings.keepAlive()) {
+      tune(ExtendedSocketOptions.TCP_KEEPIDLE, "keepalives_idle", settings.idleSeconds());
+      tune(ExtendedSocketOptions.TCP_KEEPINTERVAL, "keepalives_interval", settings.gapSeconds());
+      tune(ExtendedSocketOptions.TCP_KEEPCOUNT, "keepalives_count", settings.probes());
+    }
+  }
+
+  private void tune(SocketOption<Integer> option, String name, int value) throws IOException {
+    try {
+      if (value > 0) {
+        channel.setOption(option, value);
+      }
+    } catch (IOException | UnsupportedOperationException e) {
+      throw new IOException("this system refuses " + name + "=" + value, e);
+    }
+  }
+
+  private void requirePeer(String wanted) throws IOException {
+    if (!channel.supportedOptions().contains(ExtendedSocketOptions.SO_PEERCRED)) {
+      throw new IOException("requirepeer cannot be checked on this system");
+    }
+    String actual = option(ExtendedSocketOptions.SO_PEERCRED).user().getName();
+    if (!actual.equals(wanted)) {
+      throw new IOException(
+          "requirepeer is \"%s\", but the server runs as \"%s\"".formatted(wanted, actual));
+    }
+  }
+
+  <T> T option(SocketOption<T> option) throws IOException {
+    return channel.getOption(option);
   }
 
   @Override
@@ -44,8 +99,11 @@ public final class SocketTransport implements Transport {
 
   @Override
   public void write(byte[] data, int offset, int length) throws IOException {
-    ByteBuffer bytes = ByteBuffer.wrap(data, offset, length);
-    for (int left = length; left > 0; ) {
+    write(source.viewOf(data, offset, length));
+  }
+
+  void write(ByteBuffer bytes) throws IOException {
+    for (int left = bytes.remaining(); left > 0; ) {
       left -= channel.write(bytes.limit(bytes.position() + Math.min(left, MAX_CALL)));
     }
   }

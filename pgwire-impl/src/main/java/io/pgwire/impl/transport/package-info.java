@@ -1,4 +1,4 @@
-/** Byte streams to a server. Nothing here knows the protocol. */
+/** Byte streams to a server: TCP, Unix sockets and TLS. Nothing here knows the protocol. */
 @NullMarked
 package io.pgwire.impl.transport;
 

@@ -167,7 +167,8 @@ class ScriptedLoginTest {
 
   @Test
   void oversizedStartupMessageIsRefusedUnsent() {
-    assertThat(failure("?options=" + "x".repeat(10_000), client -> {}))
+    assertThat(
+            failure("?options=" + "x".repeat(10_000), client -> client.readSslRequest().raw("N")))
         .hasMessageContaining("10000 bytes");
   }
 

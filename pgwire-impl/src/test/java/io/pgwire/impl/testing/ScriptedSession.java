@@ -37,6 +37,8 @@ public final class ScriptedSession {
     }
   }
 
+  private static final int SSL_REQUEST = 80877103;
+
   private final Socket socket;
   private final DataInputStream in;
 
@@ -64,9 +66,19 @@ public final class ScriptedSession {
         .readyForQuery('I');
   }
 
-  /** Reads the first packet, such as a CancelRequest. Its body starts with the request code. */
+  /**
+   * Reads the first packet, such as a CancelRequest, after declining an SSLRequest if one comes.
+   * The body starts with the request code.
+   */
   public Message readPacket() throws IOException {
-    return new Message('\0', readBody());
+    Message packet = new Message('\0', readBody());
+    return packet.int32(0) == SSL_REQUEST ? raw("N").readPacket() : packet;
+  }
+
+  /** Reads an SSLRequest, and leaves the answer to the script. */
+  public ScriptedSession readSslRequest() throws IOException {
+    assertThat(new Message('\0', readBody()).int32(0)).as("request code").isEqualTo(SSL_REQUEST);
+    return this;
   }
 
   /** Reads a StartupMessage for protocol 3.0, and returns its parameters. */

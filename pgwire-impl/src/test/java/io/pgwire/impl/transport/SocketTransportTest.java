@@ -5,15 +5,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import jdk.net.ExtendedSocketOptions;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -27,8 +28,8 @@ class SocketTransportTest {
   @BeforeEach
   void connect() throws IOException {
     try (var listener = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      transport = new SocketTransport();
-      transport.connect((InetSocketAddress) listener.getLocalSocketAddress(), true);
+      transport = new SocketTransport(listener.getLocalSocketAddress());
+      transport.connect(new SocketSettings(true, 71, 13, 4, null));
       peer = listener.accept();
     }
   }
@@ -64,6 +65,14 @@ class SocketTransportTest {
     transport.close();
     assertThatThrownBy(read::get).hasCauseInstanceOf(IOException.class);
     assertThatThrownBy(write::get).hasCauseInstanceOf(IOException.class);
+  }
+
+  @Test
+  void keepaliveSettingsReachTheSocket() throws IOException {
+    assertThat(transport.option(StandardSocketOptions.SO_KEEPALIVE)).isTrue();
+    assertThat(transport.option(ExtendedSocketOptions.TCP_KEEPIDLE)).isEqualTo(71);
+    assertThat(transport.option(ExtendedSocketOptions.TCP_KEEPINTERVAL)).isEqualTo(13);
+    assertThat(transport.option(ExtendedSocketOptions.TCP_KEEPCOUNT)).isEqualTo(4);
   }
 
   @Test
