@@ -4,9 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
-import io.pgwire.spi.LocalSockets;
 import java.io.IOException;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -46,13 +44,11 @@ final class Credentials {
   private String passwordFromFile() {
     String file = options.required("passfile");
     String host = endpoint.host();
-    List<String> hosts =
-        LocalSockets.DIRECTORIES.contains(host) ? List.of(host, "localhost") : List.of(host);
     String port = Integer.toString(endpoint.port());
     String database = options.required("dbname");
     fromFile = true;
     try {
-      return PasswordFile.find(file, hosts, port, database, options.required("user"))
+      return PasswordFile.find(file, host, port, database, options.required("user"))
           .orElseThrow(
               () -> missing("%s has none for %s:%s:%s".formatted(file, host, port, database)));
     } catch (IOException e) {

@@ -1,5 +1,6 @@
 package io.pgwire.impl.startup;
 
+import io.pgwire.spi.LocalSockets;
 import io.pgwire.spi.TextFiles;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -18,12 +19,11 @@ final class PasswordFile {
   /**
    * Returns the password of the first line that matches, unless it is empty.
    *
-   * @param hosts the names that the server goes by
    * @throws IOException if the file exists but must not or cannot be read
    */
-  static Optional<String> find(
-      String file, List<String> hosts, String port, String database, String user)
+  static Optional<String> find(String file, String host, String port, String database, String user)
       throws IOException {
+    boolean local = LocalSockets.DIRECTORIES.contains(host);
     return read(file)
         .lines()
         .filter(line -> !line.startsWith("#"))
@@ -31,7 +31,8 @@ final class PasswordFile {
         .filter(
             fields ->
                 fields.size() >= 5
-                    && hosts.stream().anyMatch(host -> matches(fields.get(0), host))
+                    && (matches(fields.get(0), host)
+                        || (local && matches(fields.get(0), "localhost")))
                     && matches(fields.get(1), port)
                     && matches(fields.get(2), database)
                     && matches(fields.get(3), user))

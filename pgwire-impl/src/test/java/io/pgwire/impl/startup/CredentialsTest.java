@@ -137,6 +137,13 @@ class CredentialsTest {
   }
 
   @Test
+  void localhostInThePasswordFileCoversOnlyTheUsualSocketDirectories() throws IOException {
+    String file = passfile("localhost:*:*:*:local", UTF_8);
+    assertThat(PasswordFile.find(file, "/var/run/postgresql", "1", "d", "u")).contains("local");
+    assertThat(PasswordFile.find(file, "/srv/other", "1", "d", "u")).isEmpty();
+  }
+
+  @Test
   void unusablePasswordFileIsExplained() throws IOException {
     String file = passfile("# one\n*:*:*:*:" + PASSWORD, ISO_8859_1);
     var config = as("by_scram").option("passfile", file);
