@@ -2,7 +2,9 @@ package io.pgwire;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -33,6 +35,7 @@ public final class PgConfig {
   private final @Nullable Supplier<String> password;
   private final @Nullable Supplier<String> oauthToken;
   private final @Nullable SSLContext sslContext;
+  private final List<PgCodec<?>> codecs;
 
   private PgConfig(Builder builder) {
     environment = builder.environment;
@@ -40,6 +43,7 @@ public final class PgConfig {
     password = builder.password;
     oauthToken = builder.oauthToken;
     sslContext = builder.sslContext;
+    codecs = List.copyOf(builder.codecs);
     options = new Resolution(given, environment);
   }
 
@@ -75,6 +79,7 @@ public final class PgConfig {
     builder.password = password;
     builder.oauthToken = oauthToken;
     builder.sslContext = sslContext;
+    builder.codecs.addAll(codecs);
     return builder;
   }
 
@@ -104,6 +109,11 @@ public final class PgConfig {
     return Optional.ofNullable(sslContext);
   }
 
+  /** Returns what was given to {@link Builder#codec}. */
+  public List<PgCodec<?>> codecs() {
+    return codecs;
+  }
+
   /** Lists the options that were set, by any source, with secrets hidden. */
   @Override
   public String toString() {
@@ -114,6 +124,7 @@ public final class PgConfig {
   public static final class Builder {
     private final Map<String, String> given;
     private final Environment environment;
+    private final List<PgCodec<?>> codecs = new ArrayList<>();
     private @Nullable Supplier<String> password;
     private @Nullable Supplier<String> oauthToken;
     private @Nullable SSLContext sslContext;
@@ -177,6 +188,24 @@ public final class PgConfig {
      */
     public Builder sslContext(SSLContext context) {
       sslContext = requireNonNull(context, "context");
+      return this;
+    }
+
+    /**
+     * Adds a codec, in place of any earlier one for the same type and class.
+     *
+     * @throws PgException if its class is primitive, or is String or a supertype of it, which
+     *     always stand for the text form and for a type's usual class
+     */
+    public Builder codec(PgCodec<?> codec) {
+      String typeName = requireNonNull(codec.typeName(), "typeName");
+      Class<?> javaType = codec.javaType();
+      if (javaType.isPrimitive() || javaType.isAssignableFrom(String.class)) {
+        throw new PgException(
+            "22023", "a codec cannot map " + javaType.getName() + "; give it a class of its own");
+      }
+      codecs.removeIf(old -> old.typeName().equals(typeName) && old.javaType() == javaType);
+      codecs.add(codec);
       return this;
     }
 

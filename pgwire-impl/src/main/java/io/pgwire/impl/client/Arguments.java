@@ -1,8 +1,12 @@
 package io.pgwire.impl.client;
 
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.impl.types.RecordSnapshot;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -46,7 +50,13 @@ final class Arguments {
         collection.forEach(element -> copy.add(freeze(element, depth + 1)));
         yield copy;
       }
-      case Map<?, ?> map -> new LinkedHashMap<>(map);
+      case Map<?, ?> map -> {
+        Map<@Nullable Object, @Nullable Object> copy = LinkedHashMap.newLinkedHashMap(map.size());
+        map.forEach((key, element) -> copy.put(key, freeze(element, depth + 1)));
+        yield copy;
+      }
+      case Record record ->
+          RecordSnapshot.of(record, part -> requireNonNull(freeze(part, depth + 1)));
       case BitSet bits -> bits.clone();
       case ByteBuffer bytes -> ByteBuffer.allocate(bytes.remaining()).put(bytes.duplicate()).flip();
       default -> value.getClass().isArray() ? freezeArray(value, depth) : value;
@@ -58,14 +68,17 @@ final class Arguments {
     int length = Array.getLength(array);
     Object copy = Array.newInstance(element, length);
     System.arraycopy(array, 0, copy, 0, length);
-    if (copy instanceof Object[] elements) {
-      for (int i = 0; i < length; i++) {
-        Object frozen = freeze(elements[i], depth + 1);
-        if (element.isInstance(frozen)) {
-          elements[i] = frozen;
-        }
-      }
+    if (!(copy instanceof Object[] typed)) {
+      return copy;
     }
-    return copy;
+    @Nullable Object[] elements = typed;
+    for (int i = 0; i < length; i++) {
+      Object frozen = freeze(elements[i], depth + 1);
+      if (frozen != null && !elements.getClass().getComponentType().isInstance(frozen)) {
+        elements = Arrays.copyOf(elements, length, Object[].class);
+      }
+      elements[i] = frozen;
+    }
+    return elements;
   }
 }

@@ -9,7 +9,10 @@ import java.util.List;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Has the server describe statements, in one round trip during which other calls flow on. */
+/**
+ * Has the server describe statements, in one round trip, and looks up their user-defined types in
+ * another. Other calls flow on meanwhile.
+ */
 final class Preparation {
   private Preparation() {}
 
@@ -42,17 +45,32 @@ final class Preparation {
             ? Failures.of(describe, null, -1, deadline)
             : Failures.of(describe, sqls.get(failed), entryOf.applyAsInt(failed), deadline);
       }
+      Types resolved = resolve(session, prepared, types, deadline);
       for (int i = 0; i < sqls.size(); i++) {
-        statements.add(new Statement(sqls.get(i), prepared.get(i), types));
+        statements.add(new Statement(sqls.get(i), prepared.get(i), types, resolved));
       }
       return statements;
     } finally {
       for (int i = 0; i < reserved.size(); i++) {
         Prepared named = reserved.get(i);
         if (named != null) {
-          link.cache.settle(sqls.get(i), named, i < statements.size() ? statements.get(i) : null);
+          boolean keep = i < statements.size() && statements.get(i).knowsItsTypes();
+          link.cache.settle(sqls.get(i), named, keep ? statements.get(i) : null);
         }
       }
     }
+  }
+
+  private static Types resolve(
+      Session session, List<Prepared> statements, Types known, Deadline deadline) {
+    List<Integer> bound = new ArrayList<>();
+    List<Integer> read = new ArrayList<>();
+    for (Prepared statement : statements) {
+      bound.addAll(statement.parameterTypes());
+      read.addAll(Statement.typesOf(statement.columns()));
+    }
+    return known.doubtful(bound, true).isEmpty() && known.doubtful(read, false).isEmpty()
+        ? known
+        : TypeLookup.resolve(session, bound, read, deadline);
   }
 }

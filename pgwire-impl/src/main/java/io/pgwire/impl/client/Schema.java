@@ -1,25 +1,42 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.PgCodec;
 import io.pgwire.PgConfig;
 import io.pgwire.impl.types.Types;
+import java.util.List;
 
 /**
  * The client's knowledge of the database, shared by the connections of a pool. A statement is
  * current only while the {@link Types} that it was built from are.
  */
 public final class Schema {
-  private volatile Types types = new Types();
+  private final List<PgCodec<?>> codecs;
+  private volatile Types types;
 
-  public Schema() {}
+  public Schema() {
+    this(List.of());
+  }
 
-  public Schema(PgConfig config) {}
+  public Schema(PgConfig config) {
+    this(config.codecs());
+  }
+
+  private Schema(List<PgCodec<?>> codecs) {
+    this.codecs = codecs;
+    this.types = new Types(codecs);
+  }
 
   Types types() {
     return types;
   }
 
-  /** Has every statement described again before its next use. */
+  /** Has every statement described, and every type looked up, again before its next use. */
   void changed() {
-    types = new Types();
+    types = unshared();
+  }
+
+  /** Returns a catalog that has learnt nothing, and that nobody else uses. */
+  Types unshared() {
+    return new Types(codecs);
   }
 }

@@ -20,7 +20,8 @@ final class Staleness {
       link.schema.changed();
       return true;
     }
-    if (cached && isPossible(error.sqlState())) {
+    boolean renamedLabel = error.sqlState().equals("22P02") && statement.bindsByName();
+    if (cached && (renamedLabel || isPossible(error.sqlState()))) {
       link.cache.evict(statement);
       return true;
     }

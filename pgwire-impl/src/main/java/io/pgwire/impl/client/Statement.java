@@ -1,31 +1,75 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Prepared;
 import io.pgwire.impl.engine.Reply;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.types.Parameters;
 import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.Types;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A described statement of one connection, with its codecs chosen. */
 final class Statement {
   final Sql sql;
   final Prepared prepared;
+
+  /** The schema's types before it was described. It is stale once they have been replaced. */
   final Types types;
+
   final RowLayout layout;
   private final Parameters parameters;
+
+  /** The composites in its parameters and columns, and any types that could not be looked up. */
+  private final Set<Integer> doubtful;
 
   /** Whether it was used since the cache last looked for one to evict. */
   volatile boolean used;
 
-  Statement(Sql sql, Prepared prepared, Types types) {
+  Statement(Sql sql, Prepared prepared, Types types, Types resolved) {
     this.sql = sql;
     this.prepared = prepared;
     this.types = types;
-    this.parameters = Parameters.of(prepared.parameterTypes(), types);
-    this.layout = RowLayout.choose(prepared.columns(), types);
+    this.parameters = Parameters.of(prepared.parameterTypes(), resolved);
+    this.layout = RowLayout.choose(prepared.columns(), resolved);
+    this.doubtful = resolved.doubtful(prepared.parameterTypes(), false);
+    doubtful.addAll(resolved.doubtful(typesOf(prepared.columns()), false));
+  }
+
+  static List<Integer> typesOf(List<Field> columns) {
+    List<Integer> oids = new ArrayList<>(columns.size());
+    for (Field column : columns) {
+      oids.add(column.typeOid());
+    }
+    return oids;
+  }
+
+  /** False if a type is too new for its transaction's snapshot, and so travels as text for now. */
+  boolean knowsItsTypes() {
+    return doubtful.isEmpty() || doubtful.stream().allMatch(layout.types()::knows);
+  }
+
+  /**
+   * Whether {@link #isCurrent} must be asked before each use. When another session alters a
+   * composite the server still runs the statement, and the bytes need not show the change.
+   */
+  boolean needsCheck() {
+    return !doubtful.isEmpty();
+  }
+
+  /** Asks the server whether its composites are as they were. */
+  boolean isCurrent(Session session, Deadline deadline) {
+    return TypeLookup.resolve(session, List.of(), doubtful, deadline).equals(layout.types());
+  }
+
+  /** Whether a parameter holds an enum or a composite. */
+  boolean bindsByName() {
+    return !layout.types().doubtful(prepared.parameterTypes(), true).isEmpty();
   }
 
   Step bind(@Nullable Object[] arguments, int rowsToKeep) {

@@ -4,15 +4,22 @@ import io.pgwire.Column;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Bytes;
 import java.lang.invoke.MethodType;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Reads one column as one class, and names both when that fails. Each {@code at} is the index of a
  * value's length. This is a record so that the JIT compiler takes its fields for constants.
  *
+ * @param arguments the type arguments of the target
  * @param component the record component that it fills, such as {@code User.age}, if any
  */
-record ColumnReader(Column column, Class<?> target, @Nullable String component, Decoder decoder) {
+record ColumnReader(
+    Column column,
+    Class<?> target,
+    List<Target> arguments,
+    @Nullable String component,
+    Decoder decoder) {
   /** Returns the index of the value that is {@code count} columns on. */
   static int skip(int count, int at, byte[] data) {
     int next = at;
@@ -70,17 +77,17 @@ record ColumnReader(Column column, Class<?> target, @Nullable String component, 
   }
 
   private PgException failure(ValueException cause) {
-    return failure(column, target, component, cause);
+    return failure(column, new Target(target, arguments), component, cause);
   }
 
   static PgException failure(
-      Column column, Class<?> target, @Nullable String component, ValueException cause) {
+      Column column, Target target, @Nullable String component, ValueException cause) {
     return new PgException(
         cause.sqlState(),
         "%s cannot be read as %s%s: %s"
             .formatted(
                 describe(column),
-                nameOf(target),
+                target.name(),
                 component == null ? "" : " for " + component,
                 cause.getMessage()));
   }

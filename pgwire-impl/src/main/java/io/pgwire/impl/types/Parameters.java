@@ -66,7 +66,7 @@ public final class Parameters {
       int formats = out.int16(types.length).claim(2 * types.length);
       out.int16(types.length);
       for (; i < types.length; i++) {
-        boolean binary = write(types[i].codec(), arguments[i], out);
+        boolean binary = write(types[i], arguments[i], out);
         Bytes.putInt16(out.array(), formats + 2 * i, binary ? 1 : 0);
       }
     } catch (ValueException e) {
@@ -79,19 +79,13 @@ public final class Parameters {
   }
 
   /** Writes a length and a value, and returns whether the value is in binary. */
-  private static boolean write(Codec codec, @Nullable Object value, Buffer out) {
+  private static boolean write(PgType type, @Nullable Object value, Buffer out) {
     if (value == null) {
       out.int32(-1);
-      return codec.readsBinary();
+      return type.codec().readsBinary();
     }
     int mark = out.beginValue();
-    boolean binary = true;
-    if (value instanceof String text && !codec.encodesStrings()) {
-      Utf8.write(text, out);
-      binary = false;
-    } else {
-      codec.encode(value, out);
-    }
+    boolean binary = type.write(value, out);
     out.endValue(mark);
     return binary;
   }
@@ -117,7 +111,8 @@ public final class Parameters {
     out.reserve(size);
   }
 
-  private PgException refused(int index, @Nullable Object value, ValueException cause) {
+  private PgException refused(int index, @Nullable Object given, ValueException cause) {
+    Object value = given instanceof RecordSnapshot snapshot ? snapshot.original() : given;
     String parameter = "$" + (index + 1);
     String javaType = value == null ? "null" : ColumnReader.nameOf(value.getClass());
     String message =

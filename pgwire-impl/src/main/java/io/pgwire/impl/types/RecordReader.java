@@ -7,7 +7,6 @@ import static java.lang.invoke.MethodHandles.insertArguments;
 import static java.lang.invoke.MethodHandles.permuteArguments;
 import static java.lang.invoke.MethodType.methodType;
 
-import io.pgwire.Column;
 import io.pgwire.PgException;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -76,9 +75,11 @@ record RecordReader(Class<?> type, int lead, MethodHandle plan) implements RowRe
     int slots = 0;
     for (RecordComponent component : type.getRecordComponents()) {
       Class<?> target = component.getType();
-      String label = String.join(".", type.getSimpleName(), component.getName());
+      String label = Records.label(component);
       int column = columnFor(component.getName(), label, layout);
-      steps.add(new Step(column, steps.size(), layout.column(column).newReader(target, label)));
+      ColumnReader reader =
+          layout.column(column).newReader(Target.of(type).component(component), label);
+      steps.add(new Step(column, steps.size(), reader));
       slots += target == long.class || target == double.class ? 2 : 1;
     }
     if (slots > MAX_SLOTS) {
@@ -91,30 +92,13 @@ record RecordReader(Class<?> type, int lead, MethodHandle plan) implements RowRe
     return steps;
   }
 
-  /**
-   * Finds a component's column. If none has its name, as it is or in snake_case, then case and
-   * underscores are ignored, since the server folds an unquoted {@code AS createdAt} to lower case.
-   */
   private static int columnFor(String name, String label, RowLayout layout) {
-    List<Integer> exact = new ArrayList<>();
-    List<Integer> loose = new ArrayList<>();
-    List<Column> columns = layout.columns();
-    String snake = snakeCase(name);
-    String bare = name.replace("_", "");
-    for (int i = 0; i < columns.size(); i++) {
-      String column = columns.get(i).name();
-      if (column.equals(name) || column.equals(snake)) {
-        exact.add(i);
-      } else if (column.replace("_", "").equalsIgnoreCase(bare)) {
-        loose.add(i);
-      }
-    }
-    List<Integer> found = exact.isEmpty() ? loose : exact;
+    List<Integer> found = Records.matches(name, layout.columnNames());
     if (found.isEmpty()) {
       throw new PgException(
           "42703",
           "no column fits %s; the result has %s, so select a column AS %s"
-              .formatted(label, layout.names(), snake));
+              .formatted(label, layout.names(), Records.snakeCase(name)));
     } else if (found.size() > 1) {
       throw new PgException(
           "42702",
@@ -122,18 +106,6 @@ record RecordReader(Class<?> type, int lead, MethodHandle plan) implements RowRe
               .formatted(label, layout.names()));
     }
     return found.getFirst();
-  }
-
-  private static String snakeCase(String name) {
-    StringBuilder snake = new StringBuilder();
-    for (int i = 0; i < name.length(); i++) {
-      char c = name.charAt(i);
-      if (i > 0 && Character.isUpperCase(c) && !Character.isUpperCase(name.charAt(i - 1))) {
-        snake.append('_');
-      }
-      snake.append(Character.toLowerCase(c));
-    }
-    return snake.toString();
   }
 
   /** Makes a constructor take its values in the order of the steps, then an index and the bytes. */

@@ -7,6 +7,8 @@ import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Access to users' records, which need not be public. */
@@ -55,6 +57,44 @@ final class Records {
       throw unchecked(record.getClass(), e);
     }
     return values;
+  }
+
+  /** Names a component for a message, as in {@code User.age}. */
+  static String label(RecordComponent component) {
+    return String.join(".", component.getDeclaringRecord().getSimpleName(), component.getName());
+  }
+
+  /**
+   * Returns the indexes of the columns that fit a component. If none has its name, as it is or in
+   * snake_case, then case and underscores are ignored, since the server folds an unquoted {@code AS
+   * createdAt} to lower case.
+   */
+  static List<Integer> matches(String name, List<String> columns) {
+    List<Integer> exact = new ArrayList<>();
+    List<Integer> loose = new ArrayList<>();
+    String snake = snakeCase(name);
+    String bare = name.replace("_", "");
+    for (int i = 0; i < columns.size(); i++) {
+      String column = columns.get(i);
+      if (column.equals(name) || column.equals(snake)) {
+        exact.add(i);
+      } else if (column.replace("_", "").equalsIgnoreCase(bare)) {
+        loose.add(i);
+      }
+    }
+    return exact.isEmpty() ? loose : exact;
+  }
+
+  static String snakeCase(String name) {
+    StringBuilder snake = new StringBuilder();
+    for (int i = 0; i < name.length(); i++) {
+      char c = name.charAt(i);
+      if (i > 0 && Character.isUpperCase(c) && !Character.isUpperCase(name.charAt(i - 1))) {
+        snake.append('_');
+      }
+      snake.append(Character.toLowerCase(c));
+    }
+    return snake.toString();
   }
 
   /** Lets what a record's own code threw reach the caller as it is. */

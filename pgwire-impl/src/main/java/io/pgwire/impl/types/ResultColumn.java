@@ -10,8 +10,7 @@ final class ResultColumn {
 
   private final Column column;
   private final PgType type;
-  private final boolean binary;
-  private final DateStyle style;
+  private final Reading reading;
 
   /** Copied on write. A reader that is lost in a race is made again. */
   private volatile ColumnReader[] readers = NONE;
@@ -19,8 +18,7 @@ final class ResultColumn {
   ResultColumn(String name, PgType type, boolean binary, DateStyle style) {
     this.column = new Column(name, type.name(), type.oid());
     this.type = type;
-    this.binary = binary;
-    this.style = style;
+    this.reading = new Reading(binary, style, 0);
   }
 
   Column column() {
@@ -34,23 +32,40 @@ final class ResultColumn {
         return reader;
       }
     }
-    ColumnReader reader = newReader(target, null);
+    ColumnReader reader = newReader(Target.of(target), null);
     ColumnReader[] more = Arrays.copyOf(known, known.length + 1);
     more[known.length] = reader;
     readers = more;
     return reader;
   }
 
-  ColumnReader newReader(Class<?> target, @Nullable String component) {
-    Decoder decoder = type.decoder(target, binary, style);
-    Class<?> usual = type.codec().javaType();
-    if (decoder == null) {
+  PgType type() {
+    return type;
+  }
+
+  /** Whether one value of this column can make a record of this class. */
+  boolean holds(Class<?> record) {
+    Codec codec = type.codec();
+    return codec instanceof FieldsCodec
+        || codec.javaType() == record
+        || type.customFor(record) != null;
+  }
+
+  ColumnReader newReader(Target target, @Nullable String component) {
+    ValueException misfit;
+    try {
+      Decoder decoder = type.decoder(target, reading);
+      if (decoder != null) {
+        return new ColumnReader(column, target.raw(), target.arguments(), component, decoder);
+      }
+      Class<?> usual = type.codec().javaType();
       String fix =
           "read it as %s%s, or cast the column in the SQL"
-              .formatted(ColumnReader.nameOf(usual), usual == String.class ? "" : " or String");
-      throw ColumnReader.failure(
-          column, target, component, new ValueException(ValueException.MISMATCH, fix));
+              .formatted(type.usualName(), usual == String.class ? "" : " or String");
+      misfit = new ValueException(ValueException.MISMATCH, fix);
+    } catch (ValueException e) {
+      misfit = e;
     }
-    return new ColumnReader(column, target, component, decoder);
+    throw ColumnReader.failure(column, target, component, misfit);
   }
 }

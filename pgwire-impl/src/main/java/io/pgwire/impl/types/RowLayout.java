@@ -5,6 +5,7 @@ import io.pgwire.PgException;
 import io.pgwire.Row;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -17,13 +18,24 @@ public final class RowLayout {
   private static final int AMBIGUOUS = -1;
 
   private final List<Field> fields;
+  private final Types types;
+  private final DateStyle style;
   private final List<Column> columns;
   private final ResultColumn[] resultColumns;
   private final Map<String, Integer> indexes = new HashMap<>();
   private final Map<Class<?>, RowReader<?>> readers = new ConcurrentHashMap<>(2);
+  private final boolean hasAnonymousRecords;
+  private final boolean dependsOnSession;
+
+  /** The last result of {@link #in}, so that its readers too are built once. */
+  private volatile @Nullable RowLayout styled;
 
   private RowLayout(List<Field> fields, Types types, DateStyle style) {
     this.fields = List.copyOf(fields);
+    this.types = types;
+    this.style = style;
+    boolean anonymous = false;
+    boolean nestedText = false;
     this.resultColumns = new ResultColumn[fields.size()];
     Column[] described = new Column[fields.size()];
     for (int i = 0; i < described.length; i++) {
@@ -32,7 +44,11 @@ public final class RowLayout {
           new ResultColumn(field.name(), types.get(field.typeOid()), field.binary(), style);
       described[i] = resultColumns[i].column();
       indexes.put(field.name(), indexes.containsKey(field.name()) ? AMBIGUOUS : i);
+      anonymous |= Survey.concerns(field);
+      nestedText |= !field.binary() && resultColumns[i].type().codec() instanceof ContainerCodec;
     }
+    this.hasAnonymousRecords = anonymous;
+    this.dependsOnSession = anonymous || nestedText;
     this.columns = List.of(described);
   }
 
@@ -55,6 +71,36 @@ public final class RowLayout {
   public static RowLayout of(
       List<Field> received, Types types, Map<String, String> sessionParameters) {
     return new RowLayout(received, types, DateStyle.of(sessionParameters));
+  }
+
+  /** Returns this layout for a session's settings, which are as for {@link #of}. */
+  public RowLayout in(Map<String, String> sessionParameters) {
+    DateStyle wanted = DateStyle.of(sessionParameters);
+    RowLayout last = styled;
+    if (last == null || !last.style.equals(wanted)) {
+      last = new RowLayout(fields, types, wanted);
+      styled = last;
+    }
+    return last;
+  }
+
+  /** Returns this layout with the codecs of another catalog. */
+  public RowLayout with(Types other) {
+    return new RowLayout(fields, other, style);
+  }
+
+  public Types types() {
+    return types;
+  }
+
+  /** Whether rows need a {@link Survey} before they are read. */
+  public boolean hasAnonymousRecords() {
+    return hasAnonymousRecords;
+  }
+
+  /** Whether a date may come as text inside another value, so that {@link #in} is needed. */
+  public boolean dependsOnSession() {
+    return dependsOnSession;
   }
 
   /** Returns the fields, with the formats in force. */
@@ -94,7 +140,7 @@ public final class RowLayout {
   private RowReader<?> newReader(Class<?> type) {
     if (type == Row.class) {
       return new Rows(this);
-    } else if (type.isRecord()) {
+    } else if (type.isRecord() && !isLoneValue(type)) {
       return RecordReader.of(type, this);
     } else if (resultColumns.length == 1) {
       return new Scalars(resultColumns[0].reader(type));
@@ -104,6 +150,25 @@ public final class RowLayout {
         "%s is not a record, so it needs exactly one column, but the result has %s; select one"
                 .formatted(ColumnReader.nameOf(type), names())
             + " column, or read the rows as a record");
+  }
+
+  /** Whether a record is the value of the only column, as a Range or a composite is, not a row. */
+  private boolean isLoneValue(Class<?> record) {
+    if (resultColumns.length != 1 || !resultColumns[0].holds(record)) {
+      return false;
+    }
+    RecordComponent[] components = record.getRecordComponents();
+    return components.length != 1
+        || resultColumns[0].type().customFor(record) != null
+        || Records.matches(components[0].getName(), columnNames()).isEmpty();
+  }
+
+  List<String> columnNames() {
+    List<String> names = new ArrayList<>(columns.size());
+    for (Column column : columns) {
+      names.add(column.name());
+    }
+    return names;
   }
 
   ResultColumn column(int index) {

@@ -7,6 +7,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The names of the types whose OIDs are the same on every server. */
 final class TypeNames {
+  static final int RECORD = 2249;
+  static final int RECORD_ARRAY = 2287;
+
   /** Each entry is a name, its OID and, if it has an array type, the OID of that. */
   private static final String TABLE =
       """
@@ -53,5 +56,15 @@ final class TypeNames {
 
   static @Nullable String of(int oid) {
     return NAMES.get(oid);
+  }
+
+  /** Returns the OID of a name that is in the table. */
+  static int oid(String name) {
+    for (Map.Entry<Integer, String> entry : NAMES.entrySet()) {
+      if (entry.getValue().equals(name)) {
+        return entry.getKey();
+      }
+    }
+    throw new IllegalArgumentException(name);
   }
 }

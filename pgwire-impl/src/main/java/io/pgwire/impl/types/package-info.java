@@ -3,7 +3,10 @@
  *
  * <p>{@link io.pgwire.impl.types.Types} gives each type one {@code Codec}. {@link
  * io.pgwire.impl.types.Parameters} and {@link io.pgwire.impl.types.RowLayout} choose codecs once
- * per statement. A conversion is exact or it throws, with these rules:
+ * per statement. Arrays, ranges, composites and their like are each a {@code ContainerCodec} over
+ * the types of their parts, and user-defined types are learnt from a {@link
+ * io.pgwire.impl.types.TypeDefinition} that the client has looked up. A conversion is exact or it
+ * throws, with these rules:
  *
  * <ul>
  *   <li>Digits of a time below the microsecond are dropped, as by {@code truncatedTo(MICROS)}.

@@ -1,0 +1,136 @@
+package io.pgwire.impl.client;
+
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.Row;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.types.TypeDefinition;
+import io.pgwire.impl.types.TypeDefinition.Kind;
+import io.pgwire.impl.types.Types;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+
+/**
+ * Asks the catalog about types, in one ordinary query on the caller's thread. Nothing is locked, so
+ * callers that meet a new type together each ask for themselves.
+ */
+final class TypeLookup {
+  private static final int FIRST_VERSION_WITH_MULTIRANGES = 14;
+
+  /** The types that type {@code t} is made of. */
+  private static final String PARTS =
+      """
+      array(select part from (
+        select t.typbasetype as part, 0 as place where t.typtype = 'd'
+        union all select t.typelem, 0 where t.typtype = 'b'
+          and t.typinput::pg_catalog.oid = 'pg_catalog.array_in'::pg_catalog.regproc::pg_catalog.oid
+        union all select rngsubtype, 0 from pg_catalog.pg_range where rngtypid = t.oid
+        $MULTIRANGE
+        union all select atttypid, attnum from pg_catalog.pg_attribute
+          where attrelid = t.typrelid and attnum > 0 and not attisdropped) parts order by place)""";
+
+  private static final String MULTIRANGE =
+      "union all select rngtypid, 0 from pg_catalog.pg_range where rngmultitypid = t.oid";
+
+  private static final String DEFINITIONS =
+      """
+      select t.oid, t.typname, t.typtype, t.typdelim,
+        (select proname from pg_catalog.pg_proc p where p.oid = t.typsend::pg_catalog.oid),
+        $PARTS,
+        array(select attname from pg_catalog.pg_attribute
+          where attrelid = t.typrelid and attnum > 0 and not attisdropped order by attnum),
+        array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by 1)
+      from pg_catalog.pg_type t where t.oid = any($WANTED)""";
+
+  private static final String GIVEN = "$1::pg_catalog.oid[]";
+
+  private static final String GIVEN_AND_THEIR_PARTS =
+      """
+      array(with recursive wanted(oid) as (
+        select pg_catalog.unnest($1::pg_catalog.oid[])
+        union select pg_catalog.unnest($PARTS)
+          from wanted join pg_catalog.pg_type t on t.oid = wanted.oid)
+      select oid from wanted)""";
+
+  private static final String[] QUERIES = {
+    query(GIVEN, ""), query(GIVEN_AND_THEIR_PARTS, ""),
+    query(GIVEN, MULTIRANGE), query(GIVEN_AND_THEIR_PARTS, MULTIRANGE)
+  };
+
+  private TypeLookup() {}
+
+  /** Every name is qualified, operators too, so that search_path cannot change the meaning. */
+  private static String query(String wanted, String multirange) {
+    return DEFINITIONS
+        .replace("$WANTED", wanted)
+        .replace("$PARTS", PARTS)
+        .replace("$MULTIRANGE", multirange)
+        .replace(" = ", " operator(pg_catalog.=) ")
+        .replace(" > ", " operator(pg_catalog.>) ");
+  }
+
+  /**
+   * Returns a catalog in which these types are up to date, as far as the server shows them. It
+   * takes no round trip unless one is new, or holds a composite, or is bound and holds an enum.
+   */
+  static Types resolve(
+      Session session, Collection<Integer> bound, Collection<Integer> read, Deadline deadline) {
+    Schema schema = session.link.schema;
+    Types types = schema.types();
+    for (int attempt = 1; attempt <= Staleness.MAX_ATTEMPTS; attempt++) {
+      Set<Integer> doubtful = types.doubtful(bound, true);
+      doubtful.addAll(types.doubtful(read, false));
+      if (doubtful.isEmpty() || types.learn(doubtful, ask(session, types, doubtful, deadline))) {
+        return types;
+      }
+      schema.changed();
+      // Sessions that see different definitions, as during a migration, could go on taking turns.
+      types = attempt == 1 ? schema.types() : schema.unshared();
+    }
+    return types;
+  }
+
+  private static List<TypeDefinition> ask(
+      Session session, Types types, Set<Integer> oids, Deadline deadline) {
+    int version = session.link.engine.parameters().version().major();
+    boolean anyNew = !oids.stream().allMatch(types::knows);
+    String query = QUERIES[(version >= FIRST_VERSION_WITH_MULTIRANGES ? 2 : 0) + (anyNew ? 1 : 0)];
+    long[] argument = oids.stream().mapToLong(Integer::toUnsignedLong).toArray();
+    return session.select(query, argument, deadline).stream().map(TypeLookup::definition).toList();
+  }
+
+  private static TypeDefinition definition(Row row) {
+    long[] parts = requireNonNull(row.get(5, long[].class));
+    Kind kind =
+        switch (text(row, 2)) {
+          case "c" -> Kind.COMPOSITE;
+          case "d" -> Kind.DOMAIN;
+          case "e" -> Kind.ENUM;
+          case "m" -> Kind.MULTIRANGE;
+          case "r" -> Kind.RANGE;
+          default -> parts.length > 0 ? Kind.ARRAY : extension(text(row, 1), text(row, 4));
+        };
+    return new TypeDefinition(
+        (int) row.getLong(0),
+        text(row, 1),
+        kind,
+        text(row, 3).isEmpty() ? ',' : text(row, 3).charAt(0),
+        Arrays.stream(parts).mapToObj(part -> (int) part).toList(),
+        List.of(requireNonNull(row.get(kind == Kind.ENUM ? 7 : 6, String[].class))));
+  }
+
+  /** Anybody may name a type {@code vector}, so its send function must agree. */
+  private static Kind extension(String name, String send) {
+    if (name.equals("hstore") && send.equals("hstore_send")) {
+      return Kind.HSTORE;
+    }
+    return name.equals("vector") && send.equals("vector_send") ? Kind.VECTOR : Kind.OTHER;
+  }
+
+  private static String text(Row row, int column) {
+    return Objects.requireNonNullElse(row.get(column, String.class), "");
+  }
+}

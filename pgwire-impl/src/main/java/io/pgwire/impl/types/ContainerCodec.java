@@ -1,0 +1,89 @@
+package io.pgwire.impl.types;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.impl.protocol.Buffer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A type whose values hold values of other types.
+ *
+ * <p>Everything goes through one form, the <em>frame</em>: the type's binary layout, with parts
+ * that are either all binary or all text. Text from the server is reframed and then read as binary
+ * is; text for the server is printed from a frame. So the two formats cannot drift apart.
+ */
+abstract class ContainerCodec implements Codec {
+  /** See {@link PgType#usualName}. */
+  abstract String usualName();
+
+  /** Appends the frame of a value. */
+  abstract void write(Object value, boolean binary, Buffer out);
+
+  /** Appends the frame of a text form. */
+  abstract void reframe(Literal text, Buffer out);
+
+  /** Returns a decoder of frames, or null if no value fits the target, which is not String. */
+  abstract @Nullable Decoder reader(Target target, Reading reading);
+
+  /** Returns a decoder from frames to the text form, given that of each part. */
+  abstract Decoder printer(Function<PgType, Decoder> parts, Reading reading);
+
+  final @Nullable Decoder decoder(Target target, Reading reading) {
+    Decoder frames =
+        target.raw() == String.class
+            ? printer(part -> part.printer(reading), reading)
+            : reader(target, reading);
+    if (frames == null || reading.binary()) {
+      return frames;
+    }
+    return (data, at, length) -> {
+      Literal text = new Literal(Utf8.read(data, at, length));
+      Buffer frame = new Buffer(length + 32);
+      reframe(text, frame);
+      if (!text.atEnd()) {
+        throw ValueException.malformed();
+      }
+      return frames.read(frame.array(), 0, frame.size());
+    };
+  }
+
+  @Override
+  public final @Nullable Decoder decoder(Class<?> target) {
+    return decoder(Target.of(target), Reading.BINARY);
+  }
+
+  @Override
+  public final @Nullable Decoder textDecoder(Class<?> target, DateStyle style) {
+    return decoder(Target.of(target), new Reading(false, style, 0));
+  }
+
+  @Override
+  public final void encode(Object value, Buffer out) {
+    write(value, true, out);
+  }
+
+  @Override
+  public final String format(Object value) {
+    if (value instanceof String text) {
+      return text;
+    }
+    Buffer frame = new Buffer(64);
+    write(value, false, frame);
+    Decoder printer = printer(part -> TextCodec.INSTANCE, Reading.TEXT);
+    return String.valueOf(printer.read(frame.array(), 0, frame.size()));
+  }
+
+  @Override
+  public final void parse(String text, DateStyle style, Buffer out) {
+    Decoder decoder = requireNonNull(textDecoder(Object.class, style));
+    byte[] bytes = text.getBytes(UTF_8);
+    encode(requireNonNull(decoder.read(bytes, 0, bytes.length)), out);
+  }
+
+  /** Says in which part a value failed. */
+  static ValueException within(String part, ValueException cause) {
+    return new ValueException(cause.sqlState(), "in " + part + ", " + cause.getMessage());
+  }
+}

@@ -1,0 +1,43 @@
+package io.pgwire.impl.types;
+
+import io.pgwire.PgCodec;
+import io.pgwire.Range;
+import java.util.List;
+
+/** Picks a type for the text of an anonymous record's field, from the class that it is read as. */
+final class Untyped {
+  private static final List<String> CANDIDATES =
+      List.of(
+          "text bool numeric bytea uuid date time timetz timestamp timestamptz interval inet varbit"
+              .split(" "));
+
+  private Untyped() {}
+
+  static PgType guess(Target target, Types types) {
+    for (PgCodec<?> custom : types.custom()) {
+      if (custom.javaType() == target.raw()) {
+        return new PgType(0, custom.typeName(), TextCodec.INSTANCE, List.of(custom));
+      }
+    }
+    for (String name : CANDIDATES) {
+      PgType type = types.builtIn(name);
+      if (type.decoder(target, Reading.TEXT) != null) {
+        return type;
+      }
+    }
+    Target element = target.element();
+    if (element != null) {
+      PgType inner = guess(element, types);
+      return inner.codec() instanceof ArrayCodec ? inner : of(new ArrayCodec(inner, ','));
+    } else if (target.raw() == Range.class) {
+      return of(new RangeCodec(guess(target.argument(0), types)));
+    } else if (target.raw().isRecord()) {
+      return types.builtIn("record");
+    }
+    return of(target.raw().isEnum() ? new EnumCodec(List.of()) : new HstoreCodec());
+  }
+
+  private static PgType of(Codec codec) {
+    return new PgType(0, "unknown", codec, List.of());
+  }
+}
