@@ -1,11 +1,15 @@
 package io.pgwire.bench.codec;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.pgwire.Interval;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.types.Parameters;
 import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.Types;
 import java.math.BigDecimal;
+import java.net.InetAddress;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -14,6 +18,7 @@ import java.time.OffsetTime;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A typical value for each codec. */
 @SuppressWarnings("ImmutableEnumChecker") // nothing changes the values
@@ -36,14 +41,46 @@ public enum Sample {
   TIME(1083, LocalTime.parse("12:34:56.789012")),
   TIMETZ(1266, OffsetTime.parse("12:34:56.789012+02:00")),
   TIMESTAMP(1114, LocalDateTime.parse("2024-02-29T12:34:56.789012")),
-  TIMESTAMPTZ(1184, Instant.parse("2024-02-29T12:34:56.789012Z"));
+  TIMESTAMPTZ(1184, Instant.parse("2024-02-29T12:34:56.789012Z")),
+  INTERVAL(1186, new Interval(14, 3, 45_296_789_012L)),
+  XID(28, 3_000_000_000L),
+  XID8(5069, 1_234_567_890_123L),
+  PG_LSN(3220, "16/B374D848"),
+  REGCLASS(2205, "public.users"),
+  MONEY(790, new BigDecimal("12345.67"), "$12,345.67".getBytes(UTF_8)),
+  JSON(114, "{\"id\": 42, \"tags\": [\"a\", \"b\"]}"),
+  JSONB(3802, "{\"id\": 42, \"tags\": [\"a\", \"b\"]}"),
+  XML(142, "<user id=\"42\">Ada</user>"),
+  INET(869, InetAddress.getLoopbackAddress()),
+  CIDR(650, "10.1.0.0/16", new byte[] {2, 16, 1, 4, 10, 1, 0, 0}),
+  VARBIT(1562, "10110011100011110000");
 
   private final int oid;
   private final Object value;
 
+  /** What the server sends, where that is not what it is sent. */
+  private final byte @Nullable [] column;
+
   Sample(int oid, Object value) {
+    this(oid, value, null);
+  }
+
+  Sample(int oid, Object value, byte @Nullable [] column) {
+    this.column = column;
     this.oid = oid;
     this.value = value;
+  }
+
+  /** Returns the class to read it as. */
+  Class<?> target() {
+    return value instanceof InetAddress ? InetAddress.class : Object.class;
+  }
+
+  /** Returns the body of a DataRow that has only this value. */
+  byte[] row() {
+    return column == null
+        ? row(List.of(this))
+        : new Buffer(6 + column.length).int16(1).int32(column.length).bytes(column).array();
   }
 
   static Object[] values(List<Sample> samples) {

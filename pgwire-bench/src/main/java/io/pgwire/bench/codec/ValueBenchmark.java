@@ -21,7 +21,7 @@ public class ValueBenchmark extends CodecBenchmark {
   private final Buffer out = new Buffer(256);
   private Parameters parameters;
   private Object[] arguments;
-  private RowReader<Object> reader;
+  private RowReader<?> reader;
   private byte[] row;
 
   @Setup
@@ -29,8 +29,8 @@ public class ValueBenchmark extends CodecBenchmark {
     List<Sample> samples = List.of(type);
     parameters = Sample.parameters(samples);
     arguments = Sample.values(samples);
-    reader = Sample.layout(samples, "value").reader(Object.class);
-    row = Sample.row(samples);
+    reader = Sample.layout(samples, "value").reader(type.target());
+    row = type.row();
     if (!Objects.deepEquals(decode(), arguments[0])) {
       throw new IllegalStateException(type + " does not come back as it was written");
     }

@@ -7,6 +7,7 @@ import io.pgwire.impl.engine.Deadline;
 import java.io.InputStream;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** The bytes of a COPY TO STDOUT. It gives its connection back at the end, or when closed. */
 final class CopyOutStream extends InputStream {
@@ -25,7 +26,7 @@ final class CopyOutStream extends InputStream {
   }
 
   /** Starts the copy on a session that it then owns, and waits for the first bytes or error. */
-  static InputStream open(Session session, String text) {
+  static CopyOutStream open(Session session, String text) {
     CopyOutStream stream;
     try {
       stream = new CopyOutStream(session, Copies.require(session, text, Trait.COPY_OUT));
@@ -62,6 +63,15 @@ final class CopyOutStream extends InputStream {
   @Override
   public int available() {
     return chunk.length - at;
+  }
+
+  /** Takes the next chunk whole, or null at the end. It does not mix with the read methods. */
+  byte @Nullable [] nextChunk() {
+    if (!fill()) {
+      return null;
+    }
+    at = chunk.length;
+    return chunk;
   }
 
   /** Returns false at the end, which comes only once the server has reported success. */
@@ -119,7 +129,8 @@ final class CopyOutStream extends InputStream {
     }
   }
 
-  private void abort() {
+  /** Cancels the copy if it is still running. */
+  void abort() {
     closed = true;
     copy.spool().discard();
     session.link.engine.abandon(copy);

@@ -21,12 +21,17 @@ record CopyTarget(Source source, @Nullable String schema, String table, List<Str
   @Override
   public long from(Iterable<?> rows) {
     Objects.requireNonNull(rows, "rows");
-    throw new PgException("0A000", "typed COPY is not supported");
+    return source.alone("a COPY", session -> CopyInRows.run(session, this, rows::forEach));
   }
 
   @Override
   public long from(Stream<?> rows) {
     Objects.requireNonNull(rows, "rows");
-    throw new PgException("0A000", "typed COPY is not supported");
+    return source.alone(
+        "a COPY", session -> CopyInRows.run(session, this, rows.sequential()::forEachOrdered));
+  }
+
+  String quotedName() {
+    return (schema == null ? "" : Sql.quote(schema) + ".") + Sql.quote(table);
   }
 }

@@ -33,6 +33,17 @@ enum CharCodec implements Codec, Decoder {
     }
   }
 
+  /** Before version 15, the server would keep only the backslash of an escape. */
+  @Override
+  public String format(Object value) {
+    String text = Codec.super.format(value);
+    if (text.length() > 1) {
+      throw new ValueException(
+          "22021", "a byte past ASCII cannot be sent beside a value that needs the text format");
+    }
+    return text;
+  }
+
   @Override
   public @Nullable Decoder decoder(Class<?> target) {
     if (target == Character.class) {

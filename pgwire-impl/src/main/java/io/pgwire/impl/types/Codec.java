@@ -15,7 +15,9 @@ interface Codec {
   /** Returns the class of the values that are read when no class is asked for. */
   Class<?> javaType();
 
-  /** Returns whether columns of this type can be read in binary. */
+  /**
+   * Returns whether values can travel in binary. If not, they are bound through {@link #format}.
+   */
   default boolean readsBinary() {
     return true;
   }

@@ -27,6 +27,28 @@ record FloatCodec(boolean single) implements NumberCodec {
   }
 
   @Override
+  public void encodeLong(long value, Buffer out) {
+    encodeDouble(single ? Numbers.longToFloat(value) : Numbers.longToDouble(value), out);
+  }
+
+  @Override
+  public void encodeDouble(double value, Buffer out) {
+    if (single) {
+      out.int32(Float.floatToRawIntBits(Numbers.doubleToFloat(value)));
+    } else {
+      out.int64(Double.doubleToRawLongBits(value));
+    }
+  }
+
+  /** A float is written as a double, since a server before version 12 would round it twice. */
+  @Override
+  public String format(Object value) {
+    return value instanceof String text
+        ? text
+        : Double.toString(single ? Numbers.toFloat(value) : Numbers.toDouble(value));
+  }
+
+  @Override
   public void parse(String text, DateStyle style, Buffer out) {
     if (single) {
       encode(Float.parseFloat(text), out);

@@ -14,20 +14,31 @@ record IntegerCodec(Class<?> javaType, int size, long min, long max) implements 
 
   @Override
   public void encode(Object value, Buffer out) {
-    write(Numbers.toLong(value), out);
+    encodeLong(Numbers.toLong(value), out);
   }
 
   @Override
   public void parse(String text, DateStyle style, Buffer out) {
-    write(Long.parseLong(text), out);
+    encodeLong(Long.parseLong(text), out);
   }
 
-  private void write(long value, Buffer out) {
+  @Override
+  public String format(Object value) {
+    return value instanceof String text ? text : Long.toString(inRange(Numbers.toLong(value)));
+  }
+
+  private long inRange(long value) {
     if (value < min || value > max) {
       throw ValueException.inexact(
           "the value is outside %s to %s; use a wider type in the SQL, such as int8"
               .formatted(min, max));
     }
+    return value;
+  }
+
+  @Override
+  public void encodeLong(long value, Buffer out) {
+    inRange(value);
     switch (size) {
       case 2 -> out.int16((int) value);
       case 4 -> out.int32((int) value);

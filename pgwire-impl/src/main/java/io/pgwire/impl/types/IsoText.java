@@ -22,9 +22,14 @@ final class IsoText {
     if (time.equals(LocalTime.MAX)) {
       return END_OF_DAY;
     }
-    String text =
-        pad(time.getHour(), 2) + ":" + pad(time.getMinute(), 2) + ":" + pad(time.getSecond(), 2);
-    int fraction = time.getNano() / 1000;
+    return clock(time.getHour(), time.withHour(0).toNanoOfDay() / 1000);
+  }
+
+  /** Writes any number of hours, and the microseconds past the last of them. */
+  static String clock(long hours, long micros) {
+    long seconds = micros / 1_000_000;
+    String text = pad(hours, 2) + ":" + pad(seconds / 60, 2) + ":" + pad(seconds % 60, 2);
+    long fraction = micros % 1_000_000;
     if (fraction == 0) {
       return text;
     }

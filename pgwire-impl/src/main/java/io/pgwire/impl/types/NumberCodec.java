@@ -1,11 +1,22 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.protocol.Buffer;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import org.jspecify.annotations.Nullable;
 
 /** A type of numbers. It reads as any Java number that holds the value exactly. */
 interface NumberCodec extends Codec {
+  /** Appends the binary form of a long. An override avoids the box. */
+  default void encodeLong(long value, Buffer out) {
+    encode(value, out);
+  }
+
+  /** Appends the binary form of a double. An override avoids the box. */
+  default void encodeDouble(double value, Buffer out) {
+    encode(value, out);
+  }
+
   long toLong(byte[] data, int at, int length);
 
   float toFloat(byte[] data, int at, int length);

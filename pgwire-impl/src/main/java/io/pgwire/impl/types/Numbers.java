@@ -66,6 +66,14 @@ final class Numbers {
     return printed.scale() < 0 ? printed.setScale(0) : printed;
   }
 
+  /** Parses the server's digits. It never writes an exponent, which could be of any size. */
+  static BigDecimal parsePlain(String text) {
+    if (text.indexOf('e') >= 0 || text.indexOf('E') >= 0) {
+      throw ValueException.malformed();
+    }
+    return new BigDecimal(text);
+  }
+
   static BigInteger toBigInteger(BigDecimal value) {
     try {
       return value.toBigIntegerExact();

@@ -4,11 +4,14 @@ import io.pgwire.impl.protocol.Buffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * text, varchar, bpchar, name and unknown, whose two forms are the same bytes. They are bound in
- * binary, where the server refuses a name that is too long; in text it would cut the name.
+ * text, varchar, bpchar, name, json and unknown, whose two forms are the same bytes. They are bound
+ * in binary, where the server refuses a name that is too long; in text it would cut the name.
  */
 enum TextCodec implements Codec, Decoder {
-  INSTANCE;
+  INSTANCE,
+  NAME;
+
+  private static final int MAX_NAME_BYTES = 63;
 
   @Override
   public Class<?> javaType() {
@@ -23,6 +26,15 @@ enum TextCodec implements Codec, Decoder {
   @Override
   public void encode(Object value, Buffer out) {
     Utf8.write(string(value), out);
+  }
+
+  @Override
+  public String format(Object value) {
+    String text = string(value);
+    if (this == NAME && Utf8.length(text) > MAX_NAME_BYTES) {
+      throw new ValueException("42622", "a name holds 63 bytes; shorten the value, or use text");
+    }
+    return text;
   }
 
   @Override

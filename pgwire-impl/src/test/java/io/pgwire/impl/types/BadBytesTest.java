@@ -22,12 +22,19 @@ class BadBytesTest {
       Map.of(16, 1, 21, 2, 23, 4, 20, 8, 701, 8, 2950, 16, 1082, 4, 1266, 12, 1184, 8, 1700, 8);
 
   private static final int[] OIDS = {
-    16, 17, 18, 20, 21, 23, 25, 26, 700, 701, 1082, 1083, 1114, 1184, 1266, 1700, 2278, 2950
+    16, 17, 18, 20, 21, 23, 25, 26, 700, 701, 1082, 1083, 1114, 1184, 1266, 1700, 2278, 2950, 114,
+    142, 650, 790, 869, 1186, 1562, 2205, 3220, 3802, 5069
   };
 
   private static final List<String> TEXTS =
       List.of(
           "-12.50",
+          "-$1,234.50",
+          "::ffff:1.2.3.4/120",
+          "16/B374D848",
+          "@ 1 year -2 days 3.5 secs ago",
+          "+1-2 -3 +4:05:06.7",
+          "P1Y2M-3DT4H5M6.7S",
           "\\x00ff",
           "a\\\\\\001",
           "12:00:00.5+05:30",
@@ -60,7 +67,7 @@ class BadBytesTest {
   @Test
   void noBytesGiveAnyOtherException() {
     Random random = new Random(4);
-    for (int i = 0; i < 20_000; i++) {
+    for (int i = 0; i < 40_000; i++) {
       boolean binary = random.nextBoolean();
       byte[] text = TEXTS.get(random.nextInt(TEXTS.size())).getBytes(UTF_8);
       byte[] value =

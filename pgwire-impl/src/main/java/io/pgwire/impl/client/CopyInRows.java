@@ -1,0 +1,117 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.types.CopyEncoder;
+import io.pgwire.impl.types.Types;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies Java rows into a table. It starts in binary, and at the first value that needs the text
+ * format it ends that COPY and goes on with a second one, so no row is read twice.
+ */
+final class CopyInRows implements Consumer<@Nullable Object> {
+  /** Goes through JSON because servers before version 12 have no such column. */
+  private static final String GENERATED =
+      """
+      select attname from pg_catalog.pg_attribute a
+      where attrelid = $1::pg_catalog.regclass and pg_catalog.to_jsonb(a) ->> 'attgenerated' <> ''
+      """;
+
+  private final CopyTarget target;
+  private final Session session;
+  private final Statement table;
+  private final Types types;
+  private final Set<String> generated;
+  private @Nullable CopyEncoder encoder;
+  private @Nullable CopyUpload upload;
+  private long sent;
+  private long copied;
+  private boolean partial;
+
+  private CopyInRows(CopyTarget target, CopyTransaction transaction) {
+    this.target = target;
+    this.session = transaction.session;
+    this.table = transaction.describe("select * from " + target.quotedName());
+    // Values are bound to these types, so their enums' labels must be up to date too.
+    this.types =
+        TypeLookup.resolve(
+            session, Statement.typesOf(table.layout.fields()), List.of(), session.deadline());
+    this.generated =
+        target.columns().isEmpty()
+            ? session.select(GENERATED, target.quotedName(), session.deadline()).stream()
+                .map(row -> String.valueOf(row.get(0)))
+                .collect(Collectors.toSet())
+            : Set.of();
+  }
+
+  /**
+   * Copies all that {@code rows} gives its argument. They are pushed, as the iterator of a stream
+   * would hold a whole {@code flatMap} in memory.
+   */
+  static long run(Session claimed, CopyTarget target, Consumer<Consumer<@Nullable Object>> rows) {
+    CopyTransaction transaction = new CopyTransaction(claimed);
+    CopyInRows copy = null;
+    try {
+      copy = new CopyInRows(target, transaction);
+      rows.accept(copy);
+      copy.finishUpload();
+      transaction.requireUnchanged(copy.table);
+      transaction.commit();
+      return copy.copied;
+    } catch (Throwable failure) {
+      if (copy != null && copy.upload != null) {
+        copy.upload.abort();
+      }
+      transaction.abandon(copy != null && copy.partial);
+      throw failure;
+    }
+  }
+
+  @Override
+  public void accept(@Nullable Object row) {
+    if (encoder == null) {
+      encoder = CopyEncoder.of(table.layout.fields(), generated, target.columns(), row, types);
+    }
+    CopyUpload current = upload == null ? start(encoder, encoder.hasBinaryForm()) : upload;
+    while (!write(encoder, row, current.isBinary(), current.buffer())) {
+      finishUpload();
+      current = start(encoder, false);
+    }
+    sent++;
+    current.rowWritten();
+  }
+
+  private boolean write(CopyEncoder encoder, @Nullable Object row, boolean binary, Buffer out) {
+    try {
+      if (binary) {
+        return encoder.writeBinary(row, out);
+      }
+      encoder.writeText(row, out);
+      return true;
+    } catch (PgException refused) {
+      throw Failures.inEntry(sent, refused);
+    }
+  }
+
+  private CopyUpload start(CopyEncoder encoder, boolean binary) {
+    List<String> columns = encoder.columnNames();
+    if (columns.isEmpty()) {
+      throw new PgException("42601", "there is no column to copy into; use INSERT DEFAULT VALUES");
+    }
+    upload = new CopyUpload(session, target, columns, binary, sent);
+    return upload;
+  }
+
+  private void finishUpload() {
+    if (upload != null && upload.hasRows()) {
+      partial = true;
+      copied += upload.finish();
+    }
+    upload = null;
+  }
+}

@@ -1,0 +1,69 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.engine.Commands;
+import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.engine.TransactionBlock;
+import java.util.List;
+
+/**
+ * The transaction around a typed COPY: the user's, or else one of its own. Binary COPY names no
+ * types, so a wrong description would go unnoticed. Describing inside the transaction locks the
+ * tables, which keeps the description true until the COPY has run.
+ */
+final class CopyTransaction {
+  private static final String FAIL =
+      "DO $$BEGIN RAISE EXCEPTION 'a COPY failed after it had written rows'; END$$";
+
+  final Session session;
+  private final boolean own;
+
+  /** Begins on a session that has its connection alone, and that the caller releases last. */
+  CopyTransaction(Session claimed) {
+    this.own = claimed.block == null;
+    this.session =
+        own ? claimed.claim("a COPY", new TransactionBlock("BEGIN"), claimed.deadline()) : claimed;
+  }
+
+  boolean isOwn() {
+    return own;
+  }
+
+  /** Describes a query anew, whatever the cache holds. */
+  Statement describe(String query) {
+    return session.prepare(query, session.deadline());
+  }
+
+  /** Catches what no lock prevents, such as a schema that was renamed into another's place. */
+  void requireUnchanged(Statement described) {
+    if (!describe(described.sql.text()).layout.fields().equals(described.layout.fields())) {
+      throw new PgException(
+          "40001", "the columns changed while the COPY ran, so its rows are void; run it again");
+    }
+  }
+
+  /** If this throws, {@link #abandon} must follow. */
+  void commit() {
+    if (own) {
+      EndTransaction commit = new EndTransaction(true);
+      session.run(commit, null, session.deadline());
+      if (!commit.committed()) {
+        throw new PgException("25P02", "the COPY was rolled back, because its transaction failed");
+      }
+      session.release();
+    }
+  }
+
+  /**
+   * Ends without a commit.
+   *
+   * @param partial whether rows were written that the user's transaction must not commit
+   */
+  void abandon(boolean partial) {
+    if (own) {
+      session.rollBackAndRelease();
+    } else if (partial) {
+      session.line.push(new Commands(List.of(FAIL)));
+    }
+  }
+}
