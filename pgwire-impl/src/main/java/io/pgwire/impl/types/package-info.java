@@ -14,7 +14,8 @@
  *       {@code LocalTime.MAX} for 24:00.
  *   <li>A float and a decimal are equal if one prints as the other, so 0.1 fits a {@code real}.
  *   <li>A {@code String} binds to any type, and the server parses it. Any column reads as a {@code
- *       String}; the types with a codec give the server's text for DateStyle ISO and TimeZone UTC.
+ *       String}; the types with a codec give the server's text for DateStyle ISO, TimeZone UTC and
+ *       IntervalStyle postgres.
  * </ul>
  */
 @NullMarked

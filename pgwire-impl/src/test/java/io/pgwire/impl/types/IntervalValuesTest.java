@@ -1,7 +1,6 @@
 package io.pgwire.impl.types;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Interval;
 import io.pgwire.testkit.PgServer;
@@ -32,7 +31,7 @@ class IntervalValuesTest extends ValueTestBase {
 
   @Test
   void theInfinitiesHaveConstants() {
-    assumeTrue(PgServer.shared().majorVersion() >= 17);
+    assumeVersion(17);
     assertBothWays("interval", "infinity", Interval.INFINITY);
     assertInterval("-infinity", Interval.NEGATIVE_INFINITY);
     assertReadFails("interval", "infinity", Duration.class, "infinite");

@@ -89,6 +89,7 @@ class NumberValuesTest extends ValueTestBase {
 
   @Test
   void floatsKeepEveryBitAndPrintAsTheServerDoes() {
+    assumeVersion(12);
     for (String text :
         "0 -0 NaN Infinity -Infinity 1e-4 1e-5 1e5 1e6 1e14 1e15 3e10 1e23 1.4e-45"
             .split(" ", -1)) {
@@ -109,6 +110,7 @@ class NumberValuesTest extends ValueTestBase {
 
   @Test
   void powersOfTwoPrintAsTheServerDoes() {
+    assumeVersion(12);
     String powers = "select v, v::text from (select (2::float8 ^ n)::%s v from %s n) t";
     for (String sql :
         List.of(

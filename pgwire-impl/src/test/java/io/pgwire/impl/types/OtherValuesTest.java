@@ -7,6 +7,7 @@ import io.pgwire.Column;
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.Row;
+import io.pgwire.testkit.PgServer;
 import java.time.LocalDate;
 import java.util.HexFormat;
 import java.util.List;
@@ -110,6 +111,7 @@ class OtherValuesTest extends ValueTestBase {
 
   @Test
   void aParameterWithNoTypeAsksForACastAndHidesTheValue() {
+    assumeVersion(10);
     assertThatThrownBy(() -> db.sql("select $1", 42).one())
         .isInstanceOf(PgException.class)
         .hasMessage(
@@ -136,10 +138,19 @@ class OtherValuesTest extends ValueTestBase {
   @Test
   void everyBuiltInTypeHasTheServersName() {
     record Type(int oid, String typname) {}
+    int version = PgServer.shared().majorVersion();
+    // Other versions have further types, which are looked up, and smgr, which has no values.
+    boolean complete = version >= 12 && version <= 18;
     List<Type> builtIn =
-        db.sql("select oid, typname from pg_type where oid < 10000").as(Type.class).list();
+        db
+            .sql("select oid, typname from pg_type where oid < 10000 and typname <> 'smgr'")
+            .as(Type.class)
+            .list()
+            .stream()
+            .filter(t -> complete || new Types().knows(t.oid()))
+            .toList();
     assertThat(builtIn)
-        .hasSizeGreaterThan(150)
+        .hasSizeGreaterThan(complete ? 150 : 130)
         .allSatisfy(t -> assertThat(new Types().get(t.oid()).name()).isEqualTo(t.typname()));
     assertThat(db.sql("select '{}'::int4[] a").one().columns())
         .containsExactly(new Column("a", "_int4", 1007));

@@ -2,10 +2,8 @@ package io.pgwire.impl.types;
 
 import static io.pgwire.impl.testing.DatabaseTest.failure;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Row;
-import io.pgwire.testkit.PgServer;
 import java.math.BigInteger;
 import java.net.Inet4Address;
 import java.net.Inet6Address;
@@ -31,7 +29,7 @@ class SystemValuesTest extends ValueTestBase {
     assertReadFails("pg_lsn", "80000000/0", Long.class, "BigInteger");
     assertBindFails("pg_lsn", -1L, "outside");
     assertBindFails("pg_lsn", "16-B3", "two hex numbers");
-    assumeTrue(PgServer.shared().majorVersion() >= 13);
+    assumeVersion(13);
     assertBothWays("xid8", "9223372036854775807", Long.MAX_VALUE);
     assertBindFails("xid8", BigInteger.TWO.pow(64), "outside");
   }

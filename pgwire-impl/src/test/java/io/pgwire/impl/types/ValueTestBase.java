@@ -2,6 +2,7 @@ package io.pgwire.impl.types;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
@@ -27,6 +28,10 @@ abstract class ValueTestBase {
   @AfterEach
   void disconnect() {
     db.close();
+  }
+
+  static void assumeVersion(int major) {
+    assumeTrue(PgServer.shared().majorVersion() >= major);
   }
 
   /** The literal and the value are the same thing, whether bound or read. */
