@@ -108,6 +108,17 @@ final class OptionTable {
           option("subscription_queue_size", "10000", null, integer(1, MAX_VALUE)),
           option("max_message_size", "1074790400", null, integer(1024, MAX_VALUE)), // 1025 MiB
 
+          // The pool.
+          option("pool_min_conns", "1", null, integer(0, 10_000)),
+          option("pool_max_conns", "10", null, integer(1, 10_000)),
+          option("pool_max_waiters", "50000", null, integer(0, 10_000_000)),
+          option("pool_acquire_timeout", "30s", null, duration()),
+          option("pool_max_conn_idle_time", "10min", null, duration()),
+          option("pool_max_conn_lifetime", "30min", null, duration()),
+          option("pool_health_check_period", "10s", null, duration()),
+          option("pool_health_check_timeout", "5s", null, duration()),
+          option("pgbouncer", "0", null, flag()),
+
           // From libpq, and refused unless the value asks for nothing.
           option(
               "gssencmode",

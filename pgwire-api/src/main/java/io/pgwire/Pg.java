@@ -7,7 +7,7 @@ import java.util.ServiceLoader;
  * The entry point.
  *
  * {@snippet :
- * try (PgConnection db = Pg.connect("postgresql://app@localhost/shop")) {
+ * try (PgPool db = Pg.pool("postgresql://app@localhost/shop")) {
  *   long users = db.sql("select count(*) from users").as(Long.class).one();
  * }
  * }
@@ -31,6 +31,24 @@ public final class Pg {
    */
   public static PgConnection connect(PgConfig config) {
     return driver().connect(config);
+  }
+
+  /**
+   * Opens a pool from a connection string, as {@link PgConfig#parse} reads it.
+   *
+   * @throws PgException if the string is invalid or the first connection cannot be opened
+   */
+  public static PgPool pool(String connectionString) {
+    return pool(PgConfig.parse(connectionString));
+  }
+
+  /**
+   * Opens a pool.
+   *
+   * @throws PgException if the first connection cannot be opened
+   */
+  public static PgPool pool(PgConfig config) {
+    return driver().pool(config);
   }
 
   private static Driver driver() {

@@ -23,7 +23,10 @@ public interface PgClient extends Queryable, AutoCloseable {
     return transaction(TransactionOptions.DEFAULT, work);
   }
 
-  /** Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. */
+  /**
+   * Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. With
+   * {@link TransactionOptions#withRetries retries}, it may run several times.
+   */
   <T extends @Nullable Object> T transaction(
       TransactionOptions options, Function<? super Transaction, ? extends T> work);
 
@@ -33,6 +36,12 @@ public interface PgClient extends Queryable, AutoCloseable {
    * @param channels exact, case-sensitive names of 1 to 63 bytes
    */
   Subscription listen(String... channels);
+
+  /**
+   * Subscribes like {@link #listen(String...)}, and calls {@code listener} with each event, in
+   * order, on a virtual thread of its own. The listener may block, query or throw.
+   */
+  Registration listen(Consumer<? super ChannelEvent> listener, String... channels);
 
   /**
    * Calls {@code listener} with each notice and warning of the server, in order, on a virtual

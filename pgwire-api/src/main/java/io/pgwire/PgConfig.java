@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,7 @@ public final class PgConfig {
   private final @Nullable Supplier<String> oauthToken;
   private final @Nullable SSLContext sslContext;
   private final List<PgCodec<?>> codecs;
+  private final @Nullable Consumer<PgConnection> onConnect;
 
   private PgConfig(Builder builder) {
     environment = builder.environment;
@@ -44,6 +46,7 @@ public final class PgConfig {
     oauthToken = builder.oauthToken;
     sslContext = builder.sslContext;
     codecs = List.copyOf(builder.codecs);
+    onConnect = builder.onConnect;
     options = new Resolution(given, environment);
   }
 
@@ -80,6 +83,7 @@ public final class PgConfig {
     builder.oauthToken = oauthToken;
     builder.sslContext = sslContext;
     builder.codecs.addAll(codecs);
+    builder.onConnect = onConnect;
     return builder;
   }
 
@@ -114,6 +118,11 @@ public final class PgConfig {
     return codecs;
   }
 
+  /** Returns what was given to {@link Builder#onConnect}. */
+  public Optional<Consumer<PgConnection>> onConnect() {
+    return Optional.ofNullable(onConnect);
+  }
+
   /** Lists the options that were set, by any source, with secrets hidden. */
   @Override
   public String toString() {
@@ -128,6 +137,7 @@ public final class PgConfig {
     private @Nullable Supplier<String> password;
     private @Nullable Supplier<String> oauthToken;
     private @Nullable SSLContext sslContext;
+    private @Nullable Consumer<PgConnection> onConnect;
 
     private Builder(Map<String, String> given, Environment environment) {
       this.given = new LinkedHashMap<>(given);
@@ -206,6 +216,15 @@ public final class PgConfig {
       }
       codecs.removeIf(old -> old.typeName().equals(typeName) && old.javaType() == javaType);
       codecs.add(codec);
+      return this;
+    }
+
+    /**
+     * Sets up each new connection before its first use, as with {@code SET ROLE}. A pool runs the
+     * hook again each time that it has reset a session. If it throws, the connection is closed.
+     */
+    public Builder onConnect(Consumer<PgConnection> hook) {
+      onConnect = requireNonNull(hook, "hook");
       return this;
     }
 

@@ -24,6 +24,9 @@ public interface Subscription extends Iterable<ChannelEvent>, AutoCloseable {
    */
   Optional<ChannelEvent> poll(Duration timeout);
 
+  /** Returns false once this has ended, and while a pool is reconnecting. */
+  boolean isListening();
+
   /** Ends the subscription. The server stops listening to channels that nobody else wants. */
   @Override
   void close();

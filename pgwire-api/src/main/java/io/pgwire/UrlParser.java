@@ -102,8 +102,8 @@ final class UrlParser {
       String name = decode(pair[0], "an option's name");
       if (name.equals("ssl") || name.equals("requiressl")) {
         legacySsl(name, decode(pair[1], name));
-      } else if (name.equals("pgbouncer") || name.equals("supa")) {
-        supabase(name, decode(pair[1], name));
+      } else if (name.equals("supa")) {
+        continue; // a mere tag on Supabase's URLs
       } else if (mayBeSecret && !OptionTable.has(name)) {
         throw OptionTable.unknown(name, OptionTable.HIDDEN);
       } else {
@@ -118,13 +118,6 @@ final class UrlParser {
       case "ssl=true", "requiressl=1" -> values.put("sslmode", "require");
       case "requiressl=0" -> values.put("sslmode", "prefer");
       default -> throw invalid("option " + name + " cannot have this value; use sslmode");
-    }
-  }
-
-  /** Supabase marks its pooler's URLs: {@code supa} is a mere tag, {@code pgbouncer} a request. */
-  private void supabase(String name, String value) {
-    if (name.equals("pgbouncer") && OptionKind.isTrue(name, value)) {
-      values.putIfAbsent("statement_cache_size", "0");
     }
   }
 

@@ -52,7 +52,7 @@ class ConnectionStringTest {
           Neon      | postgresql://o:pw@ep-a-1.neon.test/db?sslmode=require&channel_binding=require | channel_binding=require
           Neon      | postgres://o:pw@ep-a-1.neon.test/db?options=endpoint%3Dep-a-1 | options=endpoint=ep-a-1
           Neon      | jdbc:postgresql://neon.test/db?user=o&password=pw&sslmode=require&channelBinding=require | channel_binding=require
-          Supabase  | postgresql://postgres.abc:pw@pooler.supabase.test:6543/postgres?pgbouncer=true | statement_cache_size=0
+          Supabase  | postgresql://postgres.abc:pw@pooler.supabase.test:6543/postgres?pgbouncer=true | pgbouncer=1
           Supabase  | postgres://postgres.abc:pw@supabase.test:6543/postgres?sslmode=require&supa=base-pooler.x | user=postgres.abc
           RDS       | host=a.rds.test port=5432 password=pw sslmode=verify-full sslrootcert=global-bundle.pem | sslrootcert=global-bundle.pem
           Azure     | host=s.azure.test port=5432 dbname=postgres user=ada@s password=pw sslmode=require | user=ada@s

@@ -2,7 +2,6 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.Result;
-import io.pgwire.impl.engine.Deadline;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Function;
@@ -31,8 +30,23 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     return future;
   }
 
-  Deadline deadline() {
-    return query.deadline;
+  /** Runs the query as a blocking call of a new thread, where no order is promised. */
+  public void startUnordered(Permits permits, Function<Call, Link> runner) {
+    try {
+      query.freezeArguments();
+      permits.acquire(query.deadline);
+    } catch (RuntimeException | Error refused) {
+      fail(refused);
+      return;
+    }
+    finishWith(
+        () -> {
+          try {
+            return runner.apply(query);
+          } finally {
+            permits.release();
+          }
+        });
   }
 
   /** Completes the future on a new thread, after {@code work} has run the query on some link. */
@@ -42,7 +56,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     thread.start();
   }
 
-  void fail(Throwable failure) {
+  public void fail(Throwable failure) {
     future.completeExceptionally(failure);
   }
 

@@ -4,7 +4,6 @@ import io.pgwire.impl.engine.Deadline;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,12 +12,10 @@ import org.jspecify.annotations.Nullable;
  * while other threads pass.
  */
 final class AsyncCalls {
-  static final int MAX_UNFINISHED = 10_000;
-
   /** For a thread's latest async call, a latch that opens when it and all before it are queued. */
   private final Map<Thread, CountDownLatch> turns = new ConcurrentHashMap<>();
 
-  private final Semaphore permits = new Semaphore(MAX_UNFINISHED);
+  private final Permits permits = new Permits();
   private volatile @Nullable Throwable firstFailure;
 
   /** Waits until this thread's async calls are queued, and keeps them from being sent again. */
@@ -37,14 +34,7 @@ final class AsyncCalls {
 
   /** Waits until the async calls of all threads have ended, and returns whether they have. */
   boolean awaitAll(Deadline deadline) {
-    if (permits.availablePermits() == MAX_UNFINISHED) {
-      return true;
-    }
-    boolean ended = deadline.await((time, unit) -> permits.tryAcquire(MAX_UNFINISHED, time, unit));
-    if (ended) {
-      permits.release(MAX_UNFINISHED);
-    }
-    return ended;
+    return permits.awaitAll(deadline);
   }
 
   /** Returns and forgets the first failure of a call, which its caller may never have seen. */
@@ -57,9 +47,7 @@ final class AsyncCalls {
   void start(Session session, AsyncCall<?, ?> call) {
     try {
       session.line.enter();
-      if (!call.deadline().await(permits::tryAcquire)) {
-        throw Failures.notSent(call.deadline());
-      }
+      permits.acquire(call.query.deadline);
     } catch (RuntimeException refused) {
       failed(refused);
       call.fail(refused);

@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.Execute;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.types.RowLayout;
@@ -10,7 +11,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One run of prepared statements under one Sync, sent again if they prove to be stale. */
-abstract class Call {
+public abstract class Call {
   /**
    * Has the server time the statements that follow under the same Sync, which stops them even in
    * the middle of a pipeline, where a CancelRequest is unsafe. A stricter server setting stays.
@@ -23,7 +24,7 @@ abstract class Call {
   /** Older servers start the timer only once per transaction. */
   private static final int FIRST_VERSION_WITH_TIME_LIMIT = 13;
 
-  final Deadline deadline;
+  public final Deadline deadline;
   private @Nullable Execute exchange;
   private @Nullable Statement timeLimit;
   private int attempts;
@@ -46,7 +47,19 @@ abstract class Call {
   /** Returns the number that an error gives to an entry, or -1 for none. */
   abstract int label(int entry);
 
-  final void run(Session session) {
+  /** Returns SQL that stands for this call, in a record of which calls are slow. */
+  public abstract String key();
+
+  public final boolean wasSent() {
+    return exchange != null && exchange.state() != Exchange.State.DROPPED;
+  }
+
+  /** Whether the server took long over it, or is still at it although its caller has given up. */
+  public final boolean wasSlow() {
+    return exchange != null && (!exchange.hasEnded() || exchange.wasSlow());
+  }
+
+  public final void run(Session session) {
     do {
       send(session);
     } while (!await(session, () -> true));
@@ -113,6 +126,7 @@ abstract class Call {
     return deadline.isSet()
         && session.block == null
         && session.link.settings.statementCacheSize() > 1
+        && !session.link.settings.pgbouncer()
         && session.link.engine.parameters().version().major() >= FIRST_VERSION_WITH_TIME_LIMIT
         && areOrdinary();
   }

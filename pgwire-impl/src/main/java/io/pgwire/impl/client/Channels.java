@@ -7,15 +7,18 @@ import io.pgwire.PgException;
 import io.pgwire.Subscription;
 import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Who listens to which channel on one connection. */
@@ -23,33 +26,58 @@ public final class Channels {
   /** The server cuts a longer name without an error, and would deliver under the cut name. */
   private static final int MAX_NAME_BYTES = 63;
 
-  private final int queueSize;
+  private final Settings settings;
   private final Map<String, List<Subscriber>> byChannel = new ConcurrentHashMap<>();
 
   /** Held while the map changes and the matching LISTEN or UNLISTEN is queued, never for longer. */
   private final ReentrantLock lock = new ReentrantLock();
 
   private @Nullable Session session;
+  private volatile boolean ended;
 
-  public Channels(int queueSize) {
-    this.queueSize = queueSize;
+  /** The session on which the server is known to listen to every channel. */
+  private volatile @Nullable Session confirmed;
+
+  public Channels(Settings settings) {
+    this.settings = settings;
   }
 
   void attach(Session current) {
     lock.lock();
     try {
       session = current;
+      confirmed = byChannel.isEmpty() ? current : null;
     } finally {
       lock.unlock();
     }
   }
 
-  Subscription listen(Session current, List<String> names, Deadline deadline) {
+  /** Moves to a new connection: listens to every channel, and then gives every subscriber a Gap. */
+  public void resume(Session current, Deadline deadline) {
+    attach(current);
+    Commands listen = restore();
+    if (!current.await(listen, deadline)) {
+      throw Failures.of(listen, null, -1, deadline);
+    }
+  }
+
+  public void checkSupported() {
+    if (settings.pgbouncer()) {
+      throw new PgException(
+          "0A000",
+          "PgBouncer's transaction mode does not deliver notifications; listen on a connection or"
+              + " pool that goes straight to the server");
+    }
+  }
+
+  public Subscription listen(Session current, List<String> names, Deadline deadline) {
+    checkSupported();
     if (names.isEmpty()) {
       throw new PgException("22023", "listen() needs at least one channel");
     }
     names.forEach(name -> check(name, current, deadline));
-    Subscriber subscriber = new Subscriber(Set.copyOf(names), queueSize, this::remove);
+    Subscriber subscriber =
+        new Subscriber(Set.copyOf(names), settings.subscriptionQueueSize(), this);
     Commands listen = commands("LISTEN", subscriber.channels());
     lock.lock();
     try {
@@ -64,21 +92,36 @@ public final class Channels {
       subscriber.close();
       throw Failures.of(listen, null, -1, deadline);
     }
+    if (ended && current.link.engine.isOpen()) {
+      subscriber.end(null); // end() may have passed before it was in the map
+    }
     return subscriber;
   }
 
   /** Listens again after the server has forgotten to, and then gives every subscriber a Gap. */
-  void restore() {
+  Commands restore() {
     lock.lock();
     try {
-      if (session != null && !byChannel.isEmpty()) {
-        Commands listen = commands("LISTEN", byChannel.keySet());
-        listen.whenEnded(() -> byChannel.values().forEach(all -> all.forEach(Subscriber::gap)));
-        session.line.push(listen);
-      }
+      Session current = Objects.requireNonNull(session);
+      Set<Subscriber> missed = subscribers();
+      Commands listen = commands("LISTEN", byChannel.keySet());
+      listen.whenEnded(
+          () -> {
+            if (listen.state() == Exchange.State.ANSWERED) {
+              confirmed = listen.hasSucceeded() ? current : null;
+              missed.forEach(Subscriber::gap);
+            }
+          });
+      current.line.push(listen);
+      return listen;
     } finally {
       lock.unlock();
     }
+  }
+
+  boolean isListening() {
+    Session current = confirmed;
+    return current != null && current.link.engine.isOpen();
   }
 
   public void deliver(Notification notification) {
@@ -89,10 +132,15 @@ public final class Channels {
 
   /** Ends every subscription, with an error if there is a cause. */
   public void end(@Nullable PgException cause) {
-    byChannel.values().forEach(all -> all.forEach(subscriber -> subscriber.end(cause)));
+    ended = true;
+    subscribers().forEach(subscriber -> subscriber.end(cause));
   }
 
-  private void remove(Subscriber subscriber) {
+  private Set<Subscriber> subscribers() {
+    return byChannel.values().stream().flatMap(List::stream).collect(Collectors.toSet());
+  }
+
+  void remove(Subscriber subscriber) {
     List<String> unwanted = new ArrayList<>();
     lock.lock();
     try {

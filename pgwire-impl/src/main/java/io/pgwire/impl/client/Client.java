@@ -1,18 +1,25 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.ChannelEvent;
 import io.pgwire.ParameterChange;
 import io.pgwire.PgClient;
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
 import io.pgwire.Registration;
 import io.pgwire.ServerMessage;
+import io.pgwire.Subscription;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
 import io.pgwire.impl.engine.TransactionBlock;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What a connection and a pool implement alike. */
 public abstract class Client extends Source implements PgClient {
+  private static final int MAX_CAUSES = 10;
+
   protected final Events events = new Events();
 
   protected Client(Settings settings, Schema schema) {
@@ -27,13 +34,27 @@ public abstract class Client extends Source implements PgClient {
   @Override
   public final <T extends @Nullable Object> T transaction(
       TransactionOptions options, Function<? super Transaction, ? extends T> work) {
-    try (TopTransaction transaction = open(options)) {
-      T result = work.apply(transaction);
-      if (!transaction.hasEnded()) {
-        transaction.commit();
+    for (int failures = 1; ; failures++) {
+      try (TopTransaction transaction = open(options)) {
+        T result = work.apply(transaction);
+        if (!transaction.hasEnded()) {
+          transaction.commit();
+        }
+        return result;
+      } catch (RuntimeException failure) {
+        if (failures > options.retries() || !isConflict(failure) || !pause(failures)) {
+          throw failure;
+        }
       }
-      return result;
     }
+  }
+
+  @Override
+  public final Registration listen(Consumer<? super ChannelEvent> listener, String... channels) {
+    Objects.requireNonNull(listener, "listener");
+    Subscription subscription = listen(channels);
+    Thread.ofVirtual().name("pgwire-listener").start(() -> deliver(subscription, listener));
+    return subscription::close;
   }
 
   @Override
@@ -44,6 +65,36 @@ public abstract class Client extends Source implements PgClient {
   @Override
   public final Registration onParameterChange(Consumer<? super ParameterChange> listener) {
     return events.onParameterChange(listener);
+  }
+
+  private static void deliver(Subscription subscription, Consumer<? super ChannelEvent> listener) {
+    try (subscription) {
+      subscription.forEach(event -> Events.call(listener, event));
+    } catch (PgException lost) {
+      Failures.logThrown("waiting for notifications", lost);
+    }
+  }
+
+  /** Whether the server rolled back for a serialization failure or a deadlock, and only that. */
+  private static boolean isConflict(Throwable failure) {
+    Throwable cause = failure;
+    for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+      if (cause instanceof PgServerException refusal) {
+        return refusal.serverMessage().severity().equals("ERROR")
+            && (refusal.sqlState().equals("40001") || refusal.sqlState().equals("40P01"));
+      }
+    }
+    return false;
+  }
+
+  private static boolean pause(int failures) {
+    try {
+      Thread.sleep(Backoff.TRANSACTION.after(failures));
+      return true;
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
   }
 
   private TopTransaction open(TransactionOptions options) {

@@ -11,6 +11,7 @@ import io.pgwire.Subscription;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Engine;
+import io.pgwire.impl.engine.Line;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.util.List;
@@ -18,28 +19,48 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** A connection that the user opened and owns. */
+/** A user's handle on a link: one that the user opened, or one that a pool has lent. */
 public final class Connection extends Client implements PgConnection {
   private final Engine engine;
   private final Session session;
   private final Channels channels;
+  private final @Nullable Runnable giveBack;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  private Connection(Backend backend, Settings settings) {
-    super(settings, new Schema());
-    channels = new Channels(settings.subscriptionQueueSize());
-    Link link = new Link(backend, settings, schema, new Dispatch());
-    engine = link.engine;
-    session = new Session(link, engine.line(), Scope.CONNECTION, null, channels::restore);
+  private Connection(Link link, Line line, @Nullable Runnable giveBack) {
+    super(link.settings, link.schema);
+    this.engine = link.engine;
+    this.giveBack = giveBack;
+    this.channels = new Channels(settings);
+    Dispatch dispatch = new Dispatch();
+    Scope scope = settings.pgbouncer() ? Scope.SHARED : Scope.CONNECTION;
+    this.session = new Session(link, line, scope, null, dispatch);
     channels.attach(session);
-    events.holdForFirstListener(backend.notices());
+    link.tenant = dispatch;
   }
 
   public static PgConnection open(PgConfig config) {
     Settings settings = Settings.of(config);
-    Connection connection = new Connection(new Connector(config).connect(), settings);
-    connection.engine.start();
+    Schema schema = new Schema(config);
+    Backend backend = new Connector(config).connect();
+    Link link = new Link(backend, settings, schema, Link.NOBODY);
+    Connection connection = new Connection(link, link.engine.line(), null);
+    connection.events.holdForFirstListener(backend.notices());
+    link.engine.start();
+    try {
+      config.onConnect().ifPresent(hook -> hook.accept(connection));
+    } catch (RuntimeException | Error failure) {
+      connection.close();
+      throw failure;
+    }
     return connection;
+  }
+
+  /** Returns a handle that has the session's link alone, and runs {@code giveBack} when closed. */
+  public static PgConnection lend(Session shared, Deadline deadline, Runnable giveBack) {
+    Line own = shared.claim("a borrowed connection", null, deadline).line;
+    shared.link.dirty = !shared.link.settings.pgbouncer();
+    return new Connection(shared.link, own, giveBack);
   }
 
   @Override
@@ -98,14 +119,21 @@ public final class Connection extends Client implements PgConnection {
     }
     Deadline deadline = Deadline.after(settings.closeTimeout());
     session.asyncCalls.awaitAll(deadline);
-    engine.close(deadline);
+    if (giveBack == null || !session.line.releaseIfUnclaimed()) {
+      engine.close(deadline); // a lent link with a transaction or a stream left open is not reused
+    }
+    if (giveBack != null) {
+      session.link.tenant = Link.NOBODY;
+      channels.end(null);
+      giveBack.run();
+    }
   }
 
   private static PgException closedError() {
     return Failures.notSent(new PgException("08003", "the connection is closed"));
   }
 
-  private final class Dispatch implements Engine.Listener {
+  private final class Dispatch implements Engine.Listener, Session.Host {
     @Override
     public void notice(ServerMessage notice) {
       events.notice(notice);
@@ -124,6 +152,11 @@ public final class Connection extends Client implements PgConnection {
     @Override
     public void ended(@Nullable PgException cause) {
       channels.end(cause);
+    }
+
+    @Override
+    public void discarded() {
+      channels.restore();
     }
   }
 }

@@ -47,6 +47,16 @@ public final class Events {
     return new Changes(listener).registerIn(changeListeners);
   }
 
+  /** Calls a listener so that nothing it does spoils the next call. */
+  static <E> void call(Consumer<? super E> listener, E event) {
+    try {
+      listener.accept(event);
+    } catch (Throwable thrown) {
+      Failures.logThrown("a listener", thrown);
+    }
+    Thread.interrupted();
+  }
+
   /** A bounded queue whose thread runs only while it has events. */
   private abstract static class Mailbox<E> {
     private final Consumer<? super E> listener;
@@ -102,12 +112,7 @@ public final class Events {
 
     private void deliver() {
       for (E event = next(); event != null && !stopped; event = next()) {
-        try {
-          listener.accept(event);
-        } catch (Throwable thrown) {
-          Failures.logThrown("a listener", thrown);
-        }
-        Thread.interrupted(); // one call's interrupt is not the next one's
+        call(listener, event);
       }
     }
 

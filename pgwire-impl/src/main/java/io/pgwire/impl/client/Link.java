@@ -1,18 +1,37 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.Notification;
+import io.pgwire.ParameterChange;
+import io.pgwire.PgException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.engine.Commands;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Engine;
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.startup.Backend;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One physical connection, with what lives exactly as long as it does. */
 public final class Link {
+  static final Engine.Listener NOBODY = new Engine.Listener() {};
+
   final Engine engine;
   final Settings settings;
   final Schema schema;
   final StatementCache cache;
   final Functions functions = new Functions();
 
-  public Link(Backend backend, Settings settings, Schema schema, Engine.Listener listener) {
-    this.engine = new Engine(backend, settings.cancelTimeout(), listener);
+  /** The {@link Connection} that uses this link now, which hears what the owner hears. */
+  volatile Engine.Listener tenant = NOBODY;
+
+  /** Whether the session may have state that its next user must not find. */
+  volatile boolean dirty;
+
+  public Link(Backend backend, Settings settings, Schema schema, Engine.Listener owner) {
+    this.engine =
+        new Engine(backend, settings.cancelTimeout(), settings.pgbouncer(), new Both(owner));
     this.settings = settings;
     this.schema = schema;
     this.cache = new StatementCache(settings.statementCacheSize(), engine.statements(), schema);
@@ -22,7 +41,89 @@ public final class Link {
     return engine;
   }
 
+  public Settings settings() {
+    return settings;
+  }
+
+  public void close() {
+    engine.close(Deadline.after(settings.closeTimeout()));
+  }
+
+  /** Returns a session on the line that strangers share. */
+  public Session share(Session.Host host) {
+    return new Session(this, engine.line(), Scope.SHARED, null, host);
+  }
+
+  public boolean isDirty() {
+    return dirty;
+  }
+
+  public void markClean() {
+    dirty = false;
+  }
+
+  /** Returns the session to its state after the login, or drops the connection. */
+  public boolean reset(Deadline deadline) {
+    cache.clear();
+    engine.line().push(new EndTransaction(false));
+    // DISCARD ALL must have a Sync of its own. On older servers it drops a role set at the login.
+    return confirm(new Commands(List.of("DISCARD ALL")), "be reset", deadline)
+        && confirm(new Commands(List.of("RESET ROLE")), "be reset", deadline);
+  }
+
+  /** Checks that the server answers, or drops the connection. */
+  public boolean ping(Deadline deadline) {
+    return confirm(new Commands(List.of()), "answer a health check", deadline);
+  }
+
+  private boolean confirm(Exchange exchange, String what, Deadline deadline) {
+    engine.line().push(exchange);
+    deadline.await(exchange::await);
+    if (!exchange.hasSucceeded()) {
+      PgException cause = Failures.of(exchange, null, -1, deadline);
+      engine.fail(new PgException("08006", "the connection failed to " + what, cause));
+    }
+    return exchange.hasSucceeded();
+  }
+
   Sql scan(String sql) {
     return Sql.scan(sql, engine.parameters().standardStrings());
+  }
+
+  private final class Both implements Engine.Listener {
+    private final Engine.Listener owner;
+
+    Both(Engine.Listener owner) {
+      this.owner = owner;
+    }
+
+    @Override
+    public void notice(ServerMessage notice) {
+      owner.notice(notice);
+      tenant.notice(notice);
+    }
+
+    @Override
+    public void error(ServerMessage error) {
+      owner.error(error);
+    }
+
+    @Override
+    public void notification(Notification notification) {
+      owner.notification(notification);
+      tenant.notification(notification);
+    }
+
+    @Override
+    public void parameterChanged(ParameterChange change) {
+      owner.parameterChanged(change);
+      tenant.parameterChanged(change);
+    }
+
+    @Override
+    public void ended(@Nullable PgException cause) {
+      owner.ended(cause);
+      tenant.ended(cause);
+    }
   }
 }

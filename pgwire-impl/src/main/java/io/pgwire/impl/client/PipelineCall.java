@@ -108,4 +108,9 @@ final class PipelineCall extends Call {
   int label(int entry) {
     return entry;
   }
+
+  @Override
+  public String key() {
+    return queries.getFirst().sql + ";" + queries.getLast().sql;
+  }
 }

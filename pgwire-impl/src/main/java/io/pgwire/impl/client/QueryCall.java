@@ -96,4 +96,9 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   int label(int entry) {
     return -1;
   }
+
+  @Override
+  public String key() {
+    return query.sql;
+  }
 }

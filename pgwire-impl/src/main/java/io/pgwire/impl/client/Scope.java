@@ -6,7 +6,11 @@ import io.pgwire.impl.client.Sql.Trait;
 /** Where SQL runs, which decides what is refused before it is sent because it would harm others. */
 enum Scope {
   CONNECTION,
-  TRANSACTION;
+  TRANSACTION,
+  /** A session that strangers use next: a pool's, or any behind PgBouncer. */
+  SHARED,
+  /** A transaction behind PgBouncer, whose session nobody can reset afterwards. */
+  SHARED_TRANSACTION;
 
   /** Checks SQL that is to be prepared. */
   void checkStatement(Sql sql) {
@@ -18,21 +22,18 @@ enum Scope {
               + " statements where one is expected; run them with script(), or with pipeline() if"
               + " they have parameters");
     }
-    if (sql.has(Trait.UTILITY)) {
-      check(sql, sql.has(Trait.TRANSACTION_CONTROL));
-    }
+    check(sql, sql.has(Trait.TRANSACTION_CONTROL));
   }
 
   void checkScript(Sql sql) {
     check(
-        sql,
-        sql.has(this == TRANSACTION ? Trait.TRANSACTION_CONTROL : Trait.LEAVES_TRANSACTION_OPEN));
+        sql, sql.has(isTransaction() ? Trait.TRANSACTION_CONTROL : Trait.LEAVES_TRANSACTION_OPEN));
   }
 
   private void check(Sql sql, boolean forbiddenControl) {
     if (forbiddenControl) {
       throw refused(
-          this == TRANSACTION
+          isTransaction()
               ? "SQL cannot begin or end a Transaction; call commit(), rollback() or savepoint()"
               : "a transaction opened with SQL would take in the calls of other threads; use"
                   + " begin() or transaction(), or one script() with both BEGIN and COMMIT");
@@ -43,6 +44,16 @@ enum Scope {
     if (sql.has(Trait.LISTEN)) {
       throw refused("LISTEN and UNLISTEN belong to subscriptions; use listen() and close that");
     }
+    if (sql.has(Trait.SESSION_STATE) && (this == SHARED || this == SHARED_TRANSACTION)) {
+      throw refused(
+          "this statement changes the session, which strangers use next; in a transaction(), use"
+              + " SET LOCAL, set_config(..., true), pg_advisory_xact_lock or ON COMMIT DROP, or else"
+              + " borrow() a connection from a pool that is not behind PgBouncer");
+    }
+  }
+
+  private boolean isTransaction() {
+    return this == TRANSACTION || this == SHARED_TRANSACTION;
   }
 
   private static PgException refused(String message) {

@@ -11,30 +11,46 @@ import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.engine.TransactionBlock;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The use of a link through one of its lines: sends exchanges, and waits for them. */
 public final class Session {
+  /** Whoever made a session, told of what concerns more than one call. */
+  public interface Host {
+    /** A call that a pool routed here is over. */
+    default void left() {}
+
+    /** DISCARD ALL has been queued. */
+    default void discarded() {}
+  }
+
   /** How long a caller who gave up still waits, to learn for certain what happened. */
   private static final Duration SETTLING = Duration.ofMillis(250);
+
+  private static final Runnable NOTHING = () -> {};
 
   final Link link;
   final Line line;
   final Scope scope;
   final AsyncCalls asyncCalls = new AsyncCalls();
   final @Nullable TransactionBlock block;
-  private final Runnable afterDiscard;
+  private final Host host;
+  private final AtomicReference<Runnable> afterRelease = new AtomicReference<>(NOTHING);
   private volatile boolean changedSchema;
   private volatile @Nullable Session inner;
-  private volatile Runnable abort = () -> {};
+  private volatile Runnable abort = NOTHING;
 
-  Session(
-      Link link, Line line, Scope scope, @Nullable TransactionBlock block, Runnable afterDiscard) {
+  Session(Link link, Line line, Scope scope, @Nullable TransactionBlock block, Host host) {
     this.link = link;
     this.line = line;
     this.scope = scope;
     this.block = block;
-    this.afterDiscard = afterDiscard;
+    this.host = host;
+  }
+
+  public Host host() {
+    return host;
   }
 
   /** Readies this thread for a blocking call, which must follow its earlier async calls. */
@@ -45,12 +61,23 @@ public final class Session {
 
   /** Waits to have the connection alone. The result must be {@link #release released}. */
   Session claim(String purpose, @Nullable TransactionBlock newBlock, Deadline deadline) {
+    return claim(purpose, newBlock, deadline, NOTHING);
+  }
+
+  /** Like the other, and runs {@code afterRelease} once the result is released. */
+  public Session claim(
+      String purpose,
+      @Nullable TransactionBlock newBlock,
+      Deadline deadline,
+      Runnable afterRelease) {
     Line.Claim claim = line.claim(purpose, newBlock);
     run(claim, null, deadline);
+    Scope transaction = link.settings.pgbouncer() ? Scope.SHARED_TRANSACTION : Scope.TRANSACTION;
     Session claimed =
         newBlock == null
-            ? new Session(link, claim.line(), scope, block, afterDiscard)
-            : new Session(link, claim.line(), Scope.TRANSACTION, newBlock, afterDiscard);
+            ? new Session(link, claim.line(), scope, block, host)
+            : new Session(link, claim.line(), transaction, newBlock, host);
+    claimed.afterRelease.set(afterRelease);
     inner = claimed;
     return claimed;
   }
@@ -76,6 +103,7 @@ public final class Session {
   /** Gives the connection back once the server has been sent all that was submitted here. */
   void release() {
     line.release();
+    afterRelease.getAndSet(NOTHING).run();
   }
 
   /** Rolls back if a transaction is open, and releases. The rollback happens even if slow. */
@@ -83,8 +111,9 @@ public final class Session {
     EndTransaction rollback = new EndTransaction(false);
     line.push(rollback);
     forgetUndoneSchema();
-    release();
+    line.release();
     Deadline.after(link.settings.closeTimeout()).await(rollback::await);
+    afterRelease.getAndSet(NOTHING).run();
   }
 
   /** Statements described after DDL are wrong once that is undone, or visible once it commits. */
@@ -129,9 +158,12 @@ public final class Session {
 
   /** Notes what SQL that has just been queued does to the calls after it. */
   void submitted(Sql sql) {
+    if (sql.has(Trait.SESSION_STATE)) {
+      link.dirty = true;
+    }
     noteSchemaChange(sql);
     if (sql.has(Trait.DISCARD)) {
-      afterDiscard.run();
+      host.discarded();
     }
   }
 

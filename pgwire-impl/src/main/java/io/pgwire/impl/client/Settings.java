@@ -10,7 +10,8 @@ public record Settings(
     int subscriptionQueueSize,
     Duration queryTimeout,
     Duration cancelTimeout,
-    Duration closeTimeout) {
+    Duration closeTimeout,
+    boolean pgbouncer) {
 
   public static Settings of(PgConfig config) {
     Options options = new Options(config);
@@ -19,6 +20,7 @@ public record Settings(
         options.integer("subscription_queue_size"),
         options.duration("query_timeout"),
         options.duration("cancel_timeout"),
-        options.duration("close_timeout"));
+        options.duration("close_timeout"),
+        options.flag("pgbouncer"));
   }
 }

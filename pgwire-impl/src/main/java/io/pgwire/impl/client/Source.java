@@ -117,7 +117,7 @@ public abstract class Source implements Queryable {
   }
 
   /** Runs a call, and returns the link that it ran on. */
-  final Link run(Call call) {
+  protected Link run(Call call) {
     Session session = enter(call.deadline);
     try {
       call.run(session);

@@ -24,6 +24,8 @@ final class Sql {
     INDIRECT,
     LISTEN,
     DISCARD,
+    /** Leaves something in the session that outlasts its transaction. */
+    SESSION_STATE,
     /** May change what other statements mean, or remove them from the server. */
     CHANGES_SCHEMA
   }
@@ -66,6 +68,7 @@ final class Sql {
   /** Reads up to a semicolon that is outside parentheses and function bodies, or to the end. */
   private boolean scanStatement(SqlScanner scanner) {
     List<String> leading = new ArrayList<>();
+    SessionState state = new SessionState();
     int parentheses = 0;
     int bodyDepth = 0;
     String previous = "";
@@ -77,6 +80,7 @@ final class Sql {
       if (leading.size() < LEADING_TOKENS) {
         leading.add(token);
       }
+      state.accept(token, parentheses);
       String command = leading.getFirst();
       switch (token) {
         case "(" -> parentheses++;
@@ -99,6 +103,7 @@ final class Sql {
     if (!leading.isEmpty()) {
       statements++;
       classify(leading);
+      addIf(state.changes(leading), Trait.SESSION_STATE);
     }
     return !token.equals(SqlScanner.END);
   }

@@ -100,6 +100,10 @@ final class StatementCache {
     }
   }
 
+  void clear() {
+    bySql.values().forEach(this::evict);
+  }
+
   private void makeRoom(int length) {
     int chances = oldestFirst.size();
     while (oldestFirst.size() >= capacity || totalLength + length > MAX_TOTAL_LENGTH) {

@@ -15,7 +15,6 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One subscription's queue. The reader fills it and never waits; overflow leaves a Gap. */
@@ -25,19 +24,19 @@ final class Subscriber implements Subscription {
 
   private final Set<String> channels;
   private final int capacity;
-  private final Consumer<Subscriber> onClose;
+  private final Channels registry;
 
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition changed = lock.newCondition();
   private final Deque<ChannelEvent> queue = new ArrayDeque<>();
   private int queuedChars;
-  private boolean ended;
+  private volatile boolean ended;
   private @Nullable PgException failure;
 
-  Subscriber(Set<String> channels, int capacity, Consumer<Subscriber> onClose) {
+  Subscriber(Set<String> channels, int capacity, Channels registry) {
     this.channels = channels;
     this.capacity = capacity;
-    this.onClose = onClose;
+    this.registry = registry;
   }
 
   Set<String> channels() {
@@ -79,6 +78,11 @@ final class Subscriber implements Subscription {
   }
 
   @Override
+  public boolean isListening() {
+    return !ended && registry.isListening();
+  }
+
+  @Override
   public void close() {
     lock.lock();
     try {
@@ -88,7 +92,7 @@ final class Subscriber implements Subscription {
     } finally {
       lock.unlock();
     }
-    onClose.accept(this);
+    registry.remove(this);
   }
 
   @Override

@@ -78,6 +78,11 @@ public final class Deadline {
     }
   }
 
+  /** Waits for a thread to end, like {@link #await}. */
+  public boolean join(Thread thread) {
+    return await((nanos, unit) -> thread.join(Duration.ofNanos(nanos)));
+  }
+
   @Override
   public String toString() {
     return timeout.compareTo(CENTURY) > 0 || timeout.toNanosPart() == 0

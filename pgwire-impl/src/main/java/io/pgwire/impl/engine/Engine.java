@@ -33,14 +33,17 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
   /** Told, on the reader, of what belongs to no exchange. Must not block or run user code. */
   public interface Listener {
-    void notice(ServerMessage notice);
+    default void notice(ServerMessage notice) {}
 
-    void notification(Notification notification);
+    /** An exchange has failed; its caller gets the error too. */
+    default void error(ServerMessage error) {}
 
-    void parameterChanged(ParameterChange change);
+    default void notification(Notification notification) {}
+
+    default void parameterChanged(ParameterChange change) {}
 
     /** The connection has ended; {@code cause} is null if it was closed on purpose. */
-    void ended(@Nullable PgException cause);
+    default void ended(@Nullable PgException cause) {}
   }
 
   private static final int RESTING_BUFFER = 16 * 1024;
@@ -53,17 +56,24 @@ public final class Engine {
   private final Traffic traffic;
   private final Canceller canceller;
   private final SessionParameters parameters;
-  private final StatementNames statements = new StatementNames();
+  private final StatementNames statements;
   private final Thread reader;
   private final Thread writer;
   private volatile @Nullable Thread cancelling;
   private volatile boolean closing;
 
-  public Engine(Backend backend, Duration cancelTimeout, Listener listener) {
+  /**
+   * Creates an engine.
+   *
+   * @param pooler whether a pooler may switch backends at each Sync, which rules out named
+   *     statements, and pipelining too: it could switch in the middle of the next request
+   */
+  public Engine(Backend backend, Duration cancelTimeout, boolean pooler, Listener listener) {
     this.backend = backend;
     this.listener = listener;
     this.parameters = new SessionParameters(backend.parameters());
-    this.traffic = new Traffic(this::startCancelling);
+    this.traffic = new Traffic(!pooler, this::startCancelling);
+    this.statements = new StatementNames(!pooler);
     this.canceller = new Canceller(backend, traffic, cancelTimeout, this::fail);
     this.reader = thread("reader", this::readLoop);
     this.writer = thread("writer", this::writeLoop);
@@ -99,6 +109,20 @@ public final class Engine {
     return traffic.refusal() == null;
   }
 
+  public Pace pace() {
+    return traffic.pace;
+  }
+
+  /** Whether a new exchange would be the server's only work. */
+  public boolean isQuiet() {
+    return !traffic.pace.isBusy() && !traffic.isCancelling();
+  }
+
+  /** Waits until the connection has ended, for whatever reason. */
+  public void awaitEnd(Deadline deadline) {
+    deadline.join(reader);
+  }
+
   /**
    * Gives up on an exchange: it is dropped if unsent, and otherwise cancelled once that is safe.
    *
@@ -113,7 +137,8 @@ public final class Engine {
   public void close(Deadline deadline) {
     PgException closed = new PgException("08003", "the connection is closed");
     closing = true;
-    if (traffic.drain(closed) && join(writer, deadline)) {
+    traffic.drain(closed);
+    if (join(writer, deadline)) {
       join(reader, Deadline.after(LINGER));
     }
     boolean busy = traffic.head() != null;
@@ -210,6 +235,7 @@ public final class Engine {
     if (head == null || !head.written || !error.severity().equals("ERROR")) {
       throw new PgServerException(error, null, -1);
     }
+    listener.error(error);
     head.reject(error);
   }
 

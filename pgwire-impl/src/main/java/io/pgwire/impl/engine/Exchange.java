@@ -42,6 +42,7 @@ public abstract class Exchange {
   @Nullable TransactionBlock block;
   boolean abandoned;
   boolean holdsBack;
+  boolean slow;
 
   Exchange() {}
 
@@ -114,6 +115,11 @@ public abstract class Exchange {
 
   public final boolean hasEnded() {
     return state.compareTo(State.SENT) > 0;
+  }
+
+  /** Whether the server took long over this one itself. Ask once it has ended. */
+  public final boolean wasSlow() {
+    return slow;
   }
 
   public final boolean hasSucceeded() {

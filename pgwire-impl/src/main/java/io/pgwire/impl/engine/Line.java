@@ -59,6 +59,15 @@ public final class Line {
     push(new Release());
   }
 
+  /** Releases this at once, unless it has an inner line. Returns whether it did. */
+  public boolean releaseIfUnclaimed() {
+    return traffic.releaseIfUnclaimed(this);
+  }
+
+  boolean isClaimed() {
+    return inner != null;
+  }
+
   /** Notes that this thread uses this line, and refuses if it would be waiting for itself. */
   public void enter() {
     Thread thread = Thread.currentThread();

@@ -13,11 +13,18 @@ public final class StatementNames {
   private final AtomicLong count = new AtomicLong();
   private final Queue<Prepared> retired = new ConcurrentLinkedQueue<>();
 
-  StatementNames() {}
+  private final boolean keeps;
 
-  /** Returns a statement that stays on the server from its {@link Describe} until it retires. */
+  StatementNames(boolean keeps) {
+    this.keeps = keeps;
+  }
+
+  /**
+   * Returns a statement that stays on the server from its {@link Describe} until it retires, if any
+   * can.
+   */
   public Prepared named(String sql) {
-    return new Prepared(sql, nextName());
+    return keeps ? new Prepared(sql, nextName()) : unnamed(sql);
   }
 
   /** Returns a statement that is parsed anew for each use. */

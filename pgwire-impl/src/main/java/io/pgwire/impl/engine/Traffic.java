@@ -18,6 +18,7 @@ final class Traffic {
   /** What waits beyond one write of this size can still be withdrawn unsent. */
   private static final int WRITE_SIZE = 64 * 1024;
 
+  final Pace pace = new Pace();
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition writable = lock.newCondition();
   private final Condition room = lock.newCondition();
@@ -25,6 +26,7 @@ final class Traffic {
   private final ExchangeList ready = new ExchangeList();
   private final ExchangeList inFlight = new ExchangeList();
   private final Line root = new Line(this, null, null, "the connection");
+  private final int maxInFlight;
   private final Runnable startCancelling;
 
   private volatile @Nullable Exchange head;
@@ -32,9 +34,10 @@ final class Traffic {
   private volatile @Nullable PgException refusal;
   private boolean dead;
   private int abandoned;
-  private boolean cancelling;
+  private volatile boolean cancelling;
 
-  Traffic(Runnable startCancelling) {
+  Traffic(boolean pipelines, Runnable startCancelling) {
+    this.maxInFlight = pipelines ? MAX_IN_FLIGHT : 1;
     this.startCancelling = startCancelling;
   }
 
@@ -49,6 +52,23 @@ final class Traffic {
 
   TransactionStatus status() {
     return status;
+  }
+
+  boolean isCancelling() {
+    return cancelling;
+  }
+
+  /** Releases a line unless it has an inner one, and returns whether it did. */
+  boolean releaseIfUnclaimed(Line line) {
+    lock.lock();
+    try {
+      if (!line.isClaimed()) {
+        line.release();
+      }
+      return !line.isClaimed();
+    } finally {
+      lock.unlock();
+    }
   }
 
   /** Returns why new exchanges are refused, or null while they are not. */
@@ -132,7 +152,7 @@ final class Traffic {
     return !last.holdsBack
         && !last.abandoned
         && !exchange.waitsForSilence()
-        && inFlight.size() < MAX_IN_FLIGHT;
+        && inFlight.size() < maxInFlight;
   }
 
   private boolean admit(Exchange exchange) {
@@ -147,7 +167,10 @@ final class Traffic {
     }
     exchange.markSent();
     inFlight.add(exchange);
-    head = inFlight.first();
+    if (inFlight.size() == 1) {
+      head = exchange;
+      pace.started();
+    }
     return true;
   }
 
@@ -161,6 +184,7 @@ final class Traffic {
       inFlight.remove(exchange);
       head = inFlight.first();
       status = newStatus;
+      exchange.slow = pace.answered(head != null);
       if (exchange.block != null) {
         exchange.block.answered(exchange, newStatus);
       }
@@ -225,18 +249,17 @@ final class Traffic {
     }
   }
 
-  /** Refuses new and held exchanges, and lets the others finish. Returns false if done before. */
-  boolean drain(PgException reason) {
+  /** Refuses new and held exchanges, and lets the others finish. */
+  void drain(PgException reason) {
     lock.lock();
     try {
       if (refusal != null) {
-        return false;
+        return;
       }
       refusal = reason;
       root.dropHeld(reason);
       room.signalAll();
       writable.signal();
-      return true;
     } finally {
       lock.unlock();
     }

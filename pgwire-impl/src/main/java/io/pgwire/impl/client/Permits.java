@@ -1,0 +1,34 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.impl.engine.Deadline;
+import java.util.concurrent.Semaphore;
+
+/** Bounds the async calls that are unfinished, and lets others wait for them all. */
+public final class Permits {
+  private static final int MAX_UNFINISHED = 10_000;
+
+  private final Semaphore semaphore = new Semaphore(MAX_UNFINISHED);
+
+  void acquire(Deadline deadline) {
+    if (!deadline.await(semaphore::tryAcquire)) {
+      throw Failures.notSent(deadline);
+    }
+  }
+
+  void release() {
+    semaphore.release();
+  }
+
+  /** Waits until every call has ended, and returns whether they have. */
+  public boolean awaitAll(Deadline deadline) {
+    if (semaphore.availablePermits() == MAX_UNFINISHED) {
+      return true;
+    }
+    boolean ended =
+        deadline.await((time, unit) -> semaphore.tryAcquire(MAX_UNFINISHED, time, unit));
+    if (ended) {
+      semaphore.release(MAX_UNFINISHED);
+    }
+    return ended;
+  }
+}

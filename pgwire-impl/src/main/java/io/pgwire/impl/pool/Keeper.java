@@ -1,0 +1,69 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.impl.engine.Deadline;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+
+/** Does what time alone brings about: ageing, health checks, and serving waiters after a pause. */
+final class Keeper implements Runnable {
+  private static final Duration WHILE_CALLERS_WAIT = Duration.ofMillis(5);
+  private static final Duration LONGEST_REST = Duration.ofSeconds(1);
+
+  private final Router router;
+  private final PoolSettings limits;
+
+  Keeper(Router router, PoolSettings limits) {
+    this.router = router;
+    this.limits = limits;
+  }
+
+  /** Runs until its thread is interrupted. Unpark that when a caller starts to wait. */
+  @Override
+  public void run() {
+    long rest =
+        Stream.of(limits.idleTime(), limits.lifetime(), limits.healthCheckPeriod())
+            .filter(Duration::isPositive)
+            .mapToLong(limit -> limit.toNanos() / 10)
+            .reduce(LONGEST_REST.toNanos(), Math::min);
+    while (!Thread.currentThread().isInterrupted()) {
+      inspect();
+      router.dispatch();
+      long shortest = WHILE_CALLERS_WAIT.toNanos();
+      LockSupport.parkNanos(this, router.waiting() > 0 ? shortest : Math.max(shortest, rest));
+    }
+  }
+
+  private void inspect() {
+    long now = System.nanoTime();
+    long staying = router.roster.all().stream().filter(m -> !m.usage.isRetired()).count();
+    for (Member member : router.roster.all().reversed()) {
+      if (member.usage.isRetired()) {
+        continue;
+      }
+      boolean idle = member.usage.load() == 0 && member.isQuiet();
+      long unused = now - member.lastUsed;
+      if (member.endOfLife.hasPassed()
+          || (idle && staying > limits.min() && exceeds(unused, limits.idleTime()))) {
+        member.usage.retire();
+        staying--;
+      } else if (idle
+          && exceeds(Math.min(unused, now - member.lastChecked), limits.healthCheckPeriod())
+          && member.usage.tryLease()) {
+        member.lease = Member.Lease.internal("a health check");
+        Pool.startThread("check", () -> check(member));
+      }
+    }
+  }
+
+  /** The answer also brings any ParameterStatus that a reload or a promotion has left pending. */
+  private void check(Member member) {
+    member.link.ping(Deadline.after(limits.healthCheckTimeout()));
+    member.lastChecked = System.nanoTime();
+    member.free();
+  }
+
+  private static boolean exceeds(long nanos, Duration limit) {
+    return limit.isPositive() && nanos > limit.toNanos();
+  }
+}

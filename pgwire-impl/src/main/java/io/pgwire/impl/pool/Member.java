@@ -1,0 +1,144 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.ParameterChange;
+import io.pgwire.PgException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.client.Link;
+import io.pgwire.impl.client.Session;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Engine;
+import io.pgwire.impl.startup.Backend;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** One connection of a pool. */
+final class Member implements Engine.Listener, Session.Host {
+  /** Who has a member alone, for errors and for finding callers who wait for themselves. */
+  record Lease(String purpose, @Nullable Thread holder, long since) {
+    static Lease internal(String purpose) {
+      return new Lease(purpose, null, System.nanoTime());
+    }
+  }
+
+  final Usage usage = new Usage();
+  final Link link;
+  final Session session;
+  final String address;
+  final Deadline endOfLife;
+  private final Pool pool;
+  private volatile Role role;
+
+  volatile Lease lease = Lease.internal("its set-up");
+  volatile long lastUsed = System.nanoTime();
+  volatile long lastChecked = lastUsed;
+  volatile boolean lastUseWasShared;
+
+  Member(Pool pool, Backend backend) {
+    this.pool = pool;
+    this.role = pool.role(backend.parameters());
+    this.address = backend.address();
+    this.link = pool.link(backend, this);
+    this.session = link.share(this);
+    // Up to a tenth less, so that connections opened together do not close together.
+    long life = pool.limits.lifetime().toNanos();
+    this.endOfLife =
+        Deadline.after(
+            Duration.ofNanos(life - ThreadLocalRandom.current().nextLong(life / 10 + 1)));
+  }
+
+  /** The on-connect hook has run, so the session is now as it should stay. */
+  void settled() {
+    role = pool.role(link.engine().parameters().snapshot());
+  }
+
+  /** Whether nothing is in flight, not even a call that its caller has given up. */
+  boolean isQuiet() {
+    return link.engine().isQuiet();
+  }
+
+  boolean isStalled(long now) {
+    return link.engine().pace().isStalled(now);
+  }
+
+  /** A call has ended. A call that is known to be slow has the member leased, and others share. */
+  @Override
+  public void left() {
+    if (usage.isLeased()) {
+      release();
+    } else {
+      boolean last = usage.unshare();
+      if (last) {
+        lastUsed = System.nanoTime();
+        lastUseWasShared = true;
+      }
+      pool.router.changed(this, last);
+    }
+  }
+
+  /** Ends a user's lease. The session is reset first if the user may have changed it. */
+  void release() {
+    lastUsed = System.nanoTime();
+    lastUseWasShared = false;
+    if (!link.isDirty() || usage.isRetired()) {
+      free();
+      return;
+    }
+    lease = Lease.internal("a reset");
+    // On a thread of its own, so that it happens even if the user's is interrupted.
+    Thread reset = Pool.startThread("reset", this::reset);
+    Deadline.after(link.settings().closeTimeout()).join(reset);
+  }
+
+  /** Ends any lease. */
+  void free() {
+    lease = Lease.internal("a caller");
+    usage.unlease();
+    pool.router.changed(this, true);
+  }
+
+  private void reset() {
+    try {
+      if (link.reset(Deadline.after(link.settings().closeTimeout()))) {
+        pool.runHook(this);
+        if (role.isLost(link.engine().parameters().snapshot())) {
+          pool.leave(address);
+        }
+      }
+    } catch (RuntimeException | Error failure) {
+      usage.retire();
+      Pool.log("the on-connect hook failed after a reset", failure);
+    } finally {
+      free();
+    }
+  }
+
+  @Override
+  public void notice(ServerMessage notice) {
+    pool.events().notice(notice);
+  }
+
+  @Override
+  public void error(ServerMessage error) {
+    if (!link.isDirty() && role.isDoubtful(error, link.engine().parameters().snapshot())) {
+      pool.leave(address);
+    }
+  }
+
+  /**
+   * A user's own SET says nothing about the server, so a dirty session is judged after its reset.
+   */
+  @Override
+  public void parameterChanged(ParameterChange change) {
+    pool.events().parameterChanged(change);
+    if (!link.isDirty() && role.isLost(link.engine().parameters().snapshot())) {
+      pool.leave(address);
+    }
+  }
+
+  @Override
+  public void ended(@Nullable PgException cause) {
+    usage.retire();
+    pool.router.remove(this);
+  }
+}

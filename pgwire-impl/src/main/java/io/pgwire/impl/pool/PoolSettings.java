@@ -1,0 +1,37 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.PgConfig;
+import io.pgwire.PgException;
+import io.pgwire.impl.startup.Options;
+import java.time.Duration;
+
+/** The options of a pool. A duration of zero means no limit. */
+record PoolSettings(
+    int min,
+    int max,
+    int maxWaiters,
+    Duration acquireTimeout,
+    Duration idleTime,
+    Duration lifetime,
+    Duration healthCheckPeriod,
+    Duration healthCheckTimeout) {
+
+  static PoolSettings of(PgConfig config) {
+    Options options = new Options(config);
+    int min = options.integer("pool_min_conns");
+    int max = options.integer("pool_max_conns");
+    if (min > max) {
+      throw new PgException(
+          "22023", "pool_min_conns (%d) must not exceed pool_max_conns (%d)".formatted(min, max));
+    }
+    return new PoolSettings(
+        min,
+        max,
+        options.integer("pool_max_waiters"),
+        options.duration("pool_acquire_timeout"),
+        options.duration("pool_max_conn_idle_time"),
+        options.duration("pool_max_conn_lifetime"),
+        options.duration("pool_health_check_period"),
+        options.duration("pool_health_check_timeout"));
+  }
+}

@@ -1,0 +1,249 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
+import io.pgwire.PgTimeoutException;
+import io.pgwire.impl.client.Failures;
+import io.pgwire.impl.engine.Deadline;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.SequencedSet;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives members to callers. Only those who must wait take the lock.
+ *
+ * <p>Calls and leases wait in two queues, and take turns: a member that comes free first serves all
+ * waiting calls, in one pipelined burst, and is then drained for the oldest lease.
+ */
+final class Router {
+  private static final class Waiter {
+    final Thread thread = Thread.currentThread();
+    final CountDownLatch served = new CountDownLatch(1);
+    volatile @Nullable Member member;
+  }
+
+  final Roster roster;
+  final LongAdder timeouts = new LongAdder();
+  private final PoolSettings limits;
+  private final Opener opener;
+  private final Runnable onFirstWaiter;
+
+  private final ReentrantLock lock = new ReentrantLock();
+  private final SequencedSet<Waiter> calls = new LinkedHashSet<>();
+  private final SequencedSet<Waiter> leases = new LinkedHashSet<>();
+  private volatile int waitingCalls;
+  private volatile int waitingLeases;
+  private volatile boolean mayPipeline;
+  private volatile boolean closed;
+
+  Router(PoolSettings limits, Opener opener, Runnable onFirstWaiter) {
+    this.roster = new Roster(limits.max());
+    this.limits = limits;
+    this.opener = opener;
+    this.onFirstWaiter = onFirstWaiter;
+  }
+
+  /** Returns a member for one call, which ends with {@link Member#left}. */
+  Member share(Deadline deadline) {
+    Member member = roster.share(mayPipeline);
+    return member == null ? await(calls, deadline) : member;
+  }
+
+  /** Returns a member that the caller has alone until {@link Member#release}. */
+  Member lease(String purpose, Deadline deadline) {
+    Member idle = waiting() == 0 ? roster.lease() : null;
+    Member member = idle == null ? await(leases, deadline) : idle;
+    member.lease = new Member.Lease(purpose, Thread.currentThread(), System.nanoTime());
+    return member;
+  }
+
+  int waiting() {
+    return waitingCalls + waitingLeases;
+  }
+
+  /**
+   * Called after a member has lost a user. A waiter is counted before it looks for a member, and a
+   * member is freed before this looks for waiters, so one of the two sees the other.
+   */
+  void changed(Member member, boolean unused) {
+    if (waitingCalls > 0 || (unused && (waitingLeases > 0 || member.usage.isRetired()))) {
+      dispatch();
+    }
+  }
+
+  /** Ends an attempt of the opener's, with the new member or with why there is none. */
+  void opened(@Nullable Member member, @Nullable Throwable failure) {
+    update(
+        () -> {
+          opener.finished(failure);
+          if (member != null && member.link.engine().isOpen()) {
+            roster.add(member);
+            member.usage.unlease();
+          }
+        });
+  }
+
+  void remove(Member member) {
+    update(() -> roster.remove(member));
+  }
+
+  /** Fails all waiters, opens nothing more, and closes each member once it is unused. */
+  void close() {
+    update(() -> closed = true);
+  }
+
+  /**
+   * Does whatever the present state allows. Time changes that state, so the keeper calls it too.
+   */
+  void dispatch() {
+    update(() -> {});
+  }
+
+  private void update(Runnable change) {
+    lock.lock();
+    try {
+      change.run();
+      count();
+      closeRetired();
+      if (closed) {
+        Stream.concat(calls.stream(), leases.stream()).forEach(waiter -> waiter.served.countDown());
+        calls.clear();
+        leases.clear();
+      } else {
+        serve();
+      }
+      count();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void serve() {
+    while (!leases.isEmpty() && grant(leases, roster.leaseDrained())) {}
+    while (!calls.isEmpty() && grant(calls, roster.share(false))) {}
+    while (!leases.isEmpty() && grant(leases, roster.lease())) {}
+
+    int size = roster.size();
+    int wanted = Math.max(calls.size() + leases.size(), limits.min() - size);
+    int coming = opener.open(Math.min(wanted, limits.max() - size));
+    mayPipeline = size + coming >= limits.max() || opener.isFailing();
+
+    // Those for whom a connection is being opened wait for it, and the rest make do.
+    int spare = Math.max(0, coming - leases.size());
+    while (calls.size() > spare && grant(calls, roster.share(true))) {}
+    roster.drain(leases.size() - coming);
+    while (!leases.isEmpty() && grant(leases, roster.leaseDrained())) {}
+  }
+
+  private static boolean grant(SequencedSet<Waiter> queue, @Nullable Member member) {
+    if (member != null) {
+      Waiter waiter = queue.removeFirst();
+      waiter.member = member;
+      waiter.served.countDown();
+    }
+    return member != null;
+  }
+
+  private void closeRetired() {
+    for (Member member : roster.all()) {
+      if (closed) {
+        member.usage.retire();
+      }
+      if (member.usage.tryTakeRetired()) {
+        member.lease = Member.Lease.internal("closing");
+        Pool.startThread("close", member.link::close);
+      }
+    }
+  }
+
+  private void count() {
+    waitingCalls = calls.size();
+    waitingLeases = leases.size();
+  }
+
+  private Member await(SequencedSet<Waiter> queue, Deadline deadline) {
+    Waiter waiter = new Waiter();
+    Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
+    enqueue(queue, waiter);
+    if (!limit.await(waiter.served::await)) {
+      update(() -> queue.remove(waiter));
+    }
+    Member member = waiter.member;
+    if (member != null) {
+      return member;
+    } else if (closed) {
+      throw Pool.closedError();
+    } else if (!limit.hasPassed()) {
+      throw Failures.notSent(limit);
+    }
+    timeouts.increment();
+    throw new PgTimeoutException(
+        "no connection came free within " + limit + ": " + describe(), false, opener.failure());
+  }
+
+  private void enqueue(SequencedSet<Waiter> queue, Waiter waiter) {
+    lock.lock();
+    try {
+      update(() -> queue.add(waiter));
+      boolean full = waiting() > limits.maxWaiters() + opener.opening();
+      if (queue.contains(waiter) && (full || allHoldersAreWaiting())) {
+        update(() -> queue.remove(waiter));
+        throw full ? tooManyWaiters() : deadlock();
+      }
+      if (waiting() == 1) {
+        onFirstWaiter.run();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Only a caller who holds a lease can complete such a circle, which keeps the check rare. */
+  private boolean allHoldersAreWaiting() {
+    List<Thread> holders = new ArrayList<>();
+    for (Member member : roster.all()) {
+      Thread holder = member.lease.holder();
+      if (holder == null) {
+        return false;
+      }
+      holders.add(holder);
+    }
+    if (holders.size() < limits.max() || !holders.contains(Thread.currentThread())) {
+      return false;
+    }
+    Set<Thread> waiting =
+        Stream.concat(calls.stream(), leases.stream())
+            .map(waiter -> waiter.thread)
+            .collect(Collectors.toSet());
+    return waiting.containsAll(holders);
+  }
+
+  private PgException tooManyWaiters() {
+    return new PgNotSentException(
+        "53300",
+        "pool_max_waiters (" + limits.maxWaiters() + ") has been reached: " + describe(),
+        opener.failure());
+  }
+
+  private PgException deadlock() {
+    return new PgNotSentException(
+        "55006",
+        "this call would wait forever, as every connection is held by a thread that is waiting"
+            + " for another; make it through the Transaction or connection that this thread"
+            + " holds, or raise pool_max_conns: "
+            + describe(),
+        null);
+  }
+
+  private String describe() {
+    return Snapshot.describe(roster.all(), limits.max(), waiting(), opener.failure());
+  }
+}

@@ -1,0 +1,108 @@
+package io.pgwire.impl.pool;
+
+import static io.pgwire.impl.testing.DatabaseTest.eventually;
+import static io.pgwire.impl.testing.DatabaseTest.failure;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.pgwire.Gap;
+import io.pgwire.Notification;
+import io.pgwire.Pg;
+import io.pgwire.PgConnection;
+import io.pgwire.PgException;
+import io.pgwire.PgPool;
+import io.pgwire.Subscription;
+import io.pgwire.TransactionOptions;
+import io.pgwire.testkit.PgServer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class FailoverTest {
+  private static final Duration LONG = Duration.ofSeconds(20);
+
+  private static PgPool pool(PgServer first, PgServer second) {
+    PgPool pool =
+        Pg.pool(
+            "postgresql://postgres@%s:%d,%s:%d/postgres?target_session_attrs=read-write&pool_min_conns=3"
+                .formatted(first.host(), first.port(), second.host(), second.port()));
+    eventually(() -> pool.stats().idle() == 3);
+    return pool;
+  }
+
+  private static int port(PgPool pool) {
+    return pool.sql("select inet_server_port()").one().getInt(0);
+  }
+
+  private static void assertListensAgain(PgPool pool, Subscription subscription) {
+    assertThat(subscription.poll(LONG)).contains(new Gap());
+    pool.publish("a", "after");
+    assertThat(subscription.poll(LONG).orElseThrow()).isInstanceOf(Notification.class);
+  }
+
+  @Test
+  void writesAndSubscriptionsMoveToAPromotedStandby() {
+    try (PgServer primary = PgServer.builder().start();
+        PgServer standby = primary.standby();
+        PgPool pool = pool(standby, primary)) {
+      pool.script("create table t(id int); insert into t values (1)");
+      Subscription subscription = pool.listen("a");
+      assertThat(port(pool)).isEqualTo(primary.port());
+
+      primary.stop();
+      eventually(() -> pool.stats().connections() == 0);
+      var write = pool.sql("insert into t values (2)").async().execute();
+      standby.promote();
+
+      assertThat(write.join()).isOne();
+      assertThat(port(pool)).isEqualTo(standby.port());
+      assertThat(pool.sql("table t").as(Integer.class).list()).containsExactly(1, 2);
+      assertListensAgain(pool, subscription);
+      eventually(() -> pool.stats().connections() >= 3);
+    }
+  }
+
+  @Test
+  void aDemotedPrimaryIsLeftAtTheFirstRefusedWrite() {
+    try (PgServer first = PgServer.builder().start();
+        PgServer second = PgServer.builder().start();
+        PgPool pool = pool(first, second)) {
+      List.of(first, second).forEach(server -> server.execute("create table t(id int)"));
+      Subscription subscription = pool.listen("a");
+      first.set("default_transaction_read_only", "on");
+      List<String> errors = new ArrayList<>();
+      eventually(
+          () -> {
+            try {
+              return pool.sql("insert into t values (1) returning inet_server_port()")
+                      .one()
+                      .getInt(0)
+                  == second.port();
+            } catch (PgException refused) {
+              errors.add(refused.sqlState());
+              return false;
+            }
+          });
+      assertThat(errors).isIn(List.of(), List.of("25006"));
+      assertListensAgain(pool, subscription);
+      String left =
+          "select count(*) from pg_stat_activity where usename = 'postgres' and client_port > 0";
+      eventually(() -> first.query(left).equals("0"));
+    }
+  }
+
+  @Test
+  void aUsersOwnReadOnlySettingIsNoDemotion() {
+    try (PgPool pool = Pg.pool(PgServer.shared().url() + "?target_session_attrs=read-write")) {
+      try (PgConnection borrowed = pool.borrow()) {
+        borrowed.script("set default_transaction_read_only = on");
+        failure("25006", () -> borrowed.script("create table never()"));
+      }
+      var readOnly = TransactionOptions.DEFAULT.withReadOnly(true);
+      failure("25006", () -> pool.transaction(readOnly, tx -> tx.script("create table never()")));
+      port(pool);
+      // Before 14 the server does not say why it refused, so the pool reconnects to be safe.
+      assertThat(pool.stats().opened() == 1).isEqualTo(PgServer.shared().majorVersion() >= 14);
+    }
+  }
+}

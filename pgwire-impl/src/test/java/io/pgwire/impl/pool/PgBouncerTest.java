@@ -1,0 +1,103 @@
+package io.pgwire.impl.pool;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.pgwire.Pg;
+import io.pgwire.PgConnection;
+import io.pgwire.PgPool;
+import io.pgwire.Pipeline;
+import io.pgwire.Result;
+import io.pgwire.Row;
+import io.pgwire.testkit.PgBouncer;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class PgBouncerTest extends PoolTestBase {
+  private PgBouncer bouncer;
+  private PgPool pool;
+  private String table;
+
+  @BeforeEach
+  void startPgBouncer() {
+    bouncer = closing(PgBouncer.start(server, 2));
+    pool = closing(Pg.pool(bouncer.url("postgres") + "?pgbouncer=true&pool_max_conns=8"));
+    table = schema + ".t";
+  }
+
+  @Test
+  void twentyClientsWithDifferentStatementsShareTwoBackends() {
+    inParallel(
+        20,
+        client -> {
+          String sql = "select $1::int + " + client + ", repeat($2, 1)";
+          for (int i = 0; i < 50; i++) {
+            int n = i;
+            String text = "x".repeat(i * 300);
+            Row row =
+                i % 5 == 0
+                    ? pool.transaction(tx -> tx.sql(sql, n, text).one())
+                    : pool.sql(sql, n, text).timeout(Duration.ofSeconds(30)).one();
+            assertThat(row.getInt(0)).isEqualTo(i + client);
+            assertThat(row.get(1)).isEqualTo(text);
+          }
+        });
+  }
+
+  @Test
+  void everyFlowWorks() throws IOException {
+    String insert = "insert into " + table + " values ($1)";
+    String copy = "copy " + table + " from stdin";
+    assertThat(pool.batch(insert, List.of(List.of(1), List.of(2)))).isEqualTo(2);
+    failure(
+        "23505",
+        () -> pool.copyIn(copy, new ByteArrayInputStream("1\n".repeat(99_999).getBytes(UTF_8))));
+    assertThat(pool.copyIn(copy, new ByteArrayInputStream("3\n".getBytes(UTF_8)))).isOne();
+    assertThat(pool.copyOut("copy " + table + " to stdout").readAllBytes()).hasSize(6);
+    Pipeline pipeline = pool.pipeline();
+    pipeline.add(pool.sql(insert, 4));
+    Result<Row> all = pipeline.add(pool.sql("table " + table));
+    pipeline.run();
+    assertThat(all.count()).isEqualTo(4);
+    assertThat(pool.sql("select generate_series(1, 5000)").stream().count()).isEqualTo(5000);
+    assertThat(pool.call("int4pl", Integer.class, 1, 2)).isEqualTo(3);
+    failure("57014", () -> pool.sql("select pg_sleep(60)").timeout(Duration.ofMillis(100)).one());
+    assertThat(pool.sql("select 0.1::float8 + 0.2::float8").one().getDouble(0))
+        .isEqualTo(0.30000000000000004);
+    inParallel(20, i -> assertUsable(pool));
+  }
+
+  @Test
+  void statementsFollowAMigration() {
+    pool.sql("insert into " + table + " values (1)").execute();
+    for (String change : List.of("add a int", "add b int", "alter id type float8")) {
+      pool.sql("table " + table).one();
+      other.script("alter table t " + change);
+      Row row = pool.sql("table " + table).one();
+      assertThat(row.columns()).isEqualTo(other.sql("table t").one().columns());
+      assertThat(row.getInt(0)).isOne();
+    }
+  }
+
+  @Test
+  void whatNeedsASessionIsRefused() {
+    assertThat(failure("0A000", () -> pool.listen("a"))).hasMessageContaining("PgBouncer");
+    failure("0A000", () -> pool.transaction(tx -> tx.script("set work_mem = '1MB'")));
+    try (PgConnection borrowed = pool.borrow()) {
+      failure("0A000", () -> borrowed.script("set work_mem = '1MB'"));
+      assertUsable(borrowed);
+    }
+  }
+
+  @Test
+  void theAdminConsoleAcceptsOurLogin() {
+    try (PgConnection console = Pg.connect(bouncer.url("pgbouncer") + "?pgbouncer=true")) {
+      assertThat(console.script("show version").getFirst().as(String.class).one())
+          .contains("PgBouncer");
+    }
+  }
+}

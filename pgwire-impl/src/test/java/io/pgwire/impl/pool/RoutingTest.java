@@ -1,0 +1,271 @@
+package io.pgwire.impl.pool;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.pgwire.PgConnection;
+import io.pgwire.PgNotSentException;
+import io.pgwire.PgPool;
+import io.pgwire.PgTimeoutException;
+import io.pgwire.PoolStats;
+import io.pgwire.Transaction;
+import io.pgwire.testkit.Proxy;
+import java.time.Duration;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RoutingTest extends PoolTestBase {
+  @Test
+  void oneCallerUsesOneConnectionAndMoreCallersGrowThePool() {
+    PgPool pool = pool("pool_max_conns=3");
+    assertThat(IntStream.range(0, 20).map(i -> pid(pool)).distinct()).hasSize(1);
+    closeGate();
+    List<CompletableFuture<Long>> calls =
+        IntStream.range(0, 3).mapToObj(i -> pool.sql(WAIT_AT_GATE).async().execute()).toList();
+    awaitBlocked(3);
+    assertThat(pool.stats()).returns(3, PoolStats::shared).returns(3, PoolStats::calls);
+    openGate();
+    assertThat(calls).allMatch(call -> call.join() == 1);
+    assertThat(pool.stats()).returns(3, PoolStats::idle).returns(3L, PoolStats::opened);
+  }
+
+  @Test
+  void aFullPoolPipelines() {
+    Proxy proxy = proxy();
+    proxy.latency(Duration.ofMillis(100));
+    PgPool pool = pool(proxy, "pool_max_conns=1");
+    assertUsable(pool);
+    List<Task<Integer>> calls =
+        IntStream.range(0, 50).mapToObj(i -> fork(() -> pid(pool))).toList();
+    eventually(() -> pool.stats().calls() > 25);
+    calls.forEach(Task::join);
+  }
+
+  @Test
+  void tenThousandThreadsEachGetTheirOwnAnswer() {
+    PgPool pool = pool("pool_max_conns=4");
+    inParallel(
+        10_000,
+        i -> {
+          switch (i % 50) {
+            case 0 -> failure("22012", () -> pool.sql("select 1 / $1", 0).one());
+            case 1 -> pool.transaction(tx -> tx.sql(INSERT, i).execute());
+            default -> assertThat(pool.sql("select $1::int", i).one().getInt(0)).isEqualTo(i);
+          }
+        });
+    assertThat(ids()).hasSize(200);
+    assertThat(pool.stats().opened()).isLessThanOrEqualTo(4);
+  }
+
+  /** Blocks a call at the gate, and waits until the pool has seen that it is stuck. */
+  private CompletableFuture<Long> block(PgPool pool) {
+    closeGate();
+    CompletableFuture<Long> blocked = pool.sql(WAIT_AT_GATE).async().execute();
+    awaitBlocked(1);
+    eventually(() -> ((Pool) pool).router.roster.all().stream().anyMatch(RoutingTest::isStalled));
+    return blocked;
+  }
+
+  private static boolean isStalled(Member member) {
+    return member.isStalled(System.nanoTime());
+  }
+
+  @Test
+  void callsGoAroundABlockedConnection() {
+    PgPool pool = fullPool(2, "");
+    CompletableFuture<Long> blocked = block(pool);
+    inParallel(500, i -> assertUsable(pool));
+    assertThat(pool.<Integer>transaction(PoolTestBase::pid)).isPositive();
+    assertThat(blocked).isNotDone();
+  }
+
+  @Test
+  void aStatementKnownToBeSlowHasAConnectionToItselfUntilItIsQuickAgain() {
+    PgPool pool = fullPool(2, "");
+    CompletableFuture<Long> first = block(pool);
+    assertThat(pool.stats().exclusive()).isZero();
+    openGate();
+    first.join();
+
+    CompletableFuture<Long> second = block(pool);
+    assertThat(pool.stats().exclusive()).isOne();
+    openGate();
+    second.join();
+
+    eventually(
+        () -> {
+          pool.sql(WAIT_AT_GATE).execute();
+          CompletableFuture<Long> third = block(pool);
+          boolean shared = pool.stats().exclusive() == 0;
+          openGate();
+          return third.join() == 1 && shared;
+        });
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void neitherTransactionsNorPipelinedCallsStarve(int size) {
+    PgPool pool = fullPool(size, "");
+    Runnable call = () -> assertUsable(pool);
+    Runnable transaction = () -> pool.transaction(PoolTestBase::pid);
+    for (List<Runnable> roles : List.of(List.of(call, transaction), List.of(transaction, call))) {
+      AtomicBoolean done = new AtomicBoolean();
+      inParallel(
+          41,
+          i -> {
+            if (i == 0) {
+              IntStream.range(0, 20).forEach(n -> roles.get(1).run());
+              done.set(true);
+            }
+            while (!done.get()) {
+              roles.get(0).run();
+            }
+          });
+    }
+  }
+
+  @Test
+  void leasesAreGrantedInOrderOfArrival() {
+    PgPool pool = fullPool(1, "");
+    List<Integer> order = new CopyOnWriteArrayList<>();
+    List<Task<Boolean>> waiters;
+    try (Transaction tx = pool.begin()) {
+      waiters =
+          IntStream.range(0, 10)
+              .mapToObj(
+                  i -> {
+                    Task<Boolean> waiter = fork(() -> pool.transaction(own -> order.add(i)));
+                    eventually(() -> pool.stats().waiting() == i + 1);
+                    return waiter;
+                  })
+              .toList();
+    }
+    waiters.forEach(Task::join);
+    assertThat(order).isSorted().hasSize(10);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4095, 4096, 4097})
+  void noStrangerEntersATransactionHoweverFullThePipeline(int depth) {
+    PgPool pool = fullPool(1, "");
+    assertUsable(pool);
+    List<CompletableFuture<Long>> queued =
+        IntStream.range(0, depth)
+            .mapToObj(i -> pool.sql("select $1::int", i).async().execute())
+            .toList();
+    Task<Long> stranger;
+    try (Transaction tx = pool.begin()) {
+      stranger = fork(() -> pool.sql(INSERT, 2).execute());
+      tx.sql(INSERT, 1).execute();
+    }
+    assertThat(stranger.join()).isOne();
+    queued.forEach(CompletableFuture::join);
+    assertThat(ids()).containsExactly(2);
+  }
+
+  @Test
+  void aTimeoutSaysWhatHoldsTheConnections() {
+    PgPool pool = fullPool(2, "pool_acquire_timeout=100ms");
+    try (Transaction tx = pool.begin();
+        PgConnection borrowed = pool.borrow()) {
+      assertThat(failure(PgTimeoutException.class, "57014", fork(() -> pid(pool))::join))
+          .hasMessageContainingAll(
+              "100 ms",
+              "held by a transaction",
+              "backend " + borrowed.processId() + ": held by a borrower",
+              Thread.currentThread().getName())
+          .returns(false, e -> ((PgTimeoutException) e).mayHaveTakenEffect());
+      assertThat(pool.stats()).returns(1L, PoolStats::timeouts).returns(0, PoolStats::waiting);
+    }
+  }
+
+  @Test
+  void theWaitQueueIsBounded() {
+    PgPool pool = fullPool(1, "pool_max_waiters=2");
+    List<Task<Integer>> waiters;
+    try (Transaction tx = pool.begin()) {
+      waiters = List.of(fork(() -> pid(pool)), fork(() -> pid(pool)));
+      eventually(() -> pool.stats().waiting() == 2);
+      failure(PgNotSentException.class, "53300", fork(() -> pid(pool))::join);
+    }
+    assertThat(waiters).allMatch(waiter -> waiter.join() > 0);
+  }
+
+  @Test
+  void aCallThatWouldWaitForItsOwnThreadFailsAtOnce() {
+    PgPool pool = fullPool(1, "");
+    try (Stream<?> rows = pool.sql("select generate_series(1, 100000000)").stream()) {
+      assertThat(failure("55006", () -> pid(pool))).hasMessageContaining("a stream");
+    }
+    assertUsable(pool);
+  }
+
+  @Test
+  void ofThreadsThatWouldWaitForEachOtherOneFails() {
+    PgPool pool = fullPool(2, "");
+    CyclicBarrier bothHold = new CyclicBarrier(2);
+    List<Task<Boolean>> nested =
+        Stream.generate(
+                () ->
+                    fork(
+                        () -> {
+                          try (Transaction tx = pool.begin()) {
+                            bothHold.await();
+                            return pid(pool) > 0;
+                          } catch (PgNotSentException deadlock) {
+                            return false;
+                          }
+                        }))
+            .limit(2)
+            .toList();
+    assertThat(nested.stream().map(Task::join)).containsExactlyInAnyOrder(true, false);
+  }
+
+  @Test
+  void callersWhoGiveUpAtAnyPointLeakNothing() {
+    Proxy proxy = proxy();
+    proxy.latency(Duration.ofMillis(5));
+    PgPool pool = pool(proxy, "pool_max_conns=2&pool_acquire_timeout=1s");
+    Random random = new Random(5);
+    List<Task<Object>> callers =
+        IntStream.range(0, 500)
+            .mapToObj(
+                i -> {
+                  var limit = Duration.ofMillis(1 + random.nextInt(1000));
+                  return fork(() -> giveUp(pool, i, limit));
+                })
+            .toList();
+    for (int i = 0; i < callers.size(); i += 2) {
+      assertThat(count(sessions())).isLessThanOrEqualTo(2);
+      callers.get(i).thread().interrupt();
+    }
+    callers.forEach(caller -> caller.result().exceptionally(thrown -> 0).join());
+    eventually(() -> pool.stats().idle() == 2 && count(sessions() + " and state = 'idle'") == 2);
+    assertThat(pool.stats()).returns(0, PoolStats::waiting).returns(2L, PoolStats::opened);
+    try (Transaction first = pool.begin();
+        Transaction second = pool.begin()) {
+      assertThat(pid(first)).isNotEqualTo(pid(second));
+    }
+  }
+
+  private static Object giveUp(PgPool pool, int id, Duration limit) {
+    return switch (id % 5) {
+      case 0 -> pool.sql(INSERT, id).timeout(limit).execute();
+      case 1 -> pool.sql("select generate_series(1, 200)").timeout(limit).stream().toList();
+      case 2 -> {
+        try (PgConnection borrowed = pool.borrow()) {
+          yield pid(borrowed);
+        }
+      }
+      default -> pool.transaction(tx -> tx.sql(INSERT, id).timeout(limit).execute());
+    };
+  }
+}
