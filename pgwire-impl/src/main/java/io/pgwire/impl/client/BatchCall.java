@@ -31,7 +31,7 @@ final class BatchCall {
 
   static long run(Session session, String sql, Iterable<?> rows) {
     // Only a collection can surely be read twice, as is needed if the cached statement is stale.
-    Statement cached = rows instanceof Collection ? session.cached(sql) : null;
+    Statement cached = rows instanceof Collection ? session.current(sql, session.deadline()) : null;
     if (cached != null) {
       BatchCall call = new BatchCall(session, cached, rows);
       try {

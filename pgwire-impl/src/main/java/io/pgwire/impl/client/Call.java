@@ -6,6 +6,8 @@ import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.Execute;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.types.RowLayout;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +31,9 @@ public abstract class Call {
   private @Nullable Statement timeLimit;
   private int attempts;
 
+  /** The layouts of the few replies that their statements' own cannot read. */
+  private @Nullable Map<Step, RowLayout> layouts;
+
   Call(Deadline deadline) {
     this.deadline = deadline;
   }
@@ -40,6 +45,9 @@ public abstract class Call {
 
   /** Returns a statement of the last {@link #bind}. */
   abstract Statement statement(int entry);
+
+  /** Returns a step of the last {@link #bind}. */
+  abstract Step step(int entry);
 
   /** Whether any statement of the last {@link #bind} came from the cache. */
   abstract boolean usedCache();
@@ -100,6 +108,7 @@ public abstract class Call {
     if (session.await(sent, deadline)) {
       for (int entry = 0; entry < size(); entry++) {
         session.noteSchemaChange(statement(entry).sql);
+        lookUpTypes(session, statement(entry), step(entry));
       }
       return true;
     }
@@ -140,12 +149,17 @@ public abstract class Call {
     return true;
   }
 
-  /** Returns the layout of the rows that a step received. */
-  static RowLayout layout(Link link, Statement statement, Step step) {
-    if (statement.describes(step)) {
-      return statement.layout;
+  private void lookUpTypes(Session session, Statement statement, Step step) {
+    if (!ResultTypes.areKnown(statement, step)) {
+      layouts = layouts == null ? new HashMap<>() : layouts;
+      layouts.put(
+          step, ResultTypes.of(session, statement, step, deadline).layout(step::all, deadline));
     }
-    link.cache.evict(statement);
-    return RowLayout.of(step.columns(), link.schema.types(), link.engine.parameters().snapshot());
+  }
+
+  /** Returns the layout of the rows that an entry received. */
+  final RowLayout layout(int entry) {
+    RowLayout described = statement(entry).layout;
+    return layouts == null ? described : layouts.getOrDefault(step(entry), described);
   }
 }

@@ -9,7 +9,6 @@ import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.types.Parameters;
 import io.pgwire.impl.types.RowLayout;
-import io.pgwire.impl.types.RowReader;
 import io.pgwire.impl.types.Types;
 import java.util.Arrays;
 import java.util.List;
@@ -29,7 +28,15 @@ final class Functions {
           + " where oid = case when $1::text like '%(%' then $1::text::pg_catalog.regprocedure::oid"
           + " else $1::text::pg_catalog.regproc::oid end";
 
-  private record Signature(int oid, Parameters parameters, RowLayout result, Types types) {}
+  private record Signature(
+      int oid, List<Integer> inputs, Parameters parameters, RowLayout result, Types types) {
+    /** Asks the server only about the composites that it has, and the enums that it takes. */
+    boolean isCurrent(Session session, Deadline deadline) {
+      return types.equals(session.link.schema.types())
+          && TypeLookup.resolve(session, inputs, Statement.typesOf(result.fields()), deadline)
+              .equals(result.types());
+    }
+  }
 
   private final Map<String, Signature> known = new ConcurrentHashMap<>();
 
@@ -40,7 +47,7 @@ final class Functions {
       @Nullable Object[] arguments,
       Deadline deadline) {
     Signature cached = known.get(function);
-    if (cached != null && cached.types.equals(session.link.schema.types())) {
+    if (cached != null && cached.isCurrent(session, deadline)) {
       try {
         return call(session, cached, resultType, arguments, deadline);
       } catch (PgServerException e) {
@@ -63,13 +70,19 @@ final class Functions {
       Class<T> resultType,
       @Nullable Object[] arguments,
       Deadline deadline) {
-    RowReader<T> reader = signature.result.reader(resultType);
+    RowLayout layout = signature.result;
+    layout.reader(resultType); // a class that cannot fit fails before anything has run
     Buffer encoded = new Buffer(64);
     signature.parameters.encode(arguments, encoded);
     boolean binary = signature.result.fields().getFirst().binary();
     FunctionCall call = new FunctionCall(signature.oid, encoded, binary);
     session.runSimple(call, null, deadline);
-    return reader.read(call.row(), 0);
+    if (layout.dependsOnSession()) {
+      layout =
+          new ResultTypes(session, layout.in(session.link.engine.parameters().snapshot()))
+              .layout(reader -> reader.read(call.row(), 0), deadline);
+    }
+    return layout.reader(resultType).read(call.row(), 0);
   }
 
   private Signature lookUp(Session session, String function, Deadline deadline) {
@@ -88,11 +101,13 @@ final class Functions {
             .map(Integer::parseUnsignedInt)
             .toList();
     Field output = new Field("result", (int) row.getLong(2), -1, false);
+    Types resolved = TypeLookup.resolve(session, inputs, List.of(output.typeOid()), deadline);
     Signature signature =
         new Signature(
             (int) row.getLong(0),
-            Parameters.of(inputs, types),
-            RowLayout.choose(List.of(output), types),
+            inputs,
+            Parameters.of(inputs, resolved),
+            RowLayout.choose(List.of(output), resolved),
             types);
     if (known.size() >= MAX_KNOWN) {
       known.clear();

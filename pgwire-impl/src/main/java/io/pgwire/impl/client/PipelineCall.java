@@ -24,8 +24,7 @@ final class PipelineCall extends Call {
   }
 
   <T extends @Nullable Object> StatementResult<T> result(Link link, int entry, Mapping<T> mapping) {
-    Step step = steps.get(entry);
-    return new StatementResult<>(step, layout(link, statement(entry), step), mapping);
+    return new StatementResult<>(step(entry), layout(entry), mapping);
   }
 
   @Override
@@ -56,8 +55,11 @@ final class PipelineCall extends Call {
     List<Sql> missing = new ArrayList<>();
     for (int entry = 0; entry < size(); entry++) {
       String text = queries.get(entry).sql;
+      if (statements.containsKey(text)) {
+        continue;
+      }
       try {
-        Statement cached = useCache ? session.cached(text) : null;
+        Statement cached = useCache ? session.current(text, deadline) : null;
         if (cached != null) {
           statements.put(text, cached);
         } else if (firstEntries.putIfAbsent(text, entry) == null) {
@@ -97,6 +99,11 @@ final class PipelineCall extends Call {
   @Override
   Statement statement(int entry) {
     return Objects.requireNonNull(statements.get(queries.get(entry).sql));
+  }
+
+  @Override
+  Step step(int entry) {
+    return steps.get(entry);
   }
 
   @Override

@@ -23,7 +23,7 @@ final class QueryCall<T extends @Nullable Object> extends Call {
 
   /** Sends the query if that needs no round trip first, and returns whether it did. */
   boolean trySend(Session session) {
-    Step bound = bindCached(session);
+    Step bound = bindCached(session.cached(query.sql));
     if (bound == null || (usesTimeLimit(session) && session.cached(TIME_LIMIT) == null)) {
       return false;
     }
@@ -37,18 +37,19 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   }
 
   StatementResult<T> result(Link link) {
-    Step received = Objects.requireNonNull(step);
-    return new StatementResult<>(received, layout(link, statement(0), received), query.mapping);
+    return new StatementResult<>(step(0), layout(0), query.mapping);
   }
 
   /** Returns the reader for the rows, once the first has arrived. */
-  RowReader<T> reader(Link link) {
-    return query.mapping.reader(layout(link, statement(0), Objects.requireNonNull(step)));
+  RowReader<T> reader(Session session) {
+    return ResultTypes.areKnown(statement(0), step(0))
+        ? query.mapping.reader(statement(0).layout)
+        : ResultTypes.of(session, statement(0), step(0), session.deadline()).reader(query.mapping);
   }
 
   @Override
   Step bind(Session session) {
-    Step bound = bindCached(session);
+    Step bound = bindCached(session.current(query.sql, deadline));
     if (bound != null) {
       return bound;
     }
@@ -58,8 +59,7 @@ final class QueryCall<T extends @Nullable Object> extends Call {
     return bind(session.prepare(query.sql, deadline), false);
   }
 
-  private @Nullable Step bindCached(Session session) {
-    Statement cached = session.cached(query.sql);
+  private @Nullable Step bindCached(@Nullable Statement cached) {
     if (cached == null) {
       return null;
     }
@@ -85,6 +85,11 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   @Override
   Statement statement(int entry) {
     return Objects.requireNonNull(statement);
+  }
+
+  @Override
+  Step step(int entry) {
+    return Objects.requireNonNull(step);
   }
 
   @Override

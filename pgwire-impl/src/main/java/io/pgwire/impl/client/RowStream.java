@@ -87,7 +87,7 @@ final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
       return false;
     }
     if (reader == null) {
-      reader = call.reader(session.link);
+      reader = call.reader(session);
     }
     action.accept(rows.next(reader));
     return true;

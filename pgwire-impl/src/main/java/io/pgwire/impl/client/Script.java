@@ -6,6 +6,7 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Reply;
 import io.pgwire.impl.engine.SimpleQuery;
 import io.pgwire.impl.types.RowLayout;
+import io.pgwire.impl.types.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -44,9 +45,15 @@ final class Script {
         || query.replies().stream().anyMatch(reply -> reply.command().equals("SET"))) {
       parameters = Map.of(); // the server reports changes last, so no row's DateStyle is known
     }
+    List<Integer> oids = new ArrayList<>();
+    for (Reply reply : query.replies()) {
+      oids.addAll(Statement.typesOf(reply.columns()));
+    }
+    Types types = ResultTypes.resolve(session, oids, deadline);
     List<Result<Row>> results = new ArrayList<>();
     for (Reply reply : query.replies()) {
-      RowLayout layout = RowLayout.of(reply.columns(), session.link.schema.types(), parameters);
+      RowLayout layout = RowLayout.of(reply.columns(), types, parameters);
+      layout = new ResultTypes(session, layout).layout(reply::all, deadline);
       results.add(new StatementResult<>(reply, layout, Mapping.ROWS));
     }
     return List.copyOf(results);

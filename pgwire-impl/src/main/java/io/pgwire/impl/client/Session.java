@@ -187,8 +187,21 @@ public final class Session {
     return exchange.hasSucceeded();
   }
 
-  /** Returns the statement if it is cached, after checking that it may run here. */
+  /** Returns the statement if it is cached and may run here at once. Never waits. */
   @Nullable Statement cached(String sql) {
+    Statement statement = allowed(sql);
+    return statement == null || statement.needsCheck() ? null : statement;
+  }
+
+  /** Returns the statement if it is cached, after asking the server about its composites. */
+  @Nullable Statement current(String sql, Deadline deadline) {
+    Statement statement = allowed(sql);
+    boolean stale =
+        statement != null && statement.needsCheck() && !statement.isCurrent(this, deadline);
+    return stale ? null : statement;
+  }
+
+  private @Nullable Statement allowed(String sql) {
     Statement statement = link.cache.get(sql);
     if (statement != null) {
       scope.checkStatement(statement.sql);

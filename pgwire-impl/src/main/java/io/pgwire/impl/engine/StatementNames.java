@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
@@ -30,6 +31,13 @@ public final class StatementNames {
   /** Returns a statement that is parsed anew for each use. */
   public Prepared unnamed(String sql) {
     return new Prepared(sql, Frontend.UNNAMED);
+  }
+
+  /** Returns an unnamed statement that needs no describing, as its parameters' types are given. */
+  public Prepared unnamed(String sql, List<Integer> parameterTypes) {
+    Prepared statement = unnamed(sql);
+    statement.parameterTypes = parameterTypes;
+    return statement;
   }
 
   /** Frees a statement with the next write. A call that still holds it parses it anew. */
