@@ -4,8 +4,8 @@ import io.pgwire.PgException;
 import io.pgwire.Result;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +31,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   }
 
   /** Runs the query as a blocking call of a new thread, where no order is promised. */
-  public void startUnordered(Permits permits, Function<Call, Link> runner) {
+  public void startUnordered(Permits permits, Consumer<Call> runner) {
     try {
       query.freezeArguments();
       permits.acquire(query.deadline);
@@ -42,15 +42,15 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     finishWith(
         () -> {
           try {
-            return runner.apply(query);
+            runner.accept(query);
           } finally {
             permits.release();
           }
         });
   }
 
-  /** Completes the future on a new thread, after {@code work} has run the query on some link. */
-  void finishWith(Supplier<Link> work) {
+  /** Completes the future on a new thread, after {@code work} has run the query. */
+  void finishWith(Runnable work) {
     Thread thread = THREADS.newThread(() -> complete(work));
     worker = thread;
     thread.start();
@@ -60,9 +60,10 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     future.completeExceptionally(failure);
   }
 
-  private void complete(Supplier<Link> work) {
+  private void complete(Runnable work) {
     try {
-      future.complete(finish.apply(query.result(work.get())));
+      work.run();
+      future.complete(finish.apply(query.result()));
     } catch (PgException failure) {
       failure.setStackTrace(origin.getStackTrace());
       future.completeExceptionally(failure);

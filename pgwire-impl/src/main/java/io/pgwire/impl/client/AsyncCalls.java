@@ -95,7 +95,7 @@ final class AsyncCalls {
       }
     }
 
-    Link finish() {
+    void finish() {
       try {
         if (previous != null && !sent && !query.deadline.await(previous::await)) {
           throw Failures.notSent(query.deadline);
@@ -107,7 +107,6 @@ final class AsyncCalls {
           }
           sent = false;
         } while (!query.await(session, this::takeAnotherTurn));
-        return session.link;
       } catch (RuntimeException | Error failure) {
         failed(failure);
         throw failure;

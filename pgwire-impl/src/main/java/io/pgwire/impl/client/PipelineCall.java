@@ -23,7 +23,7 @@ final class PipelineCall extends Call {
     this.queries = queries;
   }
 
-  <T extends @Nullable Object> StatementResult<T> result(Link link, int entry, Mapping<T> mapping) {
+  <T extends @Nullable Object> StatementResult<T> result(int entry, Mapping<T> mapping) {
     return new StatementResult<>(step(entry), layout(entry), mapping);
   }
 

@@ -36,7 +36,7 @@ final class QueryCall<T extends @Nullable Object> extends Call {
     query = query.frozen();
   }
 
-  StatementResult<T> result(Link link) {
+  StatementResult<T> result() {
     return new StatementResult<>(step(0), layout(0), query.mapping);
   }
 

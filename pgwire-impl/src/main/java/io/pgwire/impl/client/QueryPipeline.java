@@ -19,10 +19,8 @@ final class QueryPipeline implements Pipeline {
   private final List<Request<?>> queries = new ArrayList<>();
   private @Nullable Duration timeout;
   private boolean started;
-  private @Nullable Done done;
+  private @Nullable PipelineCall done;
   private @Nullable PgException failure;
-
-  private record Done(PipelineCall call, Link link) {}
 
   QueryPipeline(Source source) {
     this.source = source;
@@ -53,7 +51,8 @@ final class QueryPipeline implements Pipeline {
     Deadline deadline = timeout == null ? source.deadline() : Deadline.after(timeout);
     PipelineCall call = new PipelineCall(queries, deadline);
     try {
-      done = new Done(call, source.run(call));
+      source.run(call);
+      done = call;
     } catch (PgException e) {
       failure = e;
       throw e;
@@ -94,7 +93,7 @@ final class QueryPipeline implements Pipeline {
       if (done == null) {
         throw unavailable(index);
       }
-      return done.call.result(done.link, index, mapping);
+      return done.result(index, mapping);
     }
 
     @Override

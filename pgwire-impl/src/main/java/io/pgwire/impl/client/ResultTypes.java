@@ -85,7 +85,8 @@ final class ResultTypes {
       }
       // A stream gives its connection back as soon as the last row is here, read or not.
       session =
-          new Session(session.link, session.link.engine.line(), session.scope, null, () -> {});
+          new Session(
+              session.link, session.link.engine.line(), session.scope, null, session.host());
       session.line.enter();
       return layout(rows, deadline);
     }

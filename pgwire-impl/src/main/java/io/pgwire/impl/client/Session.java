@@ -221,6 +221,6 @@ public final class Session {
     Request<Row> request = new Request<>(sql, new Object[] {argument}, Mapping.ROWS);
     QueryCall<Row> call = new QueryCall<>(request, Step.ALL_ROWS, deadline);
     call.run(this);
-    return call.result(link).list();
+    return call.result().list();
   }
 }

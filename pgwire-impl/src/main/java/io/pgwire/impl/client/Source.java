@@ -116,12 +116,10 @@ public abstract class Source implements Queryable {
     return Deadline.after(settings.queryTimeout());
   }
 
-  /** Runs a call, and returns the link that it ran on. */
-  protected Link run(Call call) {
+  protected void run(Call call) {
     Session session = enter(call.deadline);
     try {
       call.run(session);
-      return session.link;
     } finally {
       leave(session);
     }

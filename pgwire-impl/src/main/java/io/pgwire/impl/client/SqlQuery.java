@@ -100,7 +100,8 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   private Result<T> run(int rowsToKeep) {
     QueryCall<T> call = new QueryCall<>(this, rowsToKeep, deadline());
-    return call.result(source.run(call));
+    source.run(call);
+    return call.result();
   }
 
   private <R extends @Nullable Object> CompletableFuture<R> start(

@@ -68,14 +68,14 @@ public final class Pool extends Client implements PgPool {
   }
 
   @Override
-  protected Link run(Call call) {
+  protected void run(Call call) {
     for (int attempt = 1; ; attempt++) {
       boolean knownSlow = slow.contains(call.key());
       Member member =
           knownSlow ? router.lease("a slow statement", call.deadline) : router.share(call.deadline);
       try {
         call.run(member.session);
-        return member.link;
+        return;
       } catch (PgNotSentException notSent) {
         if (member.link.engine().isOpen() || attempt == MAX_ATTEMPTS) {
           throw notSent;
