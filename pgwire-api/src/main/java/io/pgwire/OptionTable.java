@@ -147,7 +147,17 @@ final class OptionTable {
 
   /** Names from other clients, whose spelling is no guide to ours. */
   private static final Map<String, String> SYNONYMS =
-      Map.of("database", "dbname", "db", "dbname", "username", "user", "ssl", "sslmode");
+      Map.of(
+          "database",
+          "dbname",
+          "db",
+          "dbname",
+          "username",
+          "user",
+          "ssl",
+          "sslmode",
+          "schema",
+          "options");
 
   private OptionTable() {}
 

@@ -47,7 +47,7 @@ public final class PgConfig {
     sslContext = builder.sslContext;
     codecs = List.copyOf(builder.codecs);
     onConnect = builder.onConnect;
-    options = new Resolution(given, environment);
+    options = new Resolution(given, environment, sslContext != null);
   }
 
   /**
@@ -194,7 +194,8 @@ public final class PgConfig {
 
     /**
      * Takes trust and client keys for TLS from a context, in place of the certificate files. {@code
-     * sslmode} still decides whether TLS is required and whether the host's name is checked.
+     * sslmode} still decides whether TLS is required and whether the host's name is checked; its
+     * default becomes {@code require}.
      */
     public Builder sslContext(SSLContext context) {
       sslContext = requireNonNull(context, "context");

@@ -51,9 +51,10 @@ public interface Query<T extends @Nullable Object> {
    * Runs the query and returns its rows as they arrive, in bounded memory. Close the stream.
    *
    * <p>Outside a transaction it has its connection to itself until the last row has arrived or it
-   * is closed. Closing early still commits an INSERT, UPDATE, DELETE or MERGE in full, but stops a
-   * SELECT and rolls back whatever its functions wrote. Inside a transaction, other statements may
-   * run while it is open. A timeout limits each wait for rows, and not the whole stream.
+   * is closed. Closing early still commits an INSERT, UPDATE, DELETE or MERGE in full, but stops
+   * and rolls back a SELECT that the server has not finished. Inside a transaction, other
+   * statements may run while it is open. A timeout limits each wait for rows, and not the whole
+   * stream.
    */
   Stream<T> stream();
 

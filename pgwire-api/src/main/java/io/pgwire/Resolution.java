@@ -21,7 +21,7 @@ final class Resolution {
   /** Values that follow from other options. */
   private final Map<String, String> derived = new HashMap<>();
 
-  Resolution(Map<String, String> given, Environment environment) {
+  Resolution(Map<String, String> given, Environment environment, boolean ownSslContext) {
     given.forEach((name, value) -> offer(name, value, ""));
     offerVariable(OptionTable.named("service"), environment);
     offerVariable(OptionTable.named("servicefile"), environment);
@@ -29,6 +29,10 @@ final class Resolution {
     OptionTable.ALL.forEach(option -> offerVariable(option, environment));
     if (environment.variable("PGREQUIRESSL").orElse("").startsWith("1")) {
       offer("sslmode", "require", "");
+    }
+    if (ownSslContext) {
+      deriveUnlessChosen(
+          "sslmode", "require"); // or a server that it distrusts would get plain text
     }
     deriveDefaults(environment);
     deriveHosts(environment);

@@ -115,8 +115,8 @@ final class UrlParser {
 
   private void legacySsl(String name, String value) {
     switch (name + "=" + value) {
-      case "ssl=true", "requiressl=1" -> values.put("sslmode", "require");
-      case "requiressl=0" -> values.put("sslmode", "prefer");
+      case "ssl=true", "requiressl=1" -> values.putIfAbsent("sslmode", "require");
+      case "requiressl=0" -> values.putIfAbsent("sslmode", "prefer");
       default -> throw invalid("option " + name + " cannot have this value; use sslmode");
     }
   }

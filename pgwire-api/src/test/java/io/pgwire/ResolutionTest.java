@@ -157,4 +157,12 @@ class ResolutionTest {
         text,
         new Environment(variables, home.resolve("pgpass"), home.resolve("services"), sockets));
   }
+
+  @Test
+  void tlsThatWasAskedForIsNeverWeakened() throws Exception {
+    PgConfig.Builder builder = PgConfig.builder().sslContext(SSLContext.getInstance("TLS"));
+    assertThat(builder.option("sslmode", "").build().option("sslmode")).contains("require");
+    assertThat(PgConfig.parse("postgresql://h?sslmode=verify-full&ssl=true").option("sslmode"))
+        .contains("verify-full");
+  }
 }

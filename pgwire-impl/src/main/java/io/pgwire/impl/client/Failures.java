@@ -9,6 +9,7 @@ import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import java.lang.System.Logger.Level;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Makes exceptions on the caller's thread, so that they carry the caller's stack. */
@@ -43,6 +44,24 @@ public final class Failures {
 
   public static PgNotSentException notSent(PgException cause) {
     return new PgNotSentException(cause.sqlState(), cause.getMessage() + NO_EFFECT, cause);
+  }
+
+  /** Corrects the claim that nothing has run, for a later step of a stream that was never sent. */
+  static PgException brokenOff(PgException failure, boolean rolledBack) {
+    String message = Objects.requireNonNull(failure.getMessage());
+    if (!message.endsWith(NO_EFFECT)) {
+      return failure;
+    }
+    String corrected =
+        message.substring(0, message.length() - NO_EFFECT.length())
+            + "; the stream broke off after its statement had "
+            + (rolledBack ? "started, and is rolled back" : "started, and its writes stand");
+    if (failure instanceof PgTimeoutException) {
+      return new PgTimeoutException(corrected, !rolledBack, failure.getCause());
+    }
+    return rolledBack
+        ? new PgException(failure.sqlState(), corrected, failure.getCause())
+        : new PgOutcomeUnknownException(failure.sqlState(), corrected, failure.getCause());
   }
 
   /** Adds the entry of a batch or a pipeline to an error of the client's own. */

@@ -24,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  * outside one the stream opens its own, and commits as soon as the server has sent the last row.
  */
 final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
+  /** A nested call makes the running fetch arrive whole, however large its rows turn out. */
+  private static final int ROWS_BESIDE_OTHER_CALLS = 256;
+
   private final Session session;
   private final boolean ownsTransaction;
   private final Duration timeout;
@@ -33,6 +36,7 @@ final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
   private final AtomicBoolean finished = new AtomicBoolean();
   private volatile Fetch fetch;
   private volatile boolean closed;
+  private boolean firstFetch = true;
   private RowCursor rows = new RowCursor(new byte[0]);
   private @Nullable RowReader<T> reader;
 
@@ -106,11 +110,17 @@ final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
         if (closed) {
           throw new PgException("55000", "the stream was closed while it was being read");
         }
+        if (portal.spool().hasOverflowed()) {
+          throw new PgException(
+              "54000",
+              "a nested call made the stream hold over 32 MiB of rows; select smaller rows, or"
+                  + " make the call on another connection");
+        }
         if (chunk != null) {
           rows = new RowCursor(chunk);
           if (current.isAnswered()
               && session.await(current, deadline)
-              && (!current.isSuspended() || portal.spool().isHalfEmpty())) {
+              && (current.isSuspended() ? portal.spool().isHalfEmpty() : mayFinishEarly())) {
             proceed(deadline);
           }
           return true;
@@ -132,14 +142,25 @@ final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
     } catch (RuntimeException | Error failure) {
       closed = true;
       abort();
+      boolean hasRun = !firstFetch || fetch.hasSucceeded();
+      if (hasRun && failure instanceof PgException later) {
+        throw Failures.brokenOff(later, ownsTransaction);
+      }
       throw failure;
     }
+  }
+
+  /** Rows whose types are still to be looked up need the connection until they are read. */
+  private boolean mayFinishEarly() {
+    return ResultTypes.areKnown(call.statement(0), step);
   }
 
   /** Follows a fetch that has succeeded. */
   private void proceed(Deadline deadline) {
     if (fetch.isSuspended()) {
-      fetch = fetch.next();
+      int rowLimit = ownsTransaction ? Integer.MAX_VALUE : ROWS_BESIDE_OTHER_CALLS;
+      fetch = fetch.next(rowLimit, Deadline.after(timeout));
+      firstFetch = false;
       session.submit(fetch, deadline);
     } else {
       finish(deadline);

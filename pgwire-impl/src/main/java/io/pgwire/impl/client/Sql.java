@@ -95,7 +95,7 @@ final class Sql {
           }
         }
         case "insert", "update", "delete", "merge" ->
-            addIf(previous.isEmpty() || previous.equals("(") || previous.equals(")"), Trait.WRITES);
+            addIf(!previous.equals("for") && !previous.equals("key"), Trait.WRITES);
         case "concurrently" -> traits.add(Trait.COMMITS);
         default -> {}
       }

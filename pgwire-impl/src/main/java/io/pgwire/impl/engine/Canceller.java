@@ -64,10 +64,15 @@ final class Canceller {
 
   /** Tries once to stop whatever runs on a connection that has been dropped. */
   void cancelOnce(Duration limit) {
+    boolean interrupted = Thread.interrupted(); // as it often is in a thread that shuts down
     try {
       backend.cancel(limit);
     } catch (IOException failure) {
       log(failure);
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
     }
   }
 

@@ -8,15 +8,15 @@ import io.pgwire.impl.protocol.BackendMessage.CopyOutResponse;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
 import java.util.Arrays;
+import java.util.function.BooleanSupplier;
 
-/** COPY TO STDOUT. The server sends a message for each row; they are joined into chunks. */
+/** COPY TO STDOUT. The server sends a message for each row; those of one read make a chunk. */
 public final class CopyOut extends ExtendedExchange {
   private static final int CHUNK = 32 * 1024;
 
   private final String sql;
   private final Spool spool = new Spool();
-  private byte[] chunk = new byte[CHUNK];
-  private int used;
+  private final Buffer arrived = new Buffer(CHUNK, Integer.MAX_VALUE - 16);
   private boolean complete;
 
   public CopyOut(String sql) {
@@ -36,32 +36,29 @@ public final class CopyOut extends ExtendedExchange {
   @Override
   void acceptBody(BackendMessage message) {
     switch (message) {
-      case CopyData data -> append(data);
+      case CopyData data -> arrived.bytes(data.array(), data.offset(), data.length());
       case CopyOutResponse ignored -> {}
       case CopyDone ignored -> {}
       default -> complete = endsCommand(message);
     }
   }
 
-  private void append(CopyData data) {
-    for (int done = 0; done < data.length(); ) {
-      int count = Math.min(data.length() - done, CHUNK - used);
-      System.arraycopy(data.array(), data.offset() + done, chunk, used, count);
-      done += count;
-      used += count;
-      if (used == CHUNK) {
-        spool.put(chunk, this::hasEnded);
-        chunk = new byte[CHUNK];
-        used = 0;
-      }
-    }
+  @Override
+  void starved() {
+    handOver(this::hasEnded);
   }
 
   @Override
   void ready(TransactionStatus status) {
     requireComplete(complete);
-    if (used > 0) {
-      spool.put(Arrays.copyOf(chunk, used), () -> true);
+    handOver(() -> true);
+  }
+
+  private void handOver(BooleanSupplier urgent) {
+    if (arrived.size() > 0) {
+      byte[] chunk = Arrays.copyOf(arrived.array(), arrived.size());
+      arrived.clear(4 * CHUNK);
+      spool.put(chunk, urgent);
     }
   }
 

@@ -199,6 +199,7 @@ public final class Engine {
     try {
       while (true) {
         dispatchAll(framer);
+        starve();
         int count = backend.transport().read(framer.space());
         if (count < 0) {
           throw new EOFException("the server closed the connection");
@@ -209,6 +210,13 @@ public final class Engine {
       fail(fatal);
     } catch (IOException | RuntimeException | Error fault) {
       fail(lost(fault));
+    }
+  }
+
+  private void starve() {
+    Exchange head = traffic.head();
+    if (head != null && head.written) {
+      head.starved();
     }
   }
 

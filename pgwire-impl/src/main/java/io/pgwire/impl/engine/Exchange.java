@@ -83,6 +83,9 @@ public abstract class Exchange {
     return true;
   }
 
+  /** Called when the reader has run out of bytes in the middle of the answer. */
+  void starved() {}
+
   /** Called when another exchange has been queued behind this. Must not block. */
   void followed() {}
 

@@ -27,6 +27,7 @@ public final class Portal {
   public Portal(Step step, StatementNames names) {
     this.name = names.nextName();
     this.step = step;
+    step.expectManyRows();
   }
 
   /** Returns where the rows arrive, in chunks for a {@link RowCursor}. */
@@ -82,10 +83,16 @@ public final class Portal {
       return suspended;
     }
 
-    /** Returns the next fetch, sized to fill about half of the spool. */
-    public Fetch next() {
+    /**
+     * Returns the next fetch, sized to fill about half of the spool.
+     *
+     * @param patience how long the consumer will wait for rows, which may come only at the end
+     */
+    public Fetch next(int rowLimit, Deadline patience) {
       long fitting = (long) Spool.CAPACITY / 2 * maxRows / Math.max(1, bytes);
-      return new Fetch(false, Math.clamp(fitting, 1, maxRows * (nanos < SLOW_FETCH ? GROWTH : 1)));
+      boolean quick = nanos < Math.min(SLOW_FETCH, patience.nanosLeft() / (2 * GROWTH));
+      return new Fetch(
+          false, Math.clamp(fitting, 1, Math.min(rowLimit, quick ? GROWTH * maxRows : maxRows)));
     }
 
     @Override
@@ -118,6 +125,11 @@ public final class Portal {
         bytes += 4 + row.length();
         step.handOver(spool, false, urgent);
       }
+    }
+
+    @Override
+    void starved() {
+      step.handOver(spool, true, urgent);
     }
 
     private boolean isUrgent() {

@@ -7,6 +7,7 @@ import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.types.RowReader;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -74,14 +75,18 @@ public class Reply {
     }
   }
 
+  /** Starts with a chunk of full size, so that a short answer is handed over whole. */
+  final void expectManyRows() {
+    chunk = new byte[MAX_CHUNK];
+  }
+
   /** Moves the full chunks to a spool, and with {@code all} the one begun too. */
   final void handOver(Spool spool, boolean all, BooleanSupplier urgent) {
     while (fullChunks != null && !fullChunks.isEmpty()) {
       spool.put(fullChunks.removeFirst(), urgent);
     }
     if (all && used > 0) {
-      spool.put(chunk, urgent);
-      chunk = NONE;
+      spool.put(Arrays.copyOf(chunk, used), urgent);
       used = 0;
     }
   }
@@ -108,6 +113,7 @@ public class Reply {
       if (fullChunks == null) {
         fullChunks = new ArrayList<>();
       }
+      Arrays.fill(chunk, used, Math.min(used + 4, chunk.length), (byte) 0);
       fullChunks.add(chunk);
     }
     chunk = new byte[Math.max(size, (int) Math.min(MAX_CHUNK, 4L * chunk.length))];

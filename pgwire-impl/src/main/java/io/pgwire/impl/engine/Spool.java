@@ -14,11 +14,15 @@ import org.jspecify.annotations.Nullable;
 public final class Spool {
   static final int CAPACITY = 2 << 20;
 
+  /** Urgent chunks beyond this end the stream, and not the JVM. */
+  private static final int HARD_LIMIT = 32 << 20;
+
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition changed = lock.newCondition();
   private final Deque<byte[]> chunks = new ArrayDeque<>();
   private long size;
   private boolean discarding;
+  private volatile boolean overflowed;
 
   Spool() {}
 
@@ -28,6 +32,10 @@ public final class Spool {
     try {
       while (size >= CAPACITY && !urgent.getAsBoolean()) {
         changed.awaitUninterruptibly();
+      }
+      if (size >= HARD_LIMIT) {
+        overflowed = true;
+        discard();
       }
       if (!discarding) {
         chunks.add(chunk);
@@ -70,6 +78,11 @@ public final class Spool {
     } finally {
       lock.unlock();
     }
+  }
+
+  /** Whether chunks were lost to the hard limit. Check after each {@link #take}. */
+  public boolean hasOverflowed() {
+    return overflowed;
   }
 
   public boolean isEmpty() {

@@ -1,8 +1,10 @@
 package io.pgwire.impl.client;
 
+import static io.pgwire.impl.client.Sql.Trait.WRITES;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.PgConnection;
+import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.Queryable;
 import io.pgwire.Row;
@@ -10,6 +12,8 @@ import io.pgwire.Transaction;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.Proxy;
+import java.io.IOException;
+import java.io.InputStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -153,5 +157,45 @@ class StreamTest extends DatabaseTest {
     assertThat(db.sql("table t").stream().toList().getFirst().columns()).hasSize(1);
     other.script("alter table t add more int");
     assertThat(db.sql("table t").stream().toList().getFirst().columns()).hasSize(2);
+  }
+
+  @Test
+  void aStreamThatBreaksOffNeverClaimsThatItsStatementDidNotRun() {
+    db.script("create table t(id int)");
+    Stream<Row> rows =
+        db.transaction(
+            tx -> tx.sql("insert into t select generate_series(1, 1000) returning id").stream());
+    failure(PgOutcomeUnknownException.class, "25000", rows::toList);
+    assertThat(ids()).hasSize(1000);
+  }
+
+  @Test
+  void aWriteIsRecognisedWhereverItStands() {
+    assertThat(Sql.scan("with r as (select) cycle n set c using p insert", true).has(WRITES))
+        .isTrue();
+    assertThat(Sql.scan("select for update for no key update", true).has(WRITES)).isFalse();
+  }
+
+  @Test
+  void rowsThatANestedCallForcesInAreBounded() {
+    String sql = "select i, repeat('x', 1000000 * (i > 416)::int) from generate_series(1, 600) i";
+    try (Transaction tx = db.begin()) {
+      failure("54000", () -> tx.sql(sql).stream().forEach(row -> assertUsable(tx)));
+      assertUsable(tx);
+    }
+  }
+
+  @Test
+  void largeRowsAreHandedOverBeforeTheirFetchEnds() throws IOException {
+    String sql =
+        "select repeat('x', 9000), case when i > 2 then pg_advisory_xact_lock_shared(1) end"
+            + " from generate_series(1, 3) i";
+    closeGate();
+    try (InputStream copy = db.copyOut("copy (" + sql + ") to stdout")) {
+      assertThat(copy.read()).isEqualTo('x');
+    }
+    try (Stream<Row> rows = db.sql(sql).stream()) {
+      assertThat(rows.findFirst()).isPresent();
+    }
   }
 }

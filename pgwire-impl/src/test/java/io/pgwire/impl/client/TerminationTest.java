@@ -46,7 +46,9 @@ class TerminationTest extends DatabaseTest {
     closeGate();
     CompletableFuture<Long> stuck = impatient.sql(WAIT_AT_GATE).async().execute();
     awaitBlocked(1);
+    Thread.currentThread().interrupt();
     impatient.close();
+    assertThat(Thread.interrupted()).isTrue();
     failure(PgOutcomeUnknownException.class, "08003", stuck::join);
     awaitBlocked(0);
   }
