@@ -103,7 +103,7 @@ final class UrlParser {
       if (name.equals("ssl") || name.equals("requiressl")) {
         legacySsl(name, decode(pair[1], name));
       } else if (name.equals("supa")) {
-        continue; // a mere tag on Supabase's URLs
+        // A mere tag on Supabase's URLs
       } else if (mayBeSecret && !OptionTable.has(name)) {
         throw OptionTable.unknown(name, OptionTable.HIDDEN);
       } else {

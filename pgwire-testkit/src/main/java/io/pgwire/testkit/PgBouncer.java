@@ -22,8 +22,18 @@ public final class PgBouncer implements AutoCloseable {
       rm -rf "$2"
       """;
 
-  private static final String SETTINGS =
-      """
+  private final int port;
+  private final Process supervisor;
+
+  private PgBouncer(PgServer server, int backends) throws IOException {
+    Path program = Installed.pgbouncer();
+    Path home = Os.handOver(Files.createTempDirectory(Os.TEMP, "pgwire-bouncer-"), "rwx------");
+    try (ServerSocket free = Os.listen()) {
+      port = free.getLocalPort();
+    }
+    Path users = Files.writeString(home.resolve("users"), "\"postgres\" \"\"\n");
+    String settings =
+        """
       [databases]
       * = host=%s port=%d
       [pgbouncer]
@@ -37,20 +47,8 @@ public final class PgBouncer implements AutoCloseable {
       default_pool_size = %d
       log_connections = 0
       log_disconnections = 0
-      """;
-
-  private final int port;
-  private final Process supervisor;
-
-  private PgBouncer(PgServer server, int backends) throws IOException {
-    Path program = Installed.pgbouncer();
-    Path home = Os.handOver(Files.createTempDirectory(Os.TEMP, "pgwire-bouncer-"), "rwx------");
-    try (ServerSocket free = Os.listen()) {
-      port = free.getLocalPort();
-    }
-    Path users = Files.writeString(home.resolve("users"), "\"postgres\" \"\"\n");
-    String settings =
-        SETTINGS.formatted(server.host(), server.port(), Os.LOOPBACK, port, users, backends);
+      """
+            .formatted(server.host(), server.port(), Os.LOOPBACK, port, users, backends);
     Os.handOver(users, "rw-------");
     Os.handOver(Files.writeString(home.resolve("pgbouncer.ini"), settings), "rw-------");
     supervisor = Os.command("sh", "-c", SUPERVISOR, "supervisor", program, home).start();

@@ -28,18 +28,16 @@ public final class Session {
   /** How long a caller who gave up still waits, to learn for certain what happened. */
   private static final Duration SETTLING = Duration.ofMillis(250);
 
-  private static final Runnable NOTHING = () -> {};
-
   final Link link;
   final Line line;
   final Scope scope;
   final AsyncCalls asyncCalls = new AsyncCalls();
   final @Nullable TransactionBlock block;
   private final Host host;
-  private final AtomicReference<Runnable> afterRelease = new AtomicReference<>(NOTHING);
+  private final AtomicReference<Runnable> afterRelease = new AtomicReference<>(Session::nothing);
   private volatile boolean changedSchema;
   private volatile @Nullable Session inner;
-  private volatile Runnable abort = NOTHING;
+  private volatile Runnable abort = Session::nothing;
 
   Session(Link link, Line line, Scope scope, @Nullable TransactionBlock block, Host host) {
     this.link = link;
@@ -61,7 +59,7 @@ public final class Session {
 
   /** Waits to have the connection alone. The result must be {@link #release released}. */
   Session claim(String purpose, @Nullable TransactionBlock newBlock, Deadline deadline) {
-    return claim(purpose, newBlock, deadline, NOTHING);
+    return claim(purpose, newBlock, deadline, Session::nothing);
   }
 
   /** Like the other, and runs {@code afterRelease} once the result is released. */
@@ -103,7 +101,7 @@ public final class Session {
   /** Gives the connection back once the server has been sent all that was submitted here. */
   void release() {
     line.release();
-    afterRelease.getAndSet(NOTHING).run();
+    afterRelease.getAndSet(Session::nothing).run();
   }
 
   /** Rolls back if a transaction is open, and releases. The rollback happens even if slow. */
@@ -113,7 +111,7 @@ public final class Session {
     forgetUndoneSchema();
     line.release();
     Deadline.after(link.settings.closeTimeout()).await(rollback::await);
-    afterRelease.getAndSet(NOTHING).run();
+    afterRelease.getAndSet(Session::nothing).run();
   }
 
   /** Statements described after DDL are wrong once that is undone, or visible once it commits. */
@@ -223,4 +221,6 @@ public final class Session {
     call.run(this);
     return call.result().list();
   }
+
+  private static void nothing() {}
 }

@@ -1,0 +1,113 @@
+package io.pgwire.examples;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.pgwire.Pg;
+import io.pgwire.PgPool;
+import io.pgwire.Transaction;
+import io.pgwire.testkit.PgServer;
+import java.math.BigDecimal;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class ServicesTest {
+  private final PgPool db = Pg.pool(PgServer.shared().createDatabase() + "?pool_max_conns=4");
+
+  @AfterEach
+  void closePool() {
+    db.close();
+  }
+
+  @Test
+  void theHttpServiceStoresAndReturnsNotes() throws Exception {
+    var loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    try (NoteService service = new NoteService(db, loopback);
+        HttpClient client = HttpClient.newHttpClient()) {
+      Notes notes = new Notes(client, service.address());
+      List<CompletableFuture<String>> answers =
+          IntStream.range(0, 50)
+              .mapToObj(
+                  i ->
+                      notes
+                          .send("PUT", "k" + i, "é" + i)
+                          .thenCompose(put -> notes.send("GET", "k" + i, "")))
+              .toList();
+      for (int i = 0; i < answers.size(); i++) {
+        assertThat(answers.get(i).join()).isEqualTo("200 é" + i);
+      }
+      assertThat(notes.send("GET", "missing", "").join()).startsWith("404");
+      assertThat(notes.send("PUT", "bad", "\0").join()).startsWith("400");
+    }
+  }
+
+  private record Notes(HttpClient client, InetSocketAddress address) {
+    CompletableFuture<String> send(String method, String key, String body) {
+      URI uri =
+          URI.create(
+              "http://%s:%d/notes/%s".formatted(address.getHostString(), address.getPort(), key));
+      return client
+          .sendAsync(
+              HttpRequest.newBuilder(uri).method(method, BodyPublishers.ofString(body)).build(),
+              BodyHandlers.ofString())
+          .thenApply(response -> response.statusCode() + " " + response.body());
+    }
+  }
+
+  @Test
+  void workersDoEachJobOnceAndKeepThoseThatFail() throws InterruptedException {
+    JobQueue queue = new JobQueue(db);
+    db.script("create table done(n int)");
+    queue.add(db, "0");
+    Runnable worker =
+        () ->
+            queue.work(
+                (tx, job) -> tx.sql("insert into done values ($1)", job.payload()).execute());
+    List<Thread> workers =
+        Stream.generate(() -> Thread.startVirtualThread(worker)).limit(3).toList();
+    try (Transaction undone = db.begin()) {
+      queue.add(undone, "-1");
+    }
+    queue.add(db, "not a number");
+    IntStream.range(1, 100).forEach(n -> queue.add(db, "" + n));
+
+    await().until(() -> db.sql("select from jobs where error is null").execute() == 0);
+    assertThat(db.sql("select n from done order by n").as(Integer.class).list())
+        .isEqualTo(IntStream.range(0, 100).boxed().toList());
+    assertThat(db.sql("select error from jobs").as(String.class).one()).contains("22P02");
+    for (Thread thread : workers) {
+      thread.interrupt();
+      thread.join();
+    }
+  }
+
+  @Test
+  void theCacheFollowsChangesAndForgetsEverythingAfterAGap() {
+    PriceCache.install(db);
+    try (PriceCache cache = new PriceCache(db)) {
+      assertThat(cache.price("tea")).isEmpty();
+      db.sql("insert into prices values ('tea', 1)").execute();
+      await().until(() -> cache.price("tea").isPresent());
+
+      db.script("alter table prices disable trigger changed; update prices set price = 10");
+      assertThat(cache.price("tea")).contains(BigDecimal.ONE);
+      db.sql(
+              "select pg_terminate_backend(pid) from pg_stat_activity where query like 'LISTEN%'"
+                  + " and datname = current_database()")
+          .execute();
+      await()
+          .until(() -> db.stats().listening() && cache.price("tea").orElseThrow().intValue() == 10);
+    }
+  }
+}
