@@ -28,5 +28,10 @@
       <groupId>io.pgwire</groupId>
       <artifactId>pgwire-testkit</artifactId>
     </dependency>
+    <dependency>
+      <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>3.3.0</version>
+    </dependency>
   </dependencies>
 </project>
