@@ -52,7 +52,8 @@ final class HstoreCodec extends ContainerCodec {
     for (int left = in.count(8); left > 0; left--) {
       map.put((String) in.readPresent(TextCodec.INSTANCE), (String) in.read(TextCodec.INSTANCE));
     }
-    return in.finish(Collections.unmodifiableMap(map));
+    in.finish(map);
+    return Collections.<String, @Nullable String>unmodifiableMap(map);
   }
 
   @Override

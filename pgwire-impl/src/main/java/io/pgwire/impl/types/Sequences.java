@@ -43,16 +43,12 @@ final class Sequences {
         throw new ValueException(
             "22002", "an element is NULL, which " + element + " cannot hold; use a List or boxes");
       }
-      if (array instanceof int[] ints) {
-        ints[i] = (int) decoder.readLong(in.data, in.start, in.length);
-      } else if (array instanceof long[] longs) {
-        longs[i] = decoder.readLong(in.data, in.start, in.length);
-      } else if (array instanceof double[] doubles) {
-        doubles[i] = decoder.readDouble(in.data, in.start, in.length);
-      } else if (array instanceof float[] floats) {
-        floats[i] = (float) decoder.readDouble(in.data, in.start, in.length);
-      } else {
-        Array.set(array, i, decoder.read(in.data, in.start, in.length));
+      switch (array) {
+        case int[] ints -> ints[i] = (int) decoder.readLong(in.data, in.start, in.length);
+        case long[] longs -> longs[i] = decoder.readLong(in.data, in.start, in.length);
+        case double[] doubles -> doubles[i] = decoder.readDouble(in.data, in.start, in.length);
+        case float[] floats -> floats[i] = (float) decoder.readDouble(in.data, in.start, in.length);
+        default -> Array.set(array, i, decoder.read(in.data, in.start, in.length));
       }
     }
     return array;
@@ -78,16 +74,13 @@ final class Sequences {
 
     @Override
     public Object get(int index) {
-      if (array instanceof int[] ints) {
-        return ints[index];
-      } else if (array instanceof long[] longs) {
-        return longs[index];
-      } else if (array instanceof double[] doubles) {
-        return doubles[index];
-      } else if (array instanceof float[] floats) {
-        return floats[index];
-      }
-      return Array.get(array, index);
+      return switch (array) {
+        case int[] ints -> ints[index];
+        case long[] longs -> longs[index];
+        case double[] doubles -> doubles[index];
+        case float[] floats -> floats[index];
+        default -> Array.get(array, index);
+      };
     }
 
     @Override

@@ -14,6 +14,7 @@ final class TextForms {
   private final ReentrantLock lock = new ReentrantLock();
 
   /** An array is equal only to itself. */
+  @SuppressWarnings("UndefinedEquals") // so the keys are weak identities, as is meant
   private final Map<byte[], Map<Integer, byte[]>> byRows = new WeakHashMap<>();
 
   void put(byte[] rows, int at, byte[] text) {

@@ -54,6 +54,7 @@ class ArrayValuesTest extends ContainerTestBase {
   void theComponentsGenericTypeChoosesTheElements() {
     record Longs(List<Long> v) {}
     record Grid(List<? extends List<BigDecimal>> v) {}
+    @SuppressWarnings("ArrayRecordComponent")
     record Mixed(List<Long>[] v) {}
     assertReadsAs("array[1, 2]", new Longs(List.of(1L, 2L)));
     assertReadsAs("array[[1]]", new Grid(List.of(List.of(BigDecimal.ONE))));

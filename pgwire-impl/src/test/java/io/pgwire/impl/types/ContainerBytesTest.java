@@ -50,6 +50,7 @@ class ContainerBytesTest {
 
   @Test
   void damagedValuesGiveOnlyOurOwnErrors() {
+    @SuppressWarnings("ArrayRecordComponent")
     record Sample(int oid, boolean binary, byte[] bytes) {}
     Random random = new Random(1);
     for (Sample sample :

@@ -171,7 +171,7 @@ class MigrationTest extends DatabaseTest {
           return messageTypes(proxy.sent(0)).chars().filter(type -> type == 'S').count();
         };
     assertThat(syncs.apply("select null::b[]")).isEqualTo(3);
-    syncs.apply("select null::b[]");
+    watched.sql("select null::b[]").one(); // prepares the query that checks
     assertThat(syncs.apply("select null::b[]")).isEqualTo(2);
     assertThat(syncs.apply("select null::mood[]")).isEqualTo(2);
     assertThat(syncs.apply("select null::mood[]")).isEqualTo(1);
