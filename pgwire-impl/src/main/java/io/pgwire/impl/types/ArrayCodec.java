@@ -107,6 +107,8 @@ final class ArrayCodec extends ContainerCodec {
       return false;
     } else if (item instanceof byte[]) {
       return codec instanceof NumberCodec;
+    } else if (item instanceof boolean[]) {
+      return codec instanceof BoolCodec;
     } else if (codec instanceof MultirangeCodec || codec instanceof VectorCodec) {
       List<? extends @Nullable Object> items = Sequences.items(item);
       Object first = items.isEmpty() ? 0 : items.getFirst();

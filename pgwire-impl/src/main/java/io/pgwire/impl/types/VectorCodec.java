@@ -74,8 +74,9 @@ enum VectorCodec implements Codec, Decoder {
 
   private String print(byte[] data, int at, int length) {
     StringJoiner text = new StringJoiner(",", "[", "]");
-    for (float component : read(data, at, length)) {
-      text.add(FloatCodec.FLOAT4.format(component));
+    int dimensions = read(data, at, length).length;
+    for (int i = 1; i <= dimensions; i++) {
+      text.add(((NumberCodec) FloatCodec.FLOAT4).toText(data, at + 4 * i, 4));
     }
     return text.toString();
   }

@@ -50,7 +50,7 @@ class ContainerPropertiesTest {
 
   @BeforeContainer
   static void createTypes() {
-    db = Pg.connect(PgServer.shared().url(PgServer.shared().createDatabase()));
+    db = Pg.connect(PgServer.shared().createDatabase());
     db.script(
         """
         set timezone = 'UTC'; set datestyle = 'ISO, MDY'; set lc_monetary = 'C';
