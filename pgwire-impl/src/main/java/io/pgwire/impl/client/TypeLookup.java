@@ -45,7 +45,8 @@ final class TypeLookup {
         array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by 1)
       from pg_catalog.pg_type t where t.oid = any($WANTED)""";
 
-  private static final String GIVEN = "$1::pg_catalog.oid[]";
+  /** The subquery hides the array's length, for which the server would plan every run anew. */
+  private static final String GIVEN = "(select $1::pg_catalog.oid[])::pg_catalog.oid[]";
 
   private static final String GIVEN_AND_THEIR_PARTS =
       """

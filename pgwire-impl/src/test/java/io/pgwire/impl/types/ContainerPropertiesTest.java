@@ -2,7 +2,6 @@ package io.pgwire.impl.types;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
@@ -85,15 +84,9 @@ class ContainerPropertiesTest {
     assertBothWays(array, Object.class);
   }
 
-  @Property(seed = SEED, tries = TRIES)
-  void ranges(@ForAll("spans") Sample range) {
+  @Property(seed = SEED, tries = 2 * TRIES)
+  void rangesAndMultiranges(@ForAll("ranges") Sample range) {
     assertBothWays(range, Object.class);
-  }
-
-  @Property(seed = SEED, tries = TRIES)
-  void multiranges(@ForAll("multiranges") Sample multirange) {
-    assumeTrue(PgServer.shared().majorVersion() >= 14);
-    assertBothWays(multirange, Object.class);
   }
 
   @Property(seed = SEED, tries = TRIES)
@@ -183,7 +176,13 @@ class ContainerPropertiesTest {
   }
 
   @Provide
-  Arbitrary<Sample> spans() {
+  Arbitrary<Sample> ranges() {
+    return PgServer.shared().majorVersion() < 14
+        ? spans()
+        : Arbitraries.oneOf(spans(), multiranges());
+  }
+
+  private Arbitrary<Sample> spans() {
     Arbitrary<String> bounds = Arbitraries.of("[)", "[]", "(]", "()");
     return Combinators.combine(texts().injectNull(0.2), texts().injectNull(0.2), bounds)
         .filter((low, high, ignored) -> low == null || high == null || low.compareTo(high) <= 0)
@@ -197,8 +196,7 @@ class ContainerPropertiesTest {
                     "span(%s, %s, '%s')".formatted(quote(low), quote(high), kind)));
   }
 
-  @Provide
-  Arbitrary<Sample> multiranges() {
+  private Arbitrary<Sample> multiranges() {
     return Arbitraries.longs()
         .set()
         .ofMaxSize(9)
