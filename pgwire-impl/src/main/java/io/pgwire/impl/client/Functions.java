@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Calls functions with the FunctionCall message, and remembers their OIDs and types. */
 final class Functions {
   private static final int MAX_KNOWN = 256;
+  private static final int FIRST_USER_OID = 16_384;
   private static final String UNDEFINED_FUNCTION = "42883";
 
   /** Both casts also take an OID in digits. */
@@ -109,10 +110,26 @@ final class Functions {
             Parameters.of(inputs, resolved),
             RowLayout.choose(List.of(output), resolved),
             types);
-    if (known.size() >= MAX_KNOWN) {
-      known.clear();
+    if (ignoresSearchPath(function, signature)) {
+      if (known.size() >= MAX_KNOWN) {
+        known.clear();
+      }
+      known.put(function, signature);
     }
-    known.put(function, signature);
     return signature;
+  }
+
+  /** SET ROLE and set_config can change what any other name means, and the server does not tell. */
+  private static boolean ignoresSearchPath(String function, Signature signature) {
+    if (isBuiltIn(signature.oid) || function.chars().allMatch(Character::isDigit)) {
+      return true;
+    }
+    String[] parts = function.replaceAll("\"[^\"]*\"", "").split("\\(", 2);
+    return parts[0].contains(".")
+        && (parts.length == 1 || signature.inputs.stream().allMatch(Functions::isBuiltIn));
+  }
+
+  private static boolean isBuiltIn(int oid) {
+    return Integer.compareUnsigned(oid, FIRST_USER_OID) < 0;
   }
 }

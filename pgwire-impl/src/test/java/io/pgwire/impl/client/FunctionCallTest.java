@@ -70,4 +70,29 @@ class FunctionCallTest extends DatabaseTest {
     failure("22012", () -> db.call("int4div", Integer.class, 1, 0));
     assertUsable(db);
   }
+
+  @Test
+  void anUnqualifiedNameFollowsASearchPathThatChangedUnseen() {
+    String second = schema + "_second";
+    db.script(
+        """
+        create schema %1$s;
+        create function "a.f"() returns int language sql as 'select 1';
+        create function %1$s."a.f"() returns int language sql as 'select 2'"""
+            .formatted(second));
+    assertThat(db.call("\"a.f\"", Integer.class)).isEqualTo(1);
+    db.sql("select set_config('search_path', $1, false)", second).execute();
+    assertThat(db.call("\"a.f\"", Integer.class)).isEqualTo(2);
+  }
+
+  @Test
+  void aQualifiedNameIsLookedUpOnce() {
+    db.script("create function f() returns int language sql as 'select 1'");
+    Proxy proxy = proxy();
+    PgConnection watched = connect(proxy, "");
+    watched.call(schema + ".f", Integer.class);
+    proxy.record();
+    assertThat(watched.call(schema + ".f", Integer.class)).isEqualTo(1);
+    assertThat(messageTypes(proxy.sent(0))).isEqualTo("F");
+  }
 }
