@@ -30,10 +30,8 @@ final class ResultTypes {
   /** Below the server's limit on the columns of a result. */
   private static final int FIELDS_PER_STATEMENT = 1000;
 
-  private static final String LINE_RELEASED = "25000";
-
   private final Set<Integer> checked = new HashSet<>();
-  private Session session;
+  private final Session session;
   private RowLayout layout;
 
   ResultTypes(Session session, RowLayout layout) {
@@ -78,17 +76,7 @@ final class ResultTypes {
     try {
       complete(rows, deadline);
     } catch (PgException failure) {
-      if (!failure.sqlState().equals(LINE_RELEASED)
-          || session.line.equals(session.link.engine.line())) {
-        log(failure);
-        return layout;
-      }
-      // A stream gives its connection back as soon as the last row is here, read or not.
-      session =
-          new Session(
-              session.link, session.link.engine.line(), session.scope, null, session.host());
-      session.line.enter();
-      return layout(rows, deadline);
+      log(failure);
     }
     return layout;
   }
