@@ -165,6 +165,7 @@ class TypedCopyTest extends DatabaseTest {
 
   @Test
   void typesWithoutABinaryFormWorkUnderAnySettings() {
+    @SuppressWarnings("ArrayRecordComponent") // compared by content
     record Mixed(
         String place,
         LocalDate day,
@@ -207,6 +208,7 @@ class TypedCopyTest extends DatabaseTest {
 
   @Test
   void containersWorkInBothFormats() {
+    @SuppressWarnings("ArrayRecordComponent") // compared by content
     record Nested(Item item, List<?> keys, String mood, int[] counts) {}
     db.script(
         """
@@ -255,8 +257,9 @@ class TypedCopyTest extends DatabaseTest {
   @Test
   void aSchemaThatIsSwappedInGetsNoRows() {
     other.script("create schema %1$s_b; create table %1$s_b.t (id float4)".formatted(schema));
-    String swap = "alter schema %1$s rename to %1$s_a; alter schema %1$s_b rename to %1$s";
-    Stream<Id> rows = Stream.of(new Id(1)).peek(row -> other.script(swap.formatted(schema)));
+    String swap =
+        "alter schema %1$s rename to %1$s_a; alter schema %1$s_b rename to %1$s".formatted(schema);
+    Stream<Id> rows = Stream.of(new Id(1)).peek(row -> other.script(swap));
     failure("40001", () -> db.copyInto(schema, "t").from(rows));
     assertThat(ids()).isEmpty();
   }

@@ -2,7 +2,6 @@ package io.pgwire.impl.types;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Row;
 import java.math.BigDecimal;
@@ -163,7 +162,7 @@ class NumberValuesTest extends ValueTestBase {
 
   @Test
   void numericInfinityHasALosslessRoute() {
-    assumeTrue(db.sql("show server_version_num").as(String.class).one().compareTo("14") > 0);
+    assumeVersion(14);
     assertSpecial("Infinity");
     assertSpecial("-Infinity");
   }

@@ -112,8 +112,9 @@ class ScalarPropertiesTest {
   @Property(seed = SEED, tries = 500)
   void intervalsAreReadInEveryStyle(
       @ForAll("intervals") Scalar interval, @ForAll("intervalStyles") String style) {
-    String script = "set intervalstyle = %s; select interval '%s'";
-    Row row = db.script(script.formatted(style, interval.literal())).getLast().one();
+    String script =
+        "set intervalstyle = %s; select interval '%s'".formatted(style, interval.literal());
+    Row row = db.script(script).getLast().one();
     assertThat((Object) row.get(0, interval.value().getClass())).isEqualTo(interval.value());
   }
 

@@ -3,7 +3,6 @@ package io.pgwire.impl.types;
 import static net.jqwik.api.Arbitraries.bytes;
 import static net.jqwik.api.Arbitraries.integers;
 import static net.jqwik.api.Arbitraries.longs;
-import static net.jqwik.api.Arbitraries.of;
 import static net.jqwik.api.Arbitraries.oneOf;
 import static net.jqwik.api.Arbitraries.shorts;
 import static net.jqwik.api.Arbitraries.strings;
@@ -29,6 +28,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
 import java.util.function.Function;
+import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.RandomDistribution;
 
@@ -61,7 +61,7 @@ final class Scalars {
         combine(anyLong(), integers().between(1, 5))
             .as((n, power) -> BigInteger.valueOf(n).pow(power));
     return List.of(
-        printed("bool", of(true, false)),
+        printed("bool", Arbitraries.of(true, false)),
         printed("int2", shorts()),
         printed("int4", integers()),
         printed("int8", anyLong()),
@@ -78,7 +78,7 @@ final class Scalars {
         printed("varbit", strings().withChars("01").ofMaxLength(70)),
         scalars(
             "varbit",
-            of(true, false).array(boolean[].class).ofMaxSize(70),
+            Arbitraries.of(true, false).array(boolean[].class).ofMaxSize(70),
             bits ->
                 Arrays.toString(bits)
                     .replace("true", "1")
@@ -106,8 +106,8 @@ final class Scalars {
         printed("json", word.map(" { \"b\":1.0, \"a\":\"%s\" }"::formatted)),
         printed("jsonb", word.map("{\"a\": [1.50, null, \"%s\"]}"::formatted)),
         printed("xml", word.map("<a b=\"c\">%s</a>"::formatted)),
-        printed("regtype", of("integer", "text[]", "timestamp with time zone")),
-        printed("regclass", of("pg_class", "information_schema.tables")),
+        printed("regtype", Arbitraries.of("integer", "text[]", "timestamp with time zone")),
+        printed("regclass", Arbitraries.of("pg_class", "information_schema.tables")),
         scalars(
             "bytea",
             bytes().array(byte[].class).ofMaxSize(40),
@@ -137,10 +137,10 @@ final class Scalars {
   static Arbitrary<Scalar> intervals(int version) {
     // Before version 15 the server's text has room for only 32 bits of hours.
     long limit = version < 15 ? Integer.MAX_VALUE * 3_600_000_000L : Long.MAX_VALUE;
-    Arbitrary<Long> micros = oneOf(of(0L), between(-limit, limit));
+    Arbitrary<Long> micros = oneOf(Arbitraries.of(0L), between(-limit, limit));
     int most = Integer.MAX_VALUE - 1;
-    Arbitrary<Integer> count = oneOf(of(0), between(-most, most).map(Long::intValue));
-    return combine(count, count, micros, of(true, false))
+    Arbitrary<Integer> count = oneOf(Arbitraries.of(0), between(-most, most).map(Long::intValue));
+    return combine(count, count, micros, Arbitraries.of(true, false))
         .as(
             (months, days, time, jdk) -> {
               Object value = new Interval(months, days, time);
@@ -163,9 +163,10 @@ final class Scalars {
   /** Most words are zero or ffff, since those decide how an IPv6 address is printed. */
   private static List<Arbitrary<Scalar>> addresses() {
     Arbitrary<String> word =
-        oneOf(of(0), of(0, 1, 0xffff), integers().between(0, 0xffff)).map(n -> print("%04x", n));
+        oneOf(Arbitraries.of(0), Arbitraries.of(0, 1, 0xffff), integers().between(0, 0xffff))
+            .map(n -> print("%04x", n));
     Arbitrary<InetAddress> address =
-        of(2, 8, 8)
+        Arbitraries.of(2, 8, 8)
             .flatMap(words -> word.list().ofSize(words))
             .map(words -> address(HexFormat.of().parseHex(String.join("", words))));
     Arbitrary<Integer> octet = integers().between(0, 255);
