@@ -117,6 +117,7 @@ final class OptionTable {
           option("pool_max_conn_lifetime", "30min", null, duration()),
           option("pool_health_check_period", "10s", null, duration()),
           option("pool_health_check_timeout", "5s", null, duration()),
+          option("pool_shared_reads", "0", null, flag()),
           option("pgbouncer", "0", null, flag()),
 
           // From libpq, and refused unless the value asks for nothing.

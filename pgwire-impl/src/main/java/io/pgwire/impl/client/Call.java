@@ -91,6 +91,9 @@ public abstract class Call {
     if (deadline.isSet() && timeLimit == null) {
       exchange.holdBackOthers(); // so that a CancelRequest will be safe
     }
+    if (session.sharesReads() && !deadline.isSet() && size() == 1 && statement(0).sql.onlyReads()) {
+      exchange.shareSync();
+    }
     session.submit(exchange, deadline);
     for (int entry = 0; entry < size(); entry++) {
       session.submitted(statement(entry).sql);

@@ -29,6 +29,9 @@ public final class Link {
   /** Whether the session may have state that its next user must not find. */
   volatile boolean dirty;
 
+  /** Whether the server holds this session to reading, so that its queries may share a Sync. */
+  volatile boolean sharesReads;
+
   public Link(Backend backend, Settings settings, Schema schema, Engine.Listener owner) {
     this.engine =
         new Engine(backend, settings.cancelTimeout(), settings.pgbouncer(), new Both(owner));
@@ -52,6 +55,20 @@ public final class Link {
   /** Returns a session on the line that strangers share. */
   public Session share(Session.Host host) {
     return new Session(this, engine.line(), Scope.SHARED, null, host);
+  }
+
+  /** Lets queries share a Sync, after checking that the server will refuse every write. */
+  public void shareReads(Session session, Deadline deadline) {
+    String setting = "select pg_catalog.current_setting($1)::bool";
+    if (!session
+        .select(setting, "default_transaction_read_only", deadline)
+        .getFirst()
+        .getBoolean(0)) {
+      throw new PgException(
+          "25006",
+          "pool_shared_reads needs read-only sessions, but default_transaction_read_only was turned off");
+    }
+    sharesReads = true;
   }
 
   public boolean isDirty() {

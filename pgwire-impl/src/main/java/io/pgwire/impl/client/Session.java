@@ -51,6 +51,10 @@ public final class Session {
     return host;
   }
 
+  boolean sharesReads() {
+    return link.sharesReads && scope == Scope.SHARED;
+  }
+
   /** Readies this thread for a blocking call, which must follow its earlier async calls. */
   void enter(Deadline deadline) {
     line.enter();

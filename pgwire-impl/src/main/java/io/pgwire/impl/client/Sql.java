@@ -18,6 +18,8 @@ final class Sql {
     COMMITS,
     /** May change rows, all of them before it returns the first. */
     WRITES,
+    /** Does what a read-only transaction allows, but what a neighbour would notice or undo. */
+    SIDE_EFFECT,
     COPY_IN,
     COPY_OUT,
     /** Takes its columns from a cursor or the like, so the server never finds it stale. */
@@ -65,6 +67,11 @@ final class Sql {
     return traits.contains(trait);
   }
 
+  /** Whether this is a query, with nothing else to be seen in it. */
+  boolean onlyReads() {
+    return traits.isEmpty();
+  }
+
   /** Reads up to a semicolon that is outside parentheses and function bodies, or to the end. */
   private boolean scanStatement(SqlScanner scanner) {
     List<String> leading = new ArrayList<>();
@@ -97,7 +104,8 @@ final class Sql {
         case "insert", "update", "delete", "merge" ->
             addIf(!previous.equals("for") && !previous.equals("key"), Trait.WRITES);
         case "concurrently" -> traits.add(Trait.COMMITS);
-        default -> {}
+        case "pg_notify", "set_config" -> traits.add(Trait.SIDE_EFFECT);
+        default -> addIf(token.startsWith("pg_") && token.contains("advisory"), Trait.SIDE_EFFECT);
       }
     }
     if (!leading.isEmpty()) {

@@ -186,7 +186,7 @@ public final class Engine {
   private void writeAll(List<Exchange> exchanges, Buffer out) {
     for (int i = 0; i < exchanges.size(); i++) {
       Exchange exchange = exchanges.get(i);
-      if (exchange instanceof ExtendedExchange) {
+      if (exchange instanceof ExtendedExchange && (i == 0 || !exchanges.get(i - 1).syncless)) {
         statements.closeRetired(out);
       }
       exchange.write(out);
@@ -233,7 +233,13 @@ public final class Engine {
         case NotificationResponse response -> listener.notification(response.notification());
         case ParameterStatus status ->
             parameters.update(status.name(), status.value()).ifPresent(listener::parameterChanged);
-        default -> head(message).accept(message);
+        default -> {
+          Exchange head = head(message);
+          head.accept(message);
+          if (head.syncless && head.isComplete()) {
+            traffic.answered(head, traffic.status());
+          }
+        }
       }
     }
   }

@@ -44,6 +44,9 @@ public abstract class Exchange {
   boolean holdsBack;
   boolean slow;
 
+  /** Whether this ends with no Sync, and shares that of the exchange after it. */
+  boolean syncless;
+
   Exchange() {}
 
   abstract void write(Buffer out);
@@ -75,6 +78,16 @@ public abstract class Exchange {
 
   /** Whether this is written only when nothing is in flight. */
   boolean waitsForSilence() {
+    return false;
+  }
+
+  /** Whether this only reads, and may share a Sync, and so a transaction, with others like it. */
+  boolean sharesSync() {
+    return false;
+  }
+
+  /** Whether all of the answer but ReadyForQuery has come. Asked only if it shares a Sync. */
+  boolean isComplete() {
     return false;
   }
 
@@ -159,6 +172,12 @@ public abstract class Exchange {
 
   final void markSent() {
     state = State.SENT;
+  }
+
+  final void markSkipped() {
+    written = false;
+    syncless = false;
+    state = State.QUEUED;
   }
 
   final void end(State state, @Nullable PgException failure) {

@@ -38,14 +38,25 @@ final class ExchangeList {
   }
 
   void add(Exchange exchange) {
+    addBefore(null, exchange);
+  }
+
+  /** Adds an exchange ahead of another, or at the end if that is null. */
+  void addBefore(@Nullable Exchange next, Exchange exchange) {
+    Exchange previous = next == null ? last : next.previous;
     exchange.list = this;
-    exchange.previous = last;
-    if (last == null) {
+    exchange.previous = previous;
+    exchange.next = next;
+    if (previous == null) {
       first = exchange;
     } else {
-      last.next = exchange;
+      previous.next = exchange;
     }
-    last = exchange;
+    if (next == null) {
+      last = exchange;
+    } else {
+      next.previous = exchange;
+    }
     size++;
     weight += exchange.weight();
   }

@@ -13,6 +13,7 @@ public final class Execute extends ExtendedExchange {
   private final int weight;
   private @Nullable Step current;
   private int completed;
+  private boolean sharesSync;
 
   public Execute(Step first) {
     long total = 0;
@@ -22,6 +23,21 @@ public final class Execute extends ExtendedExchange {
     Buffer.requireFits(total);
     this.weight = (int) total;
     this.current = first;
+  }
+
+  /** Lets this share a Sync with its neighbours in one write. Call before submitting. */
+  public void shareSync() {
+    sharesSync = true;
+  }
+
+  @Override
+  boolean sharesSync() {
+    return sharesSync;
+  }
+
+  @Override
+  boolean isComplete() {
+    return current == null;
   }
 
   /** An error after the last step comes from the commit, and belongs to no entry. */
@@ -46,7 +62,9 @@ public final class Execute extends ExtendedExchange {
       step.writeBind(out, UNNAMED);
       Frontend.execute(out, UNNAMED, 0);
     }
-    Frontend.sync(out);
+    if (!syncless) {
+      Frontend.sync(out);
+    }
   }
 
   @Override

@@ -4,6 +4,7 @@ import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange.State;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,9 @@ final class Traffic {
 
   /** What waits beyond one write of this size can still be withdrawn unsent. */
   private static final int WRITE_SIZE = 64 * 1024;
+
+  /** Bounds how long a read waits for its neighbours, and how many an error sends again. */
+  private static final int MAX_SHARING_A_SYNC = 64;
 
   final Pace pace = new Pace();
   private final ReentrantLock lock = new ReentrantLock();
@@ -128,6 +132,7 @@ final class Traffic {
           room.signalAll();
         }
         if (!taken.isEmpty()) {
+          group(taken);
           return true;
         }
         if (dead || (refusal != null && isQuiet())) {
@@ -137,6 +142,33 @@ final class Traffic {
       }
     } finally {
       lock.unlock();
+    }
+  }
+
+  /** Leaves out the Syncs between neighbours that may share one. */
+  private static void group(List<Exchange> taken) {
+    int size = 1;
+    for (int i = 1; i < taken.size(); i++) {
+      Exchange before = taken.get(i - 1);
+      before.syncless =
+          before.sharesSync() && taken.get(i).sharesSync() && size < MAX_SHARING_A_SYNC;
+      size = before.syncless ? size + 1 : 1;
+    }
+  }
+
+  /** After an error the server skips to the Sync, so the rest of that group has not run. */
+  private void requeueSkipped() {
+    Exchange later = ready.first();
+    for (boolean more = true; more; ) {
+      Exchange skipped = Objects.requireNonNull(inFlight.poll());
+      more = skipped.syncless;
+      skipped.markSkipped();
+      if (skipped.abandoned) {
+        abandoned--;
+        skipped.end(State.DROPPED, null);
+      } else {
+        ready.addBefore(later, skipped);
+      }
     }
   }
 
@@ -182,9 +214,12 @@ final class Traffic {
         return;
       }
       inFlight.remove(exchange);
+      if (exchange.syncless && exchange.error() != null) {
+        requeueSkipped();
+      }
       head = inFlight.first();
       status = newStatus;
-      exchange.slow = pace.answered(head != null);
+      exchange.slow = pace.answered(head != null, exchange.syncless);
       if (exchange.block != null) {
         exchange.block.answered(exchange, newStatus);
       }

@@ -52,7 +52,7 @@ public final class Pool extends Client implements PgPool {
     super(Settings.of(config), new Schema(config));
     this.config = config;
     this.limits = PoolSettings.of(config);
-    this.connector = new Connector(config);
+    this.connector = new Connector(limits.forConnections(config));
     this.router = new Router(limits, opener, this::wakeKeeper);
     this.keeper = thread("keeper", new Keeper(router, limits));
     this.listening = new Listening(this, new Channels(settings));
@@ -226,6 +226,9 @@ public final class Pool extends Client implements PgPool {
                 hook.accept(lent);
               }
             });
+    if (limits.sharedReads()) {
+      member.link.shareReads(member.session, deadline());
+    }
     member.link.markClean();
   }
 
@@ -234,7 +237,8 @@ public final class Pool extends Client implements PgPool {
   }
 
   Role role(Map<String, String> parameters) {
-    return new Role(connector, config.option("target_session_attrs").orElseThrow(), parameters);
+    String target = config.option("target_session_attrs").orElseThrow();
+    return new Role(connector, limits.sharedReads() ? "read-only" : target, parameters);
   }
 
   Events events() {

@@ -14,7 +14,8 @@ record PoolSettings(
     Duration idleTime,
     Duration lifetime,
     Duration healthCheckPeriod,
-    Duration healthCheckTimeout) {
+    Duration healthCheckTimeout,
+    boolean sharedReads) {
 
   static PoolSettings of(PgConfig config) {
     Options options = new Options(config);
@@ -32,6 +33,23 @@ record PoolSettings(
         options.duration("pool_max_conn_idle_time"),
         options.duration("pool_max_conn_lifetime"),
         options.duration("pool_health_check_period"),
-        options.duration("pool_health_check_timeout"));
+        options.duration("pool_health_check_timeout"),
+        options.flag("pool_shared_reads"));
+  }
+
+  /** Returns the configuration for the pool's connections. Shared reads make them read-only. */
+  PgConfig forConnections(PgConfig config) {
+    if (!sharedReads) {
+      return config;
+    }
+    Options options = new Options(config);
+    if (options.flag("pgbouncer") || "read-write".equals(options.text("target_session_attrs"))) {
+      throw new PgException(
+          "22023",
+          "pool_shared_reads makes a pool read-only and needs pipelining, so it cannot go with"
+              + " target_session_attrs=read-write or pgbouncer");
+    }
+    String readOnly = config.option("options").orElse("") + " -c default_transaction_read_only=on";
+    return config.toBuilder().option("options", readOnly).build();
   }
 }
