@@ -7,6 +7,7 @@ module io.pgwire.impl {
   requires com.ongres.scram.client;
   requires jdk.net;
   requires static java.security.jgss;
+  requires static jdk.jfr;
 
   provides io.pgwire.spi.Driver with
       io.pgwire.impl.PgwireDriver;

@@ -37,6 +37,7 @@ public final class PgConfig {
   private final @Nullable Supplier<String> oauthToken;
   private final @Nullable SSLContext sslContext;
   private final List<PgCodec<?>> codecs;
+  private final List<PgObserver> observers;
   private final @Nullable Consumer<PgConnection> onConnect;
 
   private PgConfig(Builder builder) {
@@ -47,6 +48,7 @@ public final class PgConfig {
     sslContext = builder.sslContext;
     codecs = List.copyOf(builder.codecs);
     onConnect = builder.onConnect;
+    observers = List.copyOf(builder.observers);
     options = new Resolution(given, environment, sslContext != null);
   }
 
@@ -84,6 +86,7 @@ public final class PgConfig {
     builder.sslContext = sslContext;
     builder.codecs.addAll(codecs);
     builder.onConnect = onConnect;
+    builder.observers.addAll(observers);
     return builder;
   }
 
@@ -123,6 +126,11 @@ public final class PgConfig {
     return Optional.ofNullable(onConnect);
   }
 
+  /** Returns what was given to {@link Builder#observer}. */
+  public List<PgObserver> observers() {
+    return observers;
+  }
+
   /** Lists the options that were set, by any source, with secrets hidden. */
   @Override
   public String toString() {
@@ -138,6 +146,7 @@ public final class PgConfig {
     private @Nullable Supplier<String> oauthToken;
     private @Nullable SSLContext sslContext;
     private @Nullable Consumer<PgConnection> onConnect;
+    private final List<PgObserver> observers = new ArrayList<>();
 
     private Builder(Map<String, String> given, Environment environment) {
       this.given = new LinkedHashMap<>(given);
@@ -226,6 +235,12 @@ public final class PgConfig {
      */
     public Builder onConnect(Consumer<PgConnection> hook) {
       onConnect = requireNonNull(hook, "hook");
+      return this;
+    }
+
+    /** Adds an observer of queries, connections and pool waits. */
+    public Builder observer(PgObserver observer) {
+      observers.add(requireNonNull(observer, "observer"));
       return this;
     }
 

@@ -1,6 +1,7 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
+import io.pgwire.PgObserver.Span;
 import io.pgwire.Result;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
@@ -17,13 +18,15 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
 
   final QueryCall<T> query;
   private final Function<Result<T>, R> finish;
+  private final Span span;
   private final Throwable origin = new Throwable();
   private final Future future = new Future();
   private volatile @Nullable Thread worker;
 
-  AsyncCall(QueryCall<T> query, Function<Result<T>, R> finish) {
+  AsyncCall(QueryCall<T> query, Function<Result<T>, R> finish, Span span) {
     this.query = query;
     this.finish = finish;
+    this.span = span;
   }
 
   CompletableFuture<R> future() {
@@ -57,19 +60,30 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   }
 
   public void fail(Throwable failure) {
+    span.end(Observers.NO_ROWS, failure);
     future.completeExceptionally(failure);
   }
 
   private void complete(Runnable work) {
     try {
-      work.run();
-      future.complete(finish.apply(query.result()));
-    } catch (PgException failure) {
-      failure.setStackTrace(origin.getStackTrace());
-      future.completeExceptionally(failure);
+      Result<T> result = observed(work);
+      future.complete(finish.apply(result));
     } catch (Throwable failure) {
+      if (failure instanceof PgException) {
+        failure.setStackTrace(origin.getStackTrace());
+      }
       future.completeExceptionally(failure);
     }
+  }
+
+  private Result<T> observed(Runnable work) {
+    return Observers.within(
+        span,
+        () -> {
+          work.run();
+          return query.result();
+        },
+        Result::count);
   }
 
   private final class Future extends CompletableFuture<R> {

@@ -42,7 +42,7 @@ public final class Connection extends Client implements PgConnection {
   public static PgConnection open(PgConfig config) {
     Settings settings = Settings.of(config);
     Schema schema = new Schema(config);
-    Backend backend = new Connector(config).connect();
+    Backend backend = settings.connect(new Connector(config));
     Link link = new Link(backend, settings, schema, Link.NOBODY);
     Connection connection = new Connection(link, link.engine.line(), null);
     connection.events.holdForFirstListener(backend.notices());

@@ -21,14 +21,21 @@ record CopyTarget(Source source, @Nullable String schema, String table, List<Str
   @Override
   public long from(Iterable<?> rows) {
     Objects.requireNonNull(rows, "rows");
-    return source.alone("a COPY", session -> CopyInRows.run(session, this, rows::forEach));
+    return source.upload(
+        "a COPY", label(), session -> CopyInRows.run(session, this, rows::forEach));
   }
 
   @Override
   public long from(Stream<?> rows) {
     Objects.requireNonNull(rows, "rows");
-    return source.alone(
-        "a COPY", session -> CopyInRows.run(session, this, rows.sequential()::forEachOrdered));
+    return source.upload(
+        "a COPY",
+        label(),
+        session -> CopyInRows.run(session, this, rows.sequential()::forEachOrdered));
+  }
+
+  private String label() {
+    return "COPY " + quotedName() + " FROM STDIN";
   }
 
   String quotedName() {

@@ -3,6 +3,7 @@ package io.pgwire.impl.client;
 import io.pgwire.Notification;
 import io.pgwire.ParameterChange;
 import io.pgwire.PgException;
+import io.pgwire.PgObserver.Span;
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
@@ -22,6 +23,7 @@ public final class Link {
   final Schema schema;
   final StatementCache cache;
   final Functions functions = new Functions();
+  private final Span life;
 
   /** The {@link Connection} that uses this link now, which hears what the owner hears. */
   volatile Engine.Listener tenant = NOBODY;
@@ -36,6 +38,8 @@ public final class Link {
     this.engine =
         new Engine(backend, settings.cancelTimeout(), settings.pgbouncer(), new Both(owner));
     this.settings = settings;
+    this.life =
+        settings.observers().start(o -> o.connection(backend.address(), backend.processId()));
     this.schema = schema;
     this.cache = new StatementCache(settings.statementCacheSize(), engine.statements(), schema);
   }
@@ -141,6 +145,9 @@ public final class Link {
     public void ended(@Nullable PgException cause) {
       owner.ended(cause);
       tenant.ended(cause);
+      if (!life.equals(Span.NONE)) {
+        Thread.startVirtualThread(() -> life.end(Observers.NO_ROWS, cause)); // not on the reader
+      }
     }
   }
 }

@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Collects queries, and hands out results that can be read once they have run. */
@@ -51,7 +52,12 @@ final class QueryPipeline implements Pipeline {
     Deadline deadline = timeout == null ? source.deadline() : Deadline.after(timeout);
     PipelineCall call = new PipelineCall(queries, deadline);
     try {
-      source.run(call);
+      if (source.observers.areActive()) {
+        String all = queries.stream().map(query -> query.sql).collect(Collectors.joining("; "));
+        source.observers.command(all, () -> source.run(call));
+      } else {
+        source.run(call);
+      }
       done = call;
     } catch (PgException e) {
       failure = e;

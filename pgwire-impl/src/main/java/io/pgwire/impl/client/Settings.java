@@ -1,17 +1,21 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgConfig;
+import io.pgwire.PgObserver;
+import io.pgwire.impl.startup.Backend;
+import io.pgwire.impl.startup.Connector;
 import io.pgwire.impl.startup.Options;
 import java.time.Duration;
 
-/** The options that apply after the login. */
+/** The configuration that applies after the login. */
 public record Settings(
     int statementCacheSize,
     int subscriptionQueueSize,
     Duration queryTimeout,
     Duration cancelTimeout,
     Duration closeTimeout,
-    boolean pgbouncer) {
+    boolean pgbouncer,
+    Observers observers) {
 
   public static Settings of(PgConfig config) {
     Options options = new Options(config);
@@ -21,6 +25,12 @@ public record Settings(
         options.duration("query_timeout"),
         options.duration("cancel_timeout"),
         options.duration("close_timeout"),
-        options.flag("pgbouncer"));
+        options.flag("pgbouncer"),
+        new Observers(config.observers()));
+  }
+
+  /** Connects, in view of the observers. */
+  public Backend connect(Connector connector) {
+    return observers.observe(PgObserver::connect, connector::connect, backend -> Observers.NO_ROWS);
   }
 }

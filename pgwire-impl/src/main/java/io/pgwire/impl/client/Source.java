@@ -19,10 +19,12 @@ import org.jspecify.annotations.Nullable;
 public abstract class Source implements Queryable {
   protected final Settings settings;
   protected final Schema schema;
+  final Observers observers;
 
   protected Source(Settings settings, Schema schema) {
     this.settings = settings;
     this.schema = schema;
+    this.observers = settings.observers();
   }
 
   /** Returns the session for one blocking call, which ends with {@link #leave}. */
@@ -46,27 +48,28 @@ public abstract class Source implements Queryable {
 
   @Override
   public final List<Result<Row>> script(String sql) {
-    return Script.run(this, Objects.requireNonNull(sql, "sql"), deadline());
+    Objects.requireNonNull(sql, "sql");
+    return observers.query(sql, () -> Script.run(this, sql, deadline()));
   }
 
   @Override
   public final long batch(String sql, Iterable<?> rows) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(rows, "rows");
-    return alone("a batch", session -> BatchCall.run(session, sql, rows));
+    return upload("a batch", sql, session -> BatchCall.run(session, sql, rows));
   }
 
   @Override
   public final long copyIn(String sql, InputStream source) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(source, "source");
-    return alone("a COPY", session -> Copies.in(session, sql, source));
+    return upload("a COPY", sql, session -> Copies.in(session, sql, source));
   }
 
   @Override
   public final InputStream copyOut(String sql) {
     Objects.requireNonNull(sql, "sql");
-    return CopyOutStream.open(claim("a COPY", null, deadline()), sql);
+    return observers.query(sql, () -> CopyOutStream.open(claim("a COPY", null, deadline()), sql));
   }
 
   @Override
@@ -84,17 +87,23 @@ public abstract class Source implements Queryable {
   public final <T> Stream<T> copyOut(String query, Class<T> type) {
     Objects.requireNonNull(query, "query");
     Objects.requireNonNull(type, "type");
-    return CopyOutRows.open(claim("a COPY", null, deadline()), query, type);
+    return observers.query(
+        query, () -> CopyOutRows.open(claim("a COPY", null, deadline()), query, type));
   }
 
   @Override
   public final <T> @Nullable T call(
       String function, Class<T> resultType, @Nullable Object @Nullable ... arguments) {
+    return observers.<@Nullable T>query(
+        "SELECT " + function, () -> callFunction(function, resultType, Arguments.of(arguments)));
+  }
+
+  private <T> @Nullable T callFunction(
+      String function, Class<T> type, @Nullable Object[] arguments) {
     Deadline deadline = deadline();
     Session session = enter(deadline);
     try {
-      return session.link.functions.call(
-          session, function, resultType, Arguments.of(arguments), deadline);
+      return session.link.functions.call(session, function, type, arguments, deadline);
     } finally {
       leave(session);
     }
@@ -125,8 +134,12 @@ public abstract class Source implements Queryable {
     }
   }
 
-  /** Does work on a session that has its connection alone. */
-  final long alone(String purpose, ToLongFunction<Session> work) {
+  /** Sends rows on a session that has its connection alone, and returns their number. */
+  final long upload(String purpose, String sql, ToLongFunction<Session> work) {
+    return observers.query(sql, () -> alone(purpose, work), rows -> rows);
+  }
+
+  private long alone(String purpose, ToLongFunction<Session> work) {
     Session session = claim(purpose, null, deadline());
     try {
       return work.applyAsLong(session);

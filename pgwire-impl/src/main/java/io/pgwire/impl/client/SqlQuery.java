@@ -3,6 +3,7 @@ package io.pgwire.impl.client;
 import static io.pgwire.impl.engine.Reply.ALL_ROWS;
 
 import io.pgwire.PgException;
+import io.pgwire.PgObserver.Span;
 import io.pgwire.Query;
 import io.pgwire.Result;
 import io.pgwire.impl.engine.Deadline;
@@ -65,7 +66,8 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   @Override
   public Stream<T> stream() {
-    return RowStream.open(source, new QueryCall<>(this, ALL_ROWS, deadline()), timeout());
+    return source.observers.query(
+        sql, () -> RowStream.open(source, new QueryCall<>(this, ALL_ROWS, deadline()), timeout()));
   }
 
   @Override
@@ -99,6 +101,12 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   }
 
   private Result<T> run(int rowsToKeep) {
+    return source.observers.areActive()
+        ? source.observers.query(sql, () -> runUnobserved(rowsToKeep), Result::count)
+        : runUnobserved(rowsToKeep);
+  }
+
+  private Result<T> runUnobserved(int rowsToKeep) {
     QueryCall<T> call = new QueryCall<>(this, rowsToKeep, deadline());
     source.run(call);
     return call.result();
@@ -106,7 +114,9 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   private <R extends @Nullable Object> CompletableFuture<R> start(
       int rowsToKeep, Function<Result<T>, R> finish) {
-    AsyncCall<T, R> call = new AsyncCall<>(new QueryCall<>(this, rowsToKeep, deadline()), finish);
+    Span span = source.observers.start(observer -> observer.query(sql));
+    AsyncCall<T, R> call =
+        new AsyncCall<>(new QueryCall<>(this, rowsToKeep, deadline()), finish, span);
     source.start(call);
     return call.future();
   }

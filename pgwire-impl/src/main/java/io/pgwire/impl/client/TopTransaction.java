@@ -39,10 +39,14 @@ final class TopTransaction extends TransactionHandle {
   @Override
   void keep(Deadline deadline) {
     EndTransaction commit = new EndTransaction(true);
-    session.run(commit, null, deadline);
-    if (!commit.committed() && block.firstError() != null) {
-      throw rolledBack(null);
-    }
+    observers.command(
+        "COMMIT",
+        () -> {
+          session.run(commit, null, deadline);
+          if (!commit.committed() && block.firstError() != null) {
+            throw rolledBack(null);
+          }
+        });
     session.forgetUndoneSchema();
     session.release();
   }
@@ -54,6 +58,6 @@ final class TopTransaction extends TransactionHandle {
     } catch (PgException late) {
       // Calls that are still on their way will be refused, which is as good as undone.
     }
-    session.rollBackAndRelease();
+    observers.command("ROLLBACK", session::rollBackAndRelease);
   }
 }

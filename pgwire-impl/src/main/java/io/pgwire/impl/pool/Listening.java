@@ -119,7 +119,7 @@ final class Listening {
     try {
       for (int failures = 1; !closed; failures++) {
         try {
-          new Attempt(pool.connector.connect()).run();
+          new Attempt(pool.connect()).run();
           failures = 1;
         } catch (RuntimeException e) {
           if (failure == null && !closed) {

@@ -4,6 +4,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
+import io.pgwire.PgObserver.Span;
 import io.pgwire.PgPool;
 import io.pgwire.PoolStats;
 import io.pgwire.Subscription;
@@ -15,6 +16,7 @@ import io.pgwire.impl.client.Connection;
 import io.pgwire.impl.client.Events;
 import io.pgwire.impl.client.Failures;
 import io.pgwire.impl.client.Link;
+import io.pgwire.impl.client.Observers;
 import io.pgwire.impl.client.Permits;
 import io.pgwire.impl.client.Schema;
 import io.pgwire.impl.client.Session;
@@ -38,7 +40,7 @@ public final class Pool extends Client implements PgPool {
   private static final int MAX_ATTEMPTS = 3;
 
   final PoolSettings limits;
-  final Connector connector;
+  private final Connector connector;
   final Router router;
   private final PgConfig config;
   private final Opener opener = new Opener(this::openInBackground);
@@ -47,13 +49,14 @@ public final class Pool extends Client implements PgPool {
   private final SlowStatements slow = new SlowStatements();
   private final Permits asyncCalls = new Permits();
   private final AtomicBoolean closed = new AtomicBoolean();
+  private volatile Span life = Span.NONE;
 
   private Pool(PgConfig config) {
     super(Settings.of(config), new Schema(config));
     this.config = config;
     this.limits = PoolSettings.of(config);
     this.connector = new Connector(limits.forConnections(config));
-    this.router = new Router(limits, opener, this::wakeKeeper);
+    this.router = new Router(limits, opener, settings.observers(), this::wakeKeeper);
     this.keeper = thread("keeper", new Keeper(router, limits));
     this.listening = new Listening(this, new Channels(settings));
   }
@@ -64,6 +67,7 @@ public final class Pool extends Client implements PgPool {
     pool.opener.openingFirst();
     pool.router.opened(pool.openMember(), null);
     pool.keeper.start();
+    pool.life = pool.settings.observers().start(observer -> observer.pool(pool));
     return pool;
   }
 
@@ -175,6 +179,7 @@ public final class Pool extends Client implements PgPool {
         .toList()
         .forEach(Deadline.NONE::join);
     Deadline.NONE.join(keeper);
+    life.end(Observers.NO_ROWS, null);
   }
 
   /** Stops using every connection to a server that has changed its role. */
@@ -203,7 +208,7 @@ public final class Pool extends Client implements PgPool {
   }
 
   private Member openMember() {
-    Backend backend = connector.connect();
+    Backend backend = connect();
     Member member = new Member(this, backend);
     member.link.engine().start();
     backend.notices().forEach(events::notice);
@@ -230,6 +235,10 @@ public final class Pool extends Client implements PgPool {
       member.link.shareReads(member.session, deadline());
     }
     member.link.markClean();
+  }
+
+  Backend connect() {
+    return settings.connect(connector);
   }
 
   Link link(Backend backend, Engine.Listener owner) {

@@ -2,8 +2,10 @@ package io.pgwire.impl.pool;
 
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
+import io.pgwire.PgObserver;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.impl.client.Failures;
+import io.pgwire.impl.client.Observers;
 import io.pgwire.impl.engine.Deadline;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -34,6 +36,7 @@ final class Router {
   final LongAdder timeouts = new LongAdder();
   private final PoolSettings limits;
   private final Opener opener;
+  private final Observers observers;
   private final Runnable onFirstWaiter;
 
   private final ReentrantLock lock = new ReentrantLock();
@@ -44,10 +47,11 @@ final class Router {
   private volatile boolean mayPipeline;
   private volatile boolean closed;
 
-  Router(PoolSettings limits, Opener opener, Runnable onFirstWaiter) {
+  Router(PoolSettings limits, Opener opener, Observers observers, Runnable onFirstWaiter) {
     this.roster = new Roster(limits.max());
     this.limits = limits;
     this.opener = opener;
+    this.observers = observers;
     this.onFirstWaiter = onFirstWaiter;
   }
 
@@ -170,6 +174,11 @@ final class Router {
   }
 
   private Member await(SequencedSet<Waiter> queue, Deadline deadline) {
+    return observers.observe(
+        PgObserver::poolWait, () -> waitIn(queue, deadline), member -> Observers.NO_ROWS);
+  }
+
+  private Member waitIn(SequencedSet<Waiter> queue, Deadline deadline) {
     Waiter waiter = new Waiter();
     Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
     enqueue(queue, waiter);

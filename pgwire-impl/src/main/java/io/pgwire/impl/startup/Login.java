@@ -16,6 +16,7 @@ import io.pgwire.impl.protocol.Framer;
 import io.pgwire.impl.protocol.Frontend;
 import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.transport.Transport;
+import io.pgwire.impl.transport.WireTrace;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -46,7 +47,7 @@ final class Login implements Authenticator.Peer {
   Login(Options options, Endpoint endpoint, Transport transport) {
     this.options = options;
     this.endpoint = endpoint;
-    this.transport = transport;
+    this.transport = WireTrace.around(transport);
     this.framer = new Framer(options.integer("max_message_size"));
     this.version = new ProtocolVersion(options);
   }
