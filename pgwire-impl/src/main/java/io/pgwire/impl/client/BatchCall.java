@@ -3,6 +3,7 @@ package io.pgwire.impl.client;
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.impl.engine.Batch;
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.types.Parameters;
 import java.util.Collection;
@@ -48,7 +49,10 @@ final class BatchCall {
   private long run() {
     Buffer first = nextPiece();
     started = true;
-    return first == null ? 0 : Uploads.run(session, batch, statement.sql, first, this::nextPiece);
+    return first == null
+        ? 0
+        : new Uploader(session, batch, statement.sql, Exchange::failedEntry)
+            .sendAll(first, this::nextPiece);
   }
 
   private @Nullable Buffer nextPiece() {

@@ -35,14 +35,18 @@ public abstract class Client extends Source implements PgClient {
   public final <T extends @Nullable Object> T transaction(
       TransactionOptions options, Function<? super Transaction, ? extends T> work) {
     for (int failures = 1; ; failures++) {
-      try (TopTransaction transaction = open(options)) {
+      TopTransaction transaction = open(options);
+      try (transaction) {
         T result = work.apply(transaction);
         if (!transaction.hasEnded()) {
           transaction.commit();
         }
         return result;
       } catch (RuntimeException failure) {
-        if (failures > options.retries() || !isConflict(failure) || !pause(failures)) {
+        if (failures > options.retries()
+            || transaction.hasCommitted()
+            || !isConflict(failure)
+            || !pause(failures)) {
           throw failure;
         }
       }

@@ -3,6 +3,7 @@ package io.pgwire.impl.client;
 import io.pgwire.PgException;
 import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.engine.CopyIn;
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,8 +18,8 @@ final class Copies {
   static long in(Session session, String text, InputStream source) {
     Sql sql = require(session, text, Trait.COPY_IN);
     byte[] scratch = new byte[PIECE_SIZE];
-    return Uploads.run(
-        session, new CopyIn(text), sql, read(source, scratch), () -> read(source, scratch));
+    return new Uploader(session, new CopyIn(text), sql, Exchange::failedEntry)
+        .sendAll(read(source, scratch), () -> read(source, scratch));
   }
 
   static Sql require(Session session, String text, Trait direction) {
@@ -30,6 +31,7 @@ final class Copies {
               ? "copyIn() takes one statement of the form COPY ... FROM STDIN"
               : "copyOut() takes one statement of the form COPY ... TO STDOUT");
     }
+    session.admit(sql);
     return sql;
   }
 

@@ -2,9 +2,7 @@ package io.pgwire.impl.client;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.pgwire.PgException;
 import io.pgwire.impl.engine.CopyIn;
-import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.List;
@@ -21,30 +19,25 @@ final class CopyUpload {
   /** Room for the row that fills a piece, so that its buffer seldom grows. */
   private static final int SLACK = 1024;
 
-  private final Session session;
   private final String table;
-  private final Sql sql;
-  private final CopyIn copy;
+  private final Uploader uploader;
   private final boolean binary;
   private final long firstEntry;
   private Buffer piece = new Buffer(SLACK);
-  private Deadline deadline = Deadline.NONE;
   private boolean hasRows;
-  private boolean open;
 
   /** The first row is entry {@code firstEntry} in errors. */
   CopyUpload(
       Session session, CopyTarget target, List<String> columns, boolean binary, long firstEntry) {
-    this.session = session;
     this.table = target.table();
-    this.sql =
+    Sql sql =
         session.link.scan(
             "copy %s (%s) from stdin (format %s)"
                 .formatted(
                     target.quotedName(),
                     String.join(", ", columns.stream().map(Sql::quote).toList()),
                     binary ? "binary" : "text"));
-    this.copy = new CopyIn(sql.text());
+    this.uploader = new Uploader(session, new CopyIn(sql.text()), sql, this::failedEntry);
     this.binary = binary;
     this.firstEntry = firstEntry;
     if (binary) {
@@ -71,58 +64,26 @@ final class CopyUpload {
     if (piece.size() < PIECE_SIZE) {
       return;
     }
-    send();
+    uploader.send(piece);
     piece = new Buffer(PIECE_SIZE + SLACK);
-    if (copy.error() != null || copy.hasEnded()) {
-      abort();
-      throw failure(copy);
-    }
   }
 
   /** Sends the rest, and returns the number of rows that the server kept. */
   long finish() {
-    if (binary) {
-      piece.int16(-1);
-    }
-    send();
-    open = false;
-    session.line.push(copy.finish());
-    deadline = session.deadline();
-    if (!session.await(copy, deadline)) {
-      throw failure(copy);
-    }
-    return copy.affected();
+    uploader.send(binary ? piece.int16(-1) : piece);
+    return uploader.finish();
   }
 
-  /** Has the server undo what it has been sent, unless the statement has ended. */
   void abort() {
-    if (open) {
-      open = false;
-      session.line.push(copy.abort());
-      session.await(copy, deadline.hasPassed() ? deadline : session.deadline());
-    }
-  }
-
-  private void send() {
-    deadline = session.deadline();
-    if (!open) {
-      session.submit(copy, deadline);
-      open = true;
-    }
-    Exchange exchange = copy.piece(piece);
-    session.submit(exchange, deadline);
-    if (exchange.state() == Exchange.State.DROPPED) {
-      throw failure(exchange);
-    }
+    uploader.abort();
   }
 
   /** The server's context is "COPY users, line 3" with the second word in its own language. */
-  private PgException failure(Exchange exchange) {
+  private long failedEntry(Exchange exchange) {
     var error = exchange.error();
     Matcher line =
         Pattern.compile("(?m)^COPY " + Pattern.quote(table) + ", \\S+ (\\d{1,18})")
             .matcher(error == null ? "" : error.where().orElse(""));
-    long entry = line.find() ? firstEntry + Long.parseLong(line.group(1)) - 1 : -1;
-    return Failures.of(exchange, sql, entry, deadline);
+    return line.find() ? firstEntry + Long.parseLong(line.group(1)) - 1 : -1;
   }
 }

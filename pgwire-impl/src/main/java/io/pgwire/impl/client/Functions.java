@@ -25,12 +25,18 @@ final class Functions {
 
   /** Both casts also take an OID in digits. */
   private static final String LOOK_UP =
-      "select oid::int8, proargtypes::text, prorettype::int8, proretset from pg_catalog.pg_proc"
+      "select oid::int8, proargtypes::text, prorettype::int8, proretset, proname"
+          + " from pg_catalog.pg_proc"
           + " where oid = case when $1::text like '%(%' then $1::text::pg_catalog.regprocedure::oid"
           + " else $1::text::pg_catalog.regproc::oid end";
 
   private record Signature(
-      int oid, List<Integer> inputs, Parameters parameters, RowLayout result, Types types) {
+      int oid,
+      List<Integer> inputs,
+      Parameters parameters,
+      RowLayout result,
+      Types types,
+      Sql asSql) {
     /** Asks the server only about the composites that it has, and the enums that it takes. */
     boolean isCurrent(Session session, Deadline deadline) {
       return types.equals(session.link.schema.types())
@@ -77,6 +83,7 @@ final class Functions {
     signature.parameters.encode(arguments, encoded);
     boolean binary = signature.result.fields().getFirst().binary();
     FunctionCall call = new FunctionCall(signature.oid, encoded, binary);
+    session.admit(signature.asSql);
     session.runSimple(call, null, deadline);
     if (layout.dependsOnSession()) {
       layout =
@@ -109,7 +116,9 @@ final class Functions {
             inputs,
             Parameters.of(inputs, resolved),
             RowLayout.choose(List.of(output), resolved),
-            types);
+            types,
+            session.link.scan(
+                isBuiltIn((int) row.getLong(0)) ? "select " + row.get(4) + "()" : ""));
     if (ignoresSearchPath(function, signature)) {
       if (known.size() >= MAX_KNOWN) {
         known.clear();

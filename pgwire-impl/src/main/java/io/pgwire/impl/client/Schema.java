@@ -13,16 +13,8 @@ public final class Schema {
   private final List<PgCodec<?>> codecs;
   private volatile Types types;
 
-  public Schema() {
-    this(List.of());
-  }
-
   public Schema(PgConfig config) {
-    this(config.codecs());
-  }
-
-  private Schema(List<PgCodec<?>> codecs) {
-    this.codecs = codecs;
+    this.codecs = config.codecs();
     this.types = new Types(codecs);
   }
 

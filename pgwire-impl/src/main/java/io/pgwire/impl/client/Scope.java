@@ -44,6 +44,10 @@ enum Scope {
     if (sql.has(Trait.LISTEN)) {
       throw refused("LISTEN and UNLISTEN belong to subscriptions; use listen() and close that");
     }
+    checkSessionState(sql);
+  }
+
+  void checkSessionState(Sql sql) {
     if (sql.has(Trait.SESSION_STATE) && (this == SHARED || this == SHARED_TRANSACTION)) {
       throw refused(
           "this statement changes the session, which strangers use next; in a transaction(), use"

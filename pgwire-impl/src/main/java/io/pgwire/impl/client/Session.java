@@ -158,6 +158,12 @@ public final class Session {
     line.submit(exchange, deadline);
   }
 
+  /** Refuses or notes a change of the session by a COPY or a function call, before it is sent. */
+  void admit(Sql sql) {
+    scope.checkSessionState(sql);
+    submitted(sql);
+  }
+
   /** Notes what SQL that has just been queued does to the calls after it. */
   void submitted(Sql sql) {
     if (sql.has(Trait.SESSION_STATE)) {

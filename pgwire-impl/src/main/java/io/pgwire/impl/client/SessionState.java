@@ -14,6 +14,7 @@ final class SessionState {
 
   private String previous = "";
   private String beforePrevious = "";
+  private String beforeDot = "";
   private int setConfigDepth = -1;
   private boolean calls;
   private boolean temporary;
@@ -36,6 +37,10 @@ final class SessionState {
         }
       }
       case "drop" -> droppedAtCommit |= previous.equals("commit");
+      case "pg_settings" ->
+          calls |=
+              previous.equals("update") || (previous.equals(".") && beforeDot.equals("update"));
+      case "." -> beforeDot = beforePrevious;
       case "hold" -> held |= previous.equals("with");
       case "temp", "temporary" -> temporary |= isBeforeTemp(previous);
       case "pg_temp" -> temporary |= isBeforeName(previous);
@@ -52,7 +57,7 @@ final class SessionState {
       case "prepare" -> !second.equals("transaction");
       case "reset", "deallocate", "discard", "load" -> true;
       case "declare" -> held || calls;
-      case "create" -> temporary && !droppedAtCommit;
+      case "create" -> (temporary && !droppedAtCommit) || (calls && leading.contains("table"));
       case "alter", "drop", "grant", "revoke", "comment" -> false;
       default -> calls || temporary;
     };

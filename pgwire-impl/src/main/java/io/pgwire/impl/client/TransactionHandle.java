@@ -39,6 +39,10 @@ abstract class TransactionHandle extends Source implements Transaction {
     return equals(other);
   }
 
+  final boolean hasCommitted() {
+    return phase.get() == Phase.COMMITTED;
+  }
+
   boolean hasEnded() {
     return phase.get() != Phase.OPEN;
   }

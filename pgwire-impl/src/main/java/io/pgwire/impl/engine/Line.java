@@ -64,6 +64,15 @@ public final class Line {
     return traffic.releaseIfUnclaimed(this);
   }
 
+  /** Returns the thread that last used the innermost line within this one, if there is one. */
+  public @Nullable Thread holder() {
+    Thread holder = null;
+    for (Line line = inner; line != null; line = line.inner) {
+      holder = line.lastUser == null ? line.claimant : line.lastUser;
+    }
+    return holder;
+  }
+
   boolean isClaimed() {
     return inner != null;
   }

@@ -50,7 +50,7 @@ final class Keeper implements Runnable {
       } else if (idle
           && exceeds(Math.min(unused, now - member.lastChecked), limits.healthCheckPeriod())
           && member.usage.tryLease()) {
-        member.lease = Member.Lease.internal("a health check");
+        member.lease = new Member.Lease("a health check");
         Pool.startThread("check", () -> check(member));
       }
     }

@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One connection of a pool. */
 final class Member implements Engine.Listener, Session.Host {
-  /** Who has a member alone, for errors and for finding callers who wait for themselves. */
-  record Lease(String purpose, @Nullable Thread holder, long since) {
-    static Lease internal(String purpose) {
-      return new Lease(purpose, null, System.nanoTime());
+  /** Why a member is leased, for errors. */
+  record Lease(String purpose, long since) {
+    Lease(String purpose) {
+      this(purpose, System.nanoTime());
     }
   }
 
@@ -29,7 +29,7 @@ final class Member implements Engine.Listener, Session.Host {
   private final Pool pool;
   private volatile Role role;
 
-  volatile Lease lease = Lease.internal("its set-up");
+  volatile Lease lease = new Lease("its set-up");
   volatile long lastUsed = System.nanoTime();
   volatile long lastChecked = lastUsed;
   volatile boolean lastUseWasShared;
@@ -55,6 +55,11 @@ final class Member implements Engine.Listener, Session.Host {
   /** Whether nothing is in flight, not even a call that its caller has given up. */
   boolean isQuiet() {
     return link.engine().isQuiet();
+  }
+
+  /** Returns the thread that last used the transaction or other handle that has this alone. */
+  @Nullable Thread holder() {
+    return link.engine().line().holder();
   }
 
   boolean isStalled(long now) {
@@ -84,7 +89,7 @@ final class Member implements Engine.Listener, Session.Host {
       free();
       return;
     }
-    lease = Lease.internal("a reset");
+    lease = new Lease("a reset");
     // On a thread of its own, so that it happens even if the user's is interrupted.
     Thread reset = Pool.startThread("reset", this::reset);
     Deadline.after(link.settings().closeTimeout()).join(reset);
@@ -92,7 +97,7 @@ final class Member implements Engine.Listener, Session.Host {
 
   /** Ends any lease. */
   void free() {
-    lease = Lease.internal("a caller");
+    lease = new Lease("a caller");
     usage.unlease();
     pool.router.changed(this, true);
   }

@@ -65,7 +65,12 @@ public final class Pool extends Client implements PgPool {
   public static PgPool open(PgConfig config) {
     Pool pool = new Pool(config);
     pool.opener.openingFirst();
-    pool.router.opened(pool.openMember(), null);
+    try {
+      pool.router.opened(pool.openMember(), null);
+    } catch (RuntimeException | Error failure) {
+      pool.close();
+      throw failure;
+    }
     pool.keeper.start();
     pool.life = pool.settings.observers().start(observer -> observer.pool(pool));
     return pool;
@@ -170,7 +175,7 @@ public final class Pool extends Client implements PgPool {
     opener.stop(deadline);
     listening.close(deadline);
     for (Member member : router.roster.all()) {
-      if (!Thread.currentThread().equals(member.lease.holder())) {
+      if (!Thread.currentThread().equals(member.holder())) {
         member.link.engine().awaitEnd(deadline); // the router closes it when its users are done
       }
     }
@@ -178,7 +183,9 @@ public final class Pool extends Client implements PgPool {
         .map(member -> startThread("close", () -> member.link.engine().close(deadline)))
         .toList()
         .forEach(Deadline.NONE::join);
-    Deadline.NONE.join(keeper);
+    if (keeper.isAlive()) {
+      Deadline.NONE.join(keeper);
+    }
     life.end(Observers.NO_ROWS, null);
   }
 
@@ -231,6 +238,13 @@ public final class Pool extends Client implements PgPool {
                 hook.accept(lent);
               }
             });
+    if (!member.link.engine().isOpen()) {
+      throw new PgNotSentException(
+          "08006",
+          "the connection ended during its set-up; an on-connect hook must not leave a transaction"
+              + " or a stream open",
+          null);
+    }
     if (limits.sharedReads()) {
       member.link.shareReads(member.session, deadline());
     }

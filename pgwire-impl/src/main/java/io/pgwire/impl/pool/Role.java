@@ -10,6 +10,9 @@ final class Role {
   /** Keeps a pool whose only server is read-only from reconnecting for every refused write. */
   private static final long MIN_AGE = TimeUnit.SECONDS.toNanos(1);
 
+  /** The same for a session known to have been read-only all along, which may well be meant. */
+  private static final long MIN_AGE_IF_READ_ONLY = TimeUnit.SECONDS.toNanos(30);
+
   private final Connector connector;
   private final String target;
   private final boolean wasWritable;
@@ -34,7 +37,8 @@ final class Role {
     return error.sqlState().equals("25006")
         && wantsWrites()
         && (isReadOnly(parameters) || !parameters.containsKey("in_hot_standby"))
-        && (target.equals("read-write") || System.nanoTime() - since > MIN_AGE);
+        && (target.equals("read-write")
+            || System.nanoTime() - since > (wasWritable ? MIN_AGE : MIN_AGE_IF_READ_ONLY));
   }
 
   private boolean wantsWrites() {

@@ -118,14 +118,8 @@ final class Roster {
 
   /** One connection serves any number of quick calls, so leases leave it to them while they can. */
   private boolean isLastForCalls(Member candidate) {
-    Member[] all = members;
-    if (max == 1 || all.length < max) {
+    if (members.length < max || hasOtherOpen(candidate)) {
       return false;
-    }
-    for (Member member : all) {
-      if (!member.equals(candidate) && member.usage.isOpen()) {
-        return false;
-      }
     }
     long now = System.nanoTime();
     return now - lastLease < PATIENCE
@@ -133,8 +127,19 @@ final class Roster {
             || (candidate.lastUseWasShared && now - candidate.lastUsed < RECENT));
   }
 
+  private boolean hasOtherOpen(Member than) {
+    for (Member member : members) {
+      if (!member.equals(than) && member.usage.isOpen()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   private Member leased(Member member) {
-    lastLease = System.nanoTime();
+    if (hasOtherOpen(member)) {
+      lastLease = System.nanoTime(); // leases are moving without the last member
+    }
     return member;
   }
 }

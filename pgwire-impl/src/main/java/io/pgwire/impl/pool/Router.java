@@ -7,7 +7,8 @@ import io.pgwire.PgTimeoutException;
 import io.pgwire.impl.client.Failures;
 import io.pgwire.impl.client.Observers;
 import io.pgwire.impl.engine.Deadline;
-import java.util.ArrayList;
+import java.time.Duration;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.SequencedSet;
@@ -15,7 +16,6 @@ import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +31,9 @@ final class Router {
     final CountDownLatch served = new CountDownLatch(1);
     volatile @Nullable Member member;
   }
+
+  /** Time for a handle that its thread has passed on to be picked up by another. */
+  private static final Duration HANDOVER = Duration.ofMillis(250);
 
   final Roster roster;
   final LongAdder timeouts = new LongAdder();
@@ -65,7 +68,7 @@ final class Router {
   Member lease(String purpose, Deadline deadline) {
     Member idle = waiting() == 0 ? roster.lease() : null;
     Member member = idle == null ? await(leases, deadline) : idle;
-    member.lease = new Member.Lease(purpose, Thread.currentThread(), System.nanoTime());
+    member.lease = new Member.Lease(purpose);
     return member;
   }
 
@@ -162,7 +165,7 @@ final class Router {
         member.usage.retire();
       }
       if (member.usage.tryTakeRetired()) {
-        member.lease = Member.Lease.internal("closing");
+        member.lease = new Member.Lease("closing");
         Pool.startThread("close", member.link::close);
       }
     }
@@ -182,6 +185,9 @@ final class Router {
     Waiter waiter = new Waiter();
     Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
     enqueue(queue, waiter);
+    if (isHolder(waiter.thread)) {
+      watchForDeadlock(queue, waiter, limit);
+    }
     if (!limit.await(waiter.served::await)) {
       update(() -> queue.remove(waiter));
     }
@@ -202,10 +208,9 @@ final class Router {
     lock.lock();
     try {
       update(() -> queue.add(waiter));
-      boolean full = waiting() > limits.maxWaiters() + opener.opening();
-      if (queue.contains(waiter) && (full || allHoldersAreWaiting())) {
+      if (queue.contains(waiter) && waiting() > limits.maxWaiters() + opener.opening()) {
         update(() -> queue.remove(waiter));
-        throw full ? tooManyWaiters() : deadlock();
+        throw tooManyWaiters();
       }
       if (waiting() == 1) {
         onFirstWaiter.run();
@@ -215,24 +220,38 @@ final class Router {
     }
   }
 
-  /** Only a caller who holds a lease can complete such a circle, which keeps the check rare. */
-  private boolean allHoldersAreWaiting() {
-    List<Thread> holders = new ArrayList<>();
+  private boolean isHolder(Thread thread) {
     for (Member member : roster.all()) {
-      Thread holder = member.lease.holder();
-      if (holder == null) {
-        return false;
+      if (thread.equals(member.holder())) {
+        return true;
       }
-      holders.add(holder);
     }
-    if (holders.size() < limits.max() || !holders.contains(Thread.currentThread())) {
-      return false;
+    return false;
+  }
+
+  /** Throws once every member is held by a thread that waits here, like this one. */
+  private void watchForDeadlock(SequencedSet<Waiter> queue, Waiter waiter, Deadline limit) {
+    while (!Deadline.after(HANDOVER).earlier(limit).await(waiter.served::await)
+        && !limit.hasPassed()
+        && !waiter.thread.isInterrupted()) {
+      lock.lock();
+      try {
+        if (queue.contains(waiter) && allHoldersAreWaiting()) {
+          update(() -> queue.remove(waiter));
+          throw deadlock();
+        }
+      } finally {
+        lock.unlock();
+      }
     }
-    Set<Thread> waiting =
-        Stream.concat(calls.stream(), leases.stream())
-            .map(waiter -> waiter.thread)
-            .collect(Collectors.toSet());
-    return waiting.containsAll(holders);
+  }
+
+  private boolean allHoldersAreWaiting() {
+    Set<Thread> waiting = new HashSet<>();
+    Stream.concat(calls.stream(), leases.stream()).forEach(waiter -> waiting.add(waiter.thread));
+    List<Member> members = roster.all();
+    return members.size() >= limits.max()
+        && members.stream().allMatch(member -> waiting.contains(member.holder()));
   }
 
   private PgException tooManyWaiters() {

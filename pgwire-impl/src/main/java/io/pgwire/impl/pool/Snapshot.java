@@ -68,12 +68,13 @@ record Snapshot(
     if (!member.usage.isLeased()) {
       return backend
           + (member.usage.calls() + " pipelined calls")
-          + (member.isStalled(now) ? ", the first of which is slow or blocked" : "");
+          + (member.isStalled(now) ? ", and the server is slow to answer" : "");
     }
     Member.Lease lease = member.lease;
+    Thread holder = member.holder();
     return backend
         + ("held by " + lease.purpose())
         + (" for " + TimeUnit.NANOSECONDS.toMillis(now - lease.since()) + " ms")
-        + (lease.holder() == null ? "" : ", on " + lease.holder());
+        + (holder == null ? "" : ", on " + holder);
   }
 }

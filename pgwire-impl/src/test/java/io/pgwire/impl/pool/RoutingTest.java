@@ -268,4 +268,39 @@ class RoutingTest extends PoolTestBase {
       default -> pool.transaction(tx -> tx.sql(INSERT, id).timeout(limit).execute());
     };
   }
+
+  @Test
+  void aHandleThatWasPassedOnIsNoDeadlock() {
+    PgPool pool = fullPool(1, "");
+    Transaction passed = pool.begin();
+    Task<Long> worker =
+        fork(
+            () -> {
+              try (passed) {
+                return passed.sql("select pg_sleep(0.6)").execute();
+              }
+            });
+    pool.begin().close();
+    assertThat(worker.join()).isOne();
+  }
+
+  @Test
+  void transactionsKeepMovingOnTheLastConnectionBesideQuickCalls() {
+    PgPool pool = fullPool(2, "");
+    AtomicBoolean done = new AtomicBoolean();
+    try (PgConnection held = pool.borrow()) {
+      inParallel(
+          5,
+          i -> {
+            if (i == 0) {
+              // With a pause before each of them, these would outlast the test's time limit.
+              IntStream.range(0, 500).forEach(n -> pool.transaction(PoolTestBase::pid));
+              done.set(true);
+            }
+            while (!done.get()) {
+              assertUsable(pool);
+            }
+          });
+    }
+  }
 }

@@ -37,6 +37,8 @@ class SessionStateTest extends PoolTestBase {
         "select 1 into temporary x",
         "select set_config('app.tenant', lower('A'), false)",
         "select pg_catalog.pg_advisory_lock(1)",
+        "update pg_catalog.pg_settings set setting = '9MB' where name = 'work_mem'",
+        "create table x as select pg_try_advisory_lock(1)",
         "select pg_try_advisory_lock(1)"
       })
   void statementsThatWouldLeakAreRefusedOnEverySharedPath(String sql) {
@@ -158,5 +160,14 @@ class SessionStateTest extends PoolTestBase {
     pool.sql(INSERT, 1).execute();
     failure("08003", forgotten::commit);
     assertThat(ids()).containsExactly(1);
+  }
+
+  @Test
+  void functionCallsAndCopyFollowTheSameRules() {
+    PgPool pool = fullPool(1, "");
+    failure("0A000", () -> pool.call("set_config", String.class, "app.tenant", "1", false));
+    failure("0A000", () -> pool.copyOut("copy (select pg_advisory_lock(1)) to stdout"));
+    pool.transaction(tx -> tx.call("set_config", String.class, "app.tenant", "1", false));
+    assertThat(text(pool, "current_setting('app.tenant')")).isEmpty();
   }
 }

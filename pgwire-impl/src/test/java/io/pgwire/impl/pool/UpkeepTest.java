@@ -171,4 +171,37 @@ class UpkeepTest extends PoolTestBase {
     failure("08003", () -> pool.listen("a"));
     failure("08003", pool::borrow);
   }
+
+  @Test
+  void workThatCommittedIsNeverRetried() {
+    PgPool pool = pool("");
+    AtomicInteger runs = new AtomicInteger();
+    failure(
+        "40001",
+        () ->
+            pool.transaction(
+                TransactionOptions.DEFAULT.withRetries(2),
+                tx -> {
+                  tx.sql(INSERT, runs.incrementAndGet()).execute();
+                  tx.commit();
+                  return pool.script("do $$ begin raise sqlstate '40001'; end $$");
+                }));
+    assertThat(ids()).containsExactly(1);
+  }
+
+  @Test
+  void aPoolThatFailsToOpenLeavesNoConnection() {
+    AtomicInteger runs = new AtomicInteger();
+    PgConfig config =
+        PgConfig.parse(poolUrl(server.url(), "pool_min_conns=4")).toBuilder()
+            .onConnect(
+                connection -> {
+                  if (runs.incrementAndGet() == 1) {
+                    connection.begin();
+                  }
+                })
+            .build();
+    assertThat(failure("08006", () -> Pg.pool(config))).hasMessageContaining("hook");
+    eventually(() -> count(sessions()) == 0);
+  }
 }

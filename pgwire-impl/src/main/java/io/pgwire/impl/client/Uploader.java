@@ -1,0 +1,89 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.Upload;
+import io.pgwire.impl.protocol.Buffer;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends a batch or a COPY on a session that it has to itself. Nothing is sent before the first
+ * piece. An upload may be of any length, so the default timeout limits each wait, not the whole.
+ */
+final class Uploader {
+  private final Session session;
+  private final Upload upload;
+  private final Sql sql;
+  private final ToLongFunction<Exchange> failedEntry;
+  private Deadline deadline = Deadline.NONE;
+  private boolean open;
+
+  Uploader(Session session, Upload upload, Sql sql, ToLongFunction<Exchange> failedEntry) {
+    this.session = session;
+    this.upload = upload;
+    this.sql = sql;
+    this.failedEntry = failedEntry;
+  }
+
+  /** Sends pieces until there is none, and finishes. If the source throws, it aborts. */
+  long sendAll(@Nullable Buffer first, Supplier<@Nullable Buffer> rest) {
+    try {
+      for (Buffer piece = first; piece != null; piece = rest.get()) {
+        send(piece);
+      }
+      return finish();
+    } finally {
+      abort();
+    }
+  }
+
+  /** Queues a piece, and throws if the server has refused an earlier one. */
+  void send(Buffer piece) {
+    begin();
+    Exchange exchange = upload.piece(piece);
+    session.submit(exchange, deadline);
+    if (upload.error() != null || upload.hasEnded()) {
+      abort();
+      throw failure(upload);
+    }
+    if (exchange.state() == Exchange.State.DROPPED) {
+      throw failure(exchange);
+    }
+  }
+
+  /** Ends the upload, and returns the number of rows that the server reported. */
+  long finish() {
+    begin();
+    open = false;
+    session.line.push(upload.finish());
+    if (!session.await(upload, deadline)) {
+      throw failure(upload);
+    }
+    return upload.affected();
+  }
+
+  /** Has the server undo what it has been sent, unless the upload has been finished. */
+  void abort() {
+    if (open) {
+      open = false;
+      session.line.push(upload.abort());
+      session.await(upload, deadline.hasPassed() ? deadline : session.deadline());
+    }
+  }
+
+  private void begin() {
+    deadline = session.deadline();
+    if (!open) {
+      session.submit(upload, deadline);
+      session.submitted(sql);
+      open = true;
+    }
+  }
+
+  private PgException failure(Exchange exchange) {
+    return Failures.of(exchange, sql, failedEntry.applyAsLong(exchange), deadline);
+  }
+}
