@@ -41,5 +41,12 @@
       <version>1.9.3</version>
       <scope>test</scope>
     </dependency>
+    <!-- scripts/fuzz runs it. The targets are plain methods, and use none of its types. -->
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer</artifactId>
+      <version>0.30.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
