@@ -17,7 +17,21 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
+    <netty.version>4.2.20.Final</netty.version>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <!-- The Netty of Vert.x, which r2dbc-postgresql then shares. -->
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-bom</artifactId>
+        <version>${netty.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <dependencies>
     <dependency>
@@ -51,6 +65,26 @@
       <groupId>io.vertx</groupId>
       <artifactId>vertx-pg-client</artifactId>
       <version>5.2.3</version>
+    </dependency>
+    <!-- Vert.x is at its best on Netty's native transport. Elsewhere it falls back to NIO. -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-epoll</artifactId>
+      <version>${netty.version}</version>
+      <classifier>linux-x86_64</classifier>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>r2dbc-postgresql</artifactId>
+      <version>1.1.3.RELEASE</version>
+      <exclusions>
+        <!-- Its older SCRAM library would displace parts of pgwire's. -->
+        <exclusion>
+          <groupId>com.ongres.scram</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
   </dependencies>
 

@@ -1,49 +1,56 @@
 package io.pgwire.bench.compare;
 
-import com.sun.management.OperatingSystemMXBean;
-import com.sun.management.ThreadMXBean;
-import io.vertx.core.AsyncResult;
-import io.vertx.core.Future;
-import io.vertx.core.Handler;
-import java.lang.management.ManagementFactory;
+import io.vertx.core.Completable;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.IntFunction;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.IntStream;
-import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
 
-/** Drives the callers of one trial, checks each of their results, and measures them. */
+/**
+ * Callers who each wait for one answer before they ask again. The measurement starts and stops
+ * between two calls, so that a few long ones are counted exactly.
+ */
 final class Load<T> {
   interface Call<T> {
-    T run(int caller, int n) throws Exception;
+    T run(int n) throws Exception;
   }
 
-  private final Work<T> work;
+  interface AsyncCall<T> {
+    void start(int n, Completable<T> done);
+  }
+
+  interface Check<T> {
+    boolean isRight(int n, T result);
+  }
+
+  private enum Phase {
+    WARMING,
+    MEASURING,
+    OVER
+  }
+
+  private final Check<T> check;
   private final Thread.Builder threads;
   private final List<Caller> callers;
+  private final Duration time;
+  private final Meter meter = new Meter();
   private final AtomicInteger running;
   private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
-  private volatile boolean measuring;
-  private volatile boolean stopping;
+  private final ReentrantLock turning = new ReentrantLock();
+  private volatile Phase phase = Phase.WARMING;
+  private volatile long phaseEnd;
 
-  Load(Work<T> work, int callers, boolean virtual) {
-    this.work = work;
+  Load(Check<T> check, int callers, Thread.Builder threads, Duration warmUp, Duration time) {
+    this.check = check;
     this.callers = IntStream.range(0, callers).mapToObj(index -> new Caller(index)).toList();
-    threads = virtual ? Thread.ofVirtual() : Thread.ofPlatform().daemon();
+    this.threads = threads;
+    this.time = time;
     running = new AtomicInteger(callers);
-  }
-
-  Work<T> work() {
-    return work;
-  }
-
-  int callers() {
-    return callers.size();
+    phaseEnd = System.nanoTime() + warmUp.toNanos();
   }
 
   /** Starts every caller, each on a thread of its own. */
@@ -53,7 +60,7 @@ final class Load<T> {
           () -> {
             try {
               while (caller.begin()) {
-                caller.end(call.run(caller.index, caller.n));
+                caller.end(call.run(caller.n));
               }
             } catch (Exception e) {
               ended.completeExceptionally(e);
@@ -62,73 +69,62 @@ final class Load<T> {
     }
   }
 
-  /** Starts one caller, which makes each call from the callback of the one before. */
-  void asCallbacks(int index, IntFunction<Future<T>> call) {
-    Caller caller = callers.get(index);
-    Handler<AsyncResult<T>> next =
-        new Handler<>() {
-          @Override
-          public void handle(AsyncResult<T> result) {
-            if (result.failed()) {
-              ended.completeExceptionally(result.cause());
-              return;
+  /** Starts one share of the callers, who make each call from the callback of the one before. */
+  void asCallbacks(int share, int shares, AsyncCall<T> call) {
+    for (int index = share; index < callers.size(); index += shares) {
+      Caller caller = callers.get(index);
+      Completable<T> next =
+          new Completable<>() {
+            @Override
+            public void complete(T result, @Nullable Throwable failure) {
+              if (failure != null) {
+                ended.completeExceptionally(failure);
+                return;
+              }
+              caller.end(result);
+              if (caller.begin()) {
+                call.start(caller.n, this);
+              }
             }
-            caller.end(result.result());
-            if (caller.begin()) {
-              call.apply(caller.n).onComplete(this);
-            }
-          }
-        };
-    if (caller.begin()) {
-      call.apply(caller.n).onComplete(next);
+          };
+      if (caller.begin()) {
+        call.start(caller.n, next);
+      }
     }
   }
 
-  /** Measures the started callers and stops them. It throws if any call failed or was wrong. */
-  Sample measure(Duration warmUp, Duration time)
-      throws InterruptedException, ExecutionException, TimeoutException {
-    var system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);
-    var memory = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
-    Thread.sleep(warmUp);
+  /** Waits for the started callers to end. It throws if any call failed or was wrong. */
+  Sample await(int unitsPerCall) throws Exception {
+    ended.get(phaseEnd - System.nanoTime() + time.plusMinutes(2).toNanos(), TimeUnit.NANOSECONDS);
+    long calls = callers.stream().mapToLong(caller -> caller.calls).sum();
+    return meter.sample(unitsPerCall).with(Figure.CALLS, (double) calls);
+  }
 
-    long bytes = -memory.getTotalThreadAllocatedBytes();
-    long cpu = -system.getProcessCpuTime();
-    long nanos = -System.nanoTime();
-    measuring = true;
-    Thread.sleep(time);
-    measuring = false;
-    nanos += System.nanoTime();
-    cpu += system.getProcessCpuTime();
-    bytes += memory.getTotalThreadAllocatedBytes();
-
-    stopping = true;
-    ended.get(30, TimeUnit.SECONDS);
-    Histogram all = histogram();
-    callers.forEach(caller -> all.add(caller.micros));
-    double count = (double) all.getTotalCount();
-    if (count == 0) {
-      throw new IllegalStateException("no call ended within " + time);
+  private void turn(long now) {
+    if (now - phaseEnd < 0 || !turning.tryLock()) {
+      return;
     }
-    return new Sample(
-        count * 1e9 / (double) nanos,
-        (double) all.getValueAtPercentile(50),
-        (double) all.getValueAtPercentile(99),
-        (double) cpu / 1e3 / count,
-        (double) bytes / count);
+    try {
+      if (phase == Phase.WARMING) {
+        meter.start();
+        phaseEnd = System.nanoTime() + time.toNanos();
+        phase = Phase.MEASURING;
+      } else if (phase == Phase.MEASURING && now - phaseEnd >= 0) {
+        phase = Phase.OVER;
+        meter.stop();
+      }
+    } finally {
+      turning.unlock();
+    }
   }
 
-  private static Histogram histogram() {
-    return new Histogram(TimeUnit.MINUTES.toMicros(5), 2);
-  }
-
-  /** The state of one caller. Callers share no counter, which would itself be a bottleneck. */
   private final class Caller {
     private static final int STRIDE = 7919;
 
-    private final Histogram micros = histogram();
     private final int index;
     private int n;
     private long start;
+    private long calls;
 
     Caller(int index) {
       this.index = index;
@@ -137,7 +133,7 @@ final class Load<T> {
 
     /** Picks the next input, or returns false when the trial is over. */
     boolean begin() {
-      if (stopping) {
+      if (phase == Phase.OVER || ended.isDone()) {
         if (running.decrementAndGet() == 0) {
           ended.complete(true);
         }
@@ -149,12 +145,16 @@ final class Load<T> {
     }
 
     void end(T result) {
-      if (measuring) {
-        micros.recordValue((System.nanoTime() - start) / 1000);
+      long now = System.nanoTime();
+      calls++;
+      if (phase == Phase.MEASURING) {
+        meter.record(index, now - start);
       }
-      if (!work.isRight(n, result)) {
-        ended.completeExceptionally(new IllegalStateException("wrong for " + n + ": " + result));
+      if (!check.isRight(n, result)) {
+        ended.completeExceptionally(
+            new IllegalStateException("wrong for %s: %.200s".formatted(n, result)));
       }
+      turn(now);
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.pgwire.bench.compare;
 
 import io.pgwire.PgClient;
+import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.vertx.core.Future;
 import io.vertx.sqlclient.Row;
 import io.vertx.sqlclient.SqlClient;
@@ -10,30 +11,24 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.stream.IntStream;
+import reactor.core.publisher.Mono;
 
 /** Reads one row by its primary key into a record. */
-final class PointSelect implements Work<PointSelect.Item> {
-  static final PointSelect WORK = new PointSelect();
-
+record PointSelect() implements Work<PointSelect.Item> {
   private static final int ROWS = 10_000;
   private static final String SELECT =
       "select id, name, stock from " + SCHEMA + ".item where id = ";
   private static final String[] NAMES =
       IntStream.range(0, ROWS).mapToObj(id -> "item " + id).toArray(String[]::new);
 
+  static final String SET_UP =
+      """
+      create table %1$s.item (id int primary key, name text not null, stock bigint not null);
+      insert into %1$s.item select n, 'item ' || n, 7 * n from generate_series(0, %2$s) n
+      """
+          .formatted(SCHEMA, ROWS - 1);
+
   record Item(int id, String name, long stock) {}
-
-  private PointSelect() {}
-
-  @Override
-  public String setUp() {
-    return """
-        create table %1$s.item (id int primary key, name text not null, stock bigint not null);
-        insert into %1$s.item select n, 'item ' || n, 7 * n from generate_series(0, %2$s) n;
-        analyze %1$s.item
-        """
-        .formatted(SCHEMA, ROWS - 1);
-  }
 
   @Override
   public Item pgwire(PgClient db, int n) {
@@ -60,6 +55,16 @@ final class PointSelect implements Work<PointSelect.Item> {
               Row row = rows.iterator().next();
               return new Item(row.getInteger(0), row.getString(1), row.getLong(2));
             });
+  }
+
+  @Override
+  public Mono<Item> r2dbc(PostgresqlConnection db, int n) {
+    return R2dbcClient.rows(
+            db.createStatement(SELECT + "$1").bind(0, n % ROWS),
+            row ->
+                new Item(
+                    row.get(0, Integer.class), row.get(1, String.class), row.get(2, Long.class)))
+        .single();
   }
 
   @Override

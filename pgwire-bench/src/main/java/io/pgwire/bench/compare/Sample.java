@@ -1,21 +1,42 @@
 package io.pgwire.bench.compare;
 
 import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.stream.Collectors;
 
-/** What one trial measured. Times are in microseconds; CPU and bytes are the JVM's, per call. */
-record Sample(double perSecond, double p50, double p99, double cpu, double bytes) {
+/** What one trial measured. */
+record Sample(Map<Figure, Double> figures) {
   static final String PREFIX = "sample ";
+
+  static Sample of(Figure figure, double value) {
+    return new Sample(Map.of(figure, value));
+  }
+
+  Sample with(Figure figure, double value) {
+    Map<Figure, Double> more = new EnumMap<>(figures);
+    more.put(figure, value);
+    return new Sample(more);
+  }
+
+  /** Returns NaN for a figure that was not measured. */
+  double get(Figure figure) {
+    return figures.getOrDefault(figure, Double.NaN);
+  }
 
   /** Returns the line by which a forked JVM reports this sample. */
   String line() {
-    return PREFIX + perSecond + " " + p50 + " " + p99 + " " + cpu + " " + bytes;
+    return figures.keySet().stream()
+        .map(figure -> figure + "=" + get(figure))
+        .collect(Collectors.joining(" ", PREFIX, ""));
   }
 
   static Sample parse(String line) {
-    double[] values =
+    return new Sample(
         Arrays.stream(line.substring(PREFIX.length()).split(" "))
-            .mapToDouble(Double::parseDouble)
-            .toArray();
-    return new Sample(values[0], values[1], values[2], values[3], values[4]);
+            .map(pair -> pair.split("=", 2))
+            .collect(
+                Collectors.toMap(
+                    pair -> Figure.valueOf(pair[0]), pair -> Double.valueOf(pair[1]))));
   }
 }
