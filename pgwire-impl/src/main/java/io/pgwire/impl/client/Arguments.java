@@ -2,12 +2,11 @@ package io.pgwire.impl.client;
 
 import static java.util.Objects.requireNonNull;
 
+import io.pgwire.PgCodec;
 import io.pgwire.impl.types.RecordSnapshot;
 import java.lang.reflect.Array;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +20,11 @@ final class Arguments {
   /** Deeper values are left as they are, for the encoder to refuse. */
   private static final int MAX_DEPTH = 16;
 
-  private Arguments() {}
+  private final List<PgCodec<?>> codecs;
+
+  Arguments(List<PgCodec<?>> codecs) {
+    this.codecs = codecs;
+  }
 
   /** Undoes Java's habit of spreading a lone null or a lone typed array over the varargs. */
   static @Nullable Object[] of(@Nullable Object @Nullable [] varargs) {
@@ -31,8 +34,11 @@ final class Arguments {
     return varargs.length == 0 ? NONE : varargs.clone();
   }
 
-  /** Copies arrays and collections, which a caller may reuse before they are encoded. */
-  static @Nullable Object[] freeze(@Nullable Object[] arguments) {
+  /**
+   * Copies arrays and collections, which a caller may reuse before they are encoded. What a codec
+   * may take is left alone, since a copy has other classes in it.
+   */
+  @Nullable Object[] freeze(@Nullable Object[] arguments) {
     @Nullable Object[] frozen = new Object[arguments.length];
     for (int i = 0; i < frozen.length; i++) {
       frozen[i] = freeze(arguments[i], 0);
@@ -40,9 +46,14 @@ final class Arguments {
     return frozen;
   }
 
-  private static @Nullable Object freeze(@Nullable Object value, int depth) {
+  private @Nullable Object freeze(@Nullable Object value, int depth) {
     if (value == null || depth > MAX_DEPTH) {
       return value;
+    }
+    for (PgCodec<?> codec : codecs) {
+      if (codec.javaType().isInstance(value)) {
+        return value;
+      }
     }
     return switch (value) {
       case Collection<?> collection -> {
@@ -57,13 +68,11 @@ final class Arguments {
       }
       case Record record ->
           RecordSnapshot.of(record, part -> requireNonNull(freeze(part, depth + 1)));
-      case BitSet bits -> bits.clone();
-      case ByteBuffer bytes -> ByteBuffer.allocate(bytes.remaining()).put(bytes.duplicate()).flip();
       default -> value.getClass().isArray() ? freezeArray(value, depth) : value;
     };
   }
 
-  private static Object freezeArray(Object array, int depth) {
+  private Object freezeArray(Object array, int depth) {
     Class<?> element = array.getClass().getComponentType();
     int length = Array.getLength(array);
     Object copy = Array.newInstance(element, length);

@@ -23,9 +23,9 @@ class Request<T extends @Nullable Object> {
     return statement.bind(arguments, rowsToKeep);
   }
 
-  /** Returns a copy that later changes to arrays and collections do not reach. */
-  final Request<T> frozen() {
-    return new Request<>(sql, Arguments.freeze(arguments), mapping);
+  /** Returns a request that later changes to the user's arrays and collections do not reach. */
+  Request<T> frozen() {
+    return this;
   }
 
   /** Shows the SQL, and never the arguments. */

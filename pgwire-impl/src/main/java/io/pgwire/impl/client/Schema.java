@@ -10,7 +10,7 @@ import java.util.List;
  * current only while the {@link Types} that it was built from are.
  */
 public final class Schema {
-  private final List<PgCodec<?>> codecs;
+  final List<PgCodec<?>> codecs;
   private volatile Types types;
 
   public Schema(PgConfig config) {

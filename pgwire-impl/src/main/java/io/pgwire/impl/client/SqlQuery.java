@@ -50,6 +50,11 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   }
 
   @Override
+  Request<T> frozen() {
+    return new Request<>(sql, new Arguments(source.schema.codecs).freeze(arguments), mapping);
+  }
+
+  @Override
   public List<T> list() {
     return run(ALL_ROWS).list();
   }

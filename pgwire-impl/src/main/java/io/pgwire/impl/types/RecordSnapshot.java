@@ -21,7 +21,7 @@ public final class RecordSnapshot {
     try {
       components = Records.components(record);
     } catch (PgException closed) {
-      return record; // a user's codec may take it; if not, binding reports this
+      return record; // binding reports this
     }
     boolean copied = false;
     for (int i = 0; i < components.length; i++) {

@@ -10,6 +10,8 @@ import io.pgwire.PgConnection;
 import io.pgwire.impl.testing.DatabaseTest;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -76,5 +78,31 @@ class CustomCodecTest extends DatabaseTest {
     assertThatThrownBy(() -> custom.sql("select point(0.5, 0)").as(Point.class).one())
         .isInstanceOf(NumberFormatException.class);
     assertUsable(custom);
+  }
+
+  @Test
+  void aCodecGetsTheCallersOwnObjectFromAnAsyncCall() {
+    record Tags(List<String> tags) {}
+    record Printer<T>(String typeName, Class<T> javaType) implements PgCodec<T> {
+      @Override
+      public String encode(T value) {
+        return value.toString();
+      }
+
+      @Override
+      public T decode(String text) {
+        throw new UnsupportedOperationException();
+      }
+    }
+    PgConfig config =
+        PgConfig.parse(server.url()).toBuilder()
+            .codec(new Printer<>("text", Map.class))
+            .codec(new Printer<>("text", Set.class))
+            .build();
+    PgConnection printing = closing(Pg.connect(config));
+    for (Object value : List.of(Map.of("k", new Tags(List.of("a"))), Set.of(1))) {
+      assertThat(printing.sql("select $1::text", value).async().one().join().get(0))
+          .isEqualTo(value.toString());
+    }
   }
 }
