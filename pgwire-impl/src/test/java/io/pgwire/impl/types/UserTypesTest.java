@@ -217,4 +217,22 @@ class UserTypesTest extends ContainerTestBase {
         .isEqualTo(new Person(Mood.SAD, List.of(home)));
     assertThat(connect("").call("pair", Object.class)).isEqualTo(List.of("sad", "(1,2)"));
   }
+
+  @Test
+  void aFieldThatTheServerWillNotTakeBackFailsNoTransaction() {
+    db.script(
+        """
+        create domain spot point; create table t (id int, v spot);
+        insert into t values (1, '(1,1)'), (2, '(9,9)');
+        alter domain spot add check (value[0] > 5) not valid
+        """);
+    String sql = "update t set id = id + 10 returning row(v)";
+    db.transaction(tx -> tx.sql(sql).list());
+    try (var stream = db.sql(sql).stream()) {
+      List<Row> rows = stream.toList();
+      failure("0A000", () -> rows.getFirst().get(0));
+      assertThat(rows.getLast().get(0)).isEqualTo(List.of("(9,9)"));
+    }
+    assertThat(ids()).containsExactly(21, 22);
+  }
 }
