@@ -19,6 +19,9 @@ public final class Schema {
   }
 
   Types types() {
+    if (types.isOutdated()) {
+      changed();
+    }
     return types;
   }
 

@@ -157,24 +157,17 @@ final class CompositeCodec extends FieldsCodec {
 
   private @Nullable Object[] read(Cursor in, Decoder[] decoders) {
     if (in.count(8) != decoders.length) {
-      throw changed();
+      throw ValueException.altered();
     }
     @Nullable Object[] values = new Object[decoders.length];
     for (int i = 0; i < values.length; i++) {
       int oid = in.int32();
       if (oid != UNTYPED && oid != types.get(i).oid()) {
-        throw changed();
+        throw ValueException.altered();
       }
       values[i] = in.read(decoders[i]);
     }
     return in.finish(values);
-  }
-
-  private static ValueException changed() {
-    return new ValueException(
-        "55000",
-        "the type was altered during the call or its transaction; the statement has run, and the"
-            + " value can be selected again");
   }
 
   @Override

@@ -15,8 +15,10 @@ import org.jspecify.annotations.Nullable;
 final class EnumCodec implements Codec {
   private final Set<String> labels;
   private final Map<String, List<String>> labelsByKey = new HashMap<>();
+  private final Runnable onNewLabel;
 
-  EnumCodec(List<String> labels) {
+  EnumCodec(List<String> labels, Runnable onNewLabel) {
+    this.onNewLabel = onNewLabel;
     this.labels = Set.copyOf(labels);
     for (String label : labels) {
       labelsByKey.computeIfAbsent(key(label), key -> new ArrayList<>()).add(label);
@@ -74,6 +76,10 @@ final class EnumCodec implements Codec {
       String label = Utf8.read(data, at, length);
       Object constant = known.get(label);
       if (constant == null && (constant = looseMatch(label, constants)) == null) {
+        if (!labels.contains(label) && labelsByKey.containsKey(key(label))) {
+          onNewLabel.run(); // only the catalog tells a renamed label from a second one like it
+          throw ValueException.altered();
+        }
         throw new ValueException(
             "22023", "no single constant fits the label; add one, or read it as String");
       }

@@ -28,6 +28,7 @@ public final class Types {
   private final List<PgCodec<?>> custom;
   private final Map<Integer, Known> known = new ConcurrentHashMap<>();
   private final TextForms textForms = new TextForms();
+  private volatile boolean outdated;
 
   /** Creates a catalog of the built-in types. */
   public Types() {
@@ -37,6 +38,11 @@ public final class Types {
   /** Creates a catalog of the built-in types, with the user's codecs. */
   public Types(List<PgCodec<?>> custom) {
     this.custom = custom;
+  }
+
+  /** Whether a value has shown that a definition changed; this must then be replaced. */
+  public boolean isOutdated() {
+    return outdated;
   }
 
   /** Whether a type is built in or has been learnt. */
@@ -127,12 +133,12 @@ public final class Types {
     return entry == null || entry.definition.equals(definition);
   }
 
-  private static Codec codec(TypeDefinition definition, List<PgType> parts) {
+  private Codec codec(TypeDefinition definition, List<PgType> parts) {
     return switch (definition.kind()) {
       case ARRAY -> new ArrayCodec(parts.getFirst(), definition.delimiter());
       case COMPOSITE -> new CompositeCodec(definition.labels(), parts);
       case DOMAIN -> parts.getFirst().codec();
-      case ENUM -> new EnumCodec(definition.labels());
+      case ENUM -> new EnumCodec(definition.labels(), () -> outdated = true);
       case HSTORE -> new HstoreCodec();
       case MULTIRANGE -> multirange(parts.getFirst());
       case RANGE -> new RangeCodec(parts.getFirst());

@@ -34,7 +34,7 @@ final class Untyped {
     } else if (target.raw().isRecord()) {
       return types.builtIn("record");
     }
-    return of(target.raw().isEnum() ? new EnumCodec(List.of()) : new HstoreCodec());
+    return of(target.raw().isEnum() ? new EnumCodec(List.of(), () -> {}) : new HstoreCodec());
   }
 
   private static PgType of(Codec codec) {

@@ -31,6 +31,13 @@ final class ValueException extends RuntimeException {
     return new ValueException("22003", problem);
   }
 
+  static ValueException altered() {
+    return new ValueException(
+        "55000",
+        "the type was altered since it was looked up; the statement has run, and the value can be"
+            + " selected again");
+  }
+
   static ValueException malformed() {
     return new ValueException("22P03", "the server sent bytes that are not a value of this type");
   }

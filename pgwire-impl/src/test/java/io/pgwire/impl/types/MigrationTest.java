@@ -182,4 +182,15 @@ class MigrationTest extends DatabaseTest {
     String script = "create type gone as (v int); select row(1)::gone; drop type gone";
     assertThat(db.script(script).get(1).one().get(0)).isEqualTo("(1)");
   }
+
+  @Test
+  void aReaderLearnsOfARespelledLabel() {
+    assumeTrue(server.majorVersion() >= 10);
+    other.script("create type mood as enum ('sad'); create table t as select 1 id, 'sad'::mood v");
+    var read = db.sql(READ).as(Mood.class);
+    assertThat(read.one()).isEqualTo(Mood.SAD);
+    other.script("alter type mood rename value 'sad' to 'Sad'");
+    failure("55000", read::one);
+    assertThat(read.one()).isEqualTo(Mood.SAD);
+  }
 }
