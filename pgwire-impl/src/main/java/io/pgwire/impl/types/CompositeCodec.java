@@ -4,6 +4,7 @@ import io.pgwire.impl.protocol.Buffer;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -69,7 +70,7 @@ final class CompositeCodec extends FieldsCodec {
       return attributes(snapshot.original().getClass(), snapshot.components());
     } else if (value instanceof Map<?, ?> map
         && map.size() == names.size()
-        && names.containsAll(map.keySet())) {
+        && new HashSet<Object>(map.keySet()).containsAll(names)) {
       return i -> map.get(names.get(i));
     }
     throw ValueException.expected("a record, or a Map with exactly the keys " + listed());

@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.StringTokenizer;
 import org.jspecify.annotations.Nullable;
 
-/** The names of the types whose OIDs are the same on every server. */
+/** The names of the types whose OIDs are the same on every server, but for row types. */
 final class TypeNames {
   static final int RECORD = 2249;
   static final int RECORD_ARRAY = 2287;
@@ -15,8 +15,8 @@ final class TypeNames {
       """
       bool:16:1000 bytea:17:1001 char:18:1002 name:19:1003 int8:20:1016 int2:21:1005
       int2vector:22:1006 int4:23:1007 regproc:24:1008 text:25:1009 oid:26:1028 tid:27:1010
-      xid:28:1011 cid:29:1012 oidvector:30:1013 pg_ddl_command:32 pg_type:71:210
-      pg_attribute:75:270 pg_proc:81:272 pg_class:83:273 json:114:199 xml:142:143 pg_node_tree:194
+      xid:28:1011 cid:29:1012 oidvector:30:1013 pg_ddl_command:32
+      json:114:199 xml:142:143 pg_node_tree:194
       table_am_handler:269 index_am_handler:325 point:600:1017 lseg:601:1018 path:602:1019
       box:603:1020 polygon:604:1027 line:628:629 cidr:650:651 float4:700:1021 float8:701:1022
       unknown:705 circle:718:719 macaddr8:774:775 money:790:791 macaddr:829:1040 inet:869:1041
@@ -37,7 +37,6 @@ final class TypeNames {
       pg_brin_bloom_summary:4600 pg_brin_minmax_multi_summary:4601 pg_mcv_list:5017
       pg_snapshot:5038:5039 xid8:5069:271 anycompatible:5077 anycompatiblearray:5078
       anycompatiblenonarray:5079 anycompatiblerange:5080
-      pg_database:1248 pg_authid:2842 pg_auth_members:2843 pg_shseclabel:4066 pg_subscription:6101
       """;
 
   private static final Map<Integer, String> NAMES = new HashMap<>(512);

@@ -143,7 +143,9 @@ class OtherValuesTest extends ValueTestBase {
     boolean complete = version >= 12 && version <= 18;
     List<Type> builtIn =
         db
-            .sql("select oid, typname from pg_type where oid < 10000 and typname <> 'smgr'")
+            .sql(
+                "select oid, typname from pg_type where oid < 10000 and typname <> 'smgr'"
+                    + " and typtype <> 'c' and typelem not in (select reltype from pg_class where reltype > 0)")
             .as(Type.class)
             .list()
             .stream()

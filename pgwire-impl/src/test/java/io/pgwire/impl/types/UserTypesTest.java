@@ -9,6 +9,7 @@ import io.pgwire.Range;
 import io.pgwire.Row;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -234,5 +235,17 @@ class UserTypesTest extends ContainerTestBase {
       assertThat(rows.getLast().get(0)).isEqualTo(List.of("(9,9)"));
     }
     assertThat(ids()).containsExactly(21, 22);
+  }
+
+  @Test
+  void aCatalogsRowIsAMapLikeAnyTables() {
+    Object row = db.sql("select c from pg_class c where relname = 'pg_type'").one().get(0);
+    assertThat(((Map<?, ?>) row).get("relname")).isEqualTo("pg_type");
+  }
+
+  @Test
+  void aNullKeyIsRefusedLikeAnyWrongKey() {
+    db.script("create type single as (a int)");
+    assertBindFails("single", Collections.singletonMap(null, 1), "exactly the keys");
   }
 }
