@@ -29,8 +29,8 @@ final class CopyOutRows<T> implements Spliterator<T> {
     this.transaction = transaction;
     this.statement = transaction.describe(query);
     String copy = copyOf(statement);
-    this.reader = statement.layout.reader(type);
     Session session = transaction.session;
+    this.reader = statement.layout.in(session.link.engine.parameters().snapshot()).reader(type);
     this.bytes = CopyOutStream.open(session.claim("a COPY", null, session.deadline()), copy);
     this.cursor = new CopyCursor(bytes::nextChunk, statement.layout.fields().size());
   }

@@ -248,4 +248,12 @@ class UserTypesTest extends ContainerTestBase {
     db.script("create type single as (a int)");
     assertBindFails("single", Collections.singletonMap(null, 1), "exactly the keys");
   }
+
+  @Test
+  void aCopyReadsNestedTextInTheSessionsDateStyle() {
+    db.script("create type visit as (p point, d date); set datestyle = 'SQL, DMY'");
+    try (var rows = db.copyOut("select '(,2020-02-03)'::visit", Object.class)) {
+      assertThat(rows.toList()).hasToString("[{p=null, d=2020-02-03}]");
+    }
+  }
 }
