@@ -72,9 +72,4 @@ enum CharCodec implements Codec, Decoder {
     }
     return value == 0 ? "" : Character.toString(value);
   }
-
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    encode(text, out);
-  }
 }

@@ -72,7 +72,10 @@ interface Codec {
   }
 
   /**
-   * Appends the binary form of text that the server wrote. It may throw as the JDK's parsers do.
+   * Appends the binary form of text that the server wrote, for the default {@link #textDecoder}. It
+   * may throw as the JDK's parsers do. By default the two forms are the same.
    */
-  void parse(String text, DateStyle style, Buffer out);
+  default void parse(String text, DateStyle style, Buffer out) {
+    Utf8.write(text, out);
+  }
 }

@@ -1,7 +1,5 @@
 package io.pgwire.impl.types;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import io.pgwire.impl.protocol.Buffer;
 import java.util.function.Function;
@@ -49,14 +47,10 @@ abstract class ContainerCodec implements Codec {
     };
   }
 
+  /** A class alone does not say what the parts are read as. */
   @Override
   public final @Nullable Decoder decoder(Class<?> target) {
-    return decoder(Target.of(target), Reading.BINARY);
-  }
-
-  @Override
-  public final @Nullable Decoder textDecoder(Class<?> target, DateStyle style) {
-    return decoder(Target.of(target), new Reading(false, style, 0));
+    return null;
   }
 
   @Override
@@ -73,13 +67,6 @@ abstract class ContainerCodec implements Codec {
     write(value, false, frame);
     Decoder printer = printer(part -> TextCodec.INSTANCE, Reading.TEXT);
     return String.valueOf(printer.read(frame.array(), 0, frame.size()));
-  }
-
-  @Override
-  public final void parse(String text, DateStyle style, Buffer out) {
-    Decoder decoder = requireNonNull(textDecoder(Object.class, style));
-    byte[] bytes = text.getBytes(UTF_8);
-    encode(requireNonNull(decoder.read(bytes, 0, bytes.length)), out);
   }
 
   /** Says in which part a value failed. */

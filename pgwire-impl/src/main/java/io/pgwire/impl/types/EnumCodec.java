@@ -118,9 +118,4 @@ final class EnumCodec implements Codec {
   public @Nullable Decoder textDecoder(Class<?> target, DateStyle style) {
     return decoder(target);
   }
-
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    Utf8.write(text, out);
-  }
 }

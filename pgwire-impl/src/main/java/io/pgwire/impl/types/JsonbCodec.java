@@ -49,9 +49,4 @@ enum JsonbCodec implements Codec, Decoder {
     }
     return Utf8.read(data, at + 1, length - 1);
   }
-
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    encode(text, out);
-  }
 }

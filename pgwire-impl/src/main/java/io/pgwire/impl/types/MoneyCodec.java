@@ -85,11 +85,6 @@ enum MoneyCodec implements Codec {
     };
   }
 
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    throw noScale();
-  }
-
   /** Reads an amount as any locale writes it: $1,234.50, -1.234,50 €, (￥1,234). */
   private static BigDecimal amount(String text) {
     List<String> groups = new ArrayList<>();

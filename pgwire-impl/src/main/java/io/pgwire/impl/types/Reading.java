@@ -6,7 +6,6 @@ package io.pgwire.impl.types;
  * @param depth how many anonymous records are around the value
  */
 record Reading(boolean binary, DateStyle style, int depth) {
-  static final Reading BINARY = new Reading(true, DateStyle.UNKNOWN, 0);
   static final Reading TEXT = new Reading(false, DateStyle.UNKNOWN, 0);
 
   /** Returns the reading of a field of an anonymous record. */

@@ -40,9 +40,4 @@ enum RegCodec implements Codec {
   public @Nullable Decoder textDecoder(Class<?> target, DateStyle style) {
     return target == String.class ? TextCodec.INSTANCE : null;
   }
-
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    throw new ValueException("0A000", "only the server knows the name's OID; cast it to oid");
-  }
 }

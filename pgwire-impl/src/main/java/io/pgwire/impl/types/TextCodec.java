@@ -55,11 +55,6 @@ enum TextCodec implements Codec, Decoder {
     return Utf8.read(data, at, length);
   }
 
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    Utf8.write(text, out);
-  }
-
   static String string(Object value) {
     if (value instanceof String || value instanceof Character) {
       return value.toString();

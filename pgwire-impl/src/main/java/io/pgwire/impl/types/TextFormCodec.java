@@ -37,11 +37,6 @@ enum TextFormCodec implements Codec {
     return target == String.class ? TextCodec.INSTANCE : null;
   }
 
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    throw noBinaryForm();
-  }
-
   private static ValueException noBinaryForm() {
     return new ValueException(
         "0A000", "the binary form of this type is not known; cast the column to text");

@@ -27,9 +27,4 @@ enum VoidCodec implements Codec, Decoder {
     ValueException.requireLength(length, 0);
     return null;
   }
-
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    ValueException.requireLength(text.length(), 0);
-  }
 }

@@ -24,9 +24,4 @@ enum XmlCodec implements Codec {
   public @Nullable Decoder decoder(Class<?> target) {
     return target == String.class ? TextCodec.INSTANCE : null;
   }
-
-  @Override
-  public void parse(String text, DateStyle style, Buffer out) {
-    Utf8.write(text, out);
-  }
 }
