@@ -1,6 +1,5 @@
 package io.pgwire.impl.types;
 
-
 import io.pgwire.impl.protocol.Buffer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

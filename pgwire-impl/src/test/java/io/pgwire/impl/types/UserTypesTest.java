@@ -239,7 +239,7 @@ class UserTypesTest extends ContainerTestBase {
 
   @Test
   void aCatalogsRowIsAMapLikeAnyTables() {
-    Object row = db.sql("select c from pg_class c where relname = 'pg_type'").one().get(0);
+    Object row = db.sql("select c from pg_class c where oid = 1247").one().get(0);
     assertThat(((Map<?, ?>) row).get("relname")).isEqualTo("pg_type");
   }
 
@@ -251,8 +251,8 @@ class UserTypesTest extends ContainerTestBase {
 
   @Test
   void aCopyReadsNestedTextInTheSessionsDateStyle() {
-    db.script("create type visit as (p point, d date); set datestyle = 'SQL, DMY'");
-    try (var rows = db.copyOut("select '(,2020-02-03)'::visit", Object.class)) {
+    db.script("create type stop as (p point, d date); set datestyle = 'SQL, DMY'");
+    try (var rows = db.copyOut("select '(,2020-02-03)'::stop", Object.class)) {
       assertThat(rows.toList()).hasToString("[{p=null, d=2020-02-03}]");
     }
   }
