@@ -10,11 +10,6 @@ enum BitCodec implements Codec, Decoder {
   INSTANCE;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public boolean encodesStrings() {
     return true;
   }

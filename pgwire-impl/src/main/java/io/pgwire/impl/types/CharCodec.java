@@ -7,11 +7,6 @@ import org.jspecify.annotations.Nullable;
 enum CharCodec implements Codec, Decoder {
   INSTANCE;
 
-  @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
   /** The server's text parser would keep the first byte of a longer String. */
   @Override
   public boolean encodesStrings() {

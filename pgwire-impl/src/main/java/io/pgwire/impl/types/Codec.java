@@ -13,7 +13,9 @@ import org.jspecify.annotations.Nullable;
  */
 interface Codec {
   /** Returns the class of the values that are read when no class is asked for. */
-  Class<?> javaType();
+  default Class<?> javaType() {
+    return String.class;
+  }
 
   /**
    * Returns whether values can travel in binary. If not, they are bound through {@link #format}.

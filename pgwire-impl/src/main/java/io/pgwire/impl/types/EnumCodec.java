@@ -26,11 +26,6 @@ final class EnumCodec implements Codec {
   }
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public boolean encodesStrings() {
     return true;
   }

@@ -22,11 +22,6 @@ enum InetCodec implements Codec, Decoder {
   private static final int V6 = 3;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public void encode(Object value, Buffer out) {
     if (!(value instanceof InetAddress address)) {
       throw ValueException.expected("an InetAddress or a String");

@@ -10,11 +10,6 @@ enum JsonbCodec implements Codec, Decoder {
   private static final int VERSION = 1;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public boolean encodesStrings() {
     return true;
   }

@@ -11,11 +11,6 @@ enum RegCodec implements Codec {
   INSTANCE;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public boolean readsBinary() {
     return false;
   }

@@ -14,11 +14,6 @@ enum TextCodec implements Codec, Decoder {
   private static final int MAX_NAME_BYTES = 63;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public boolean encodesStrings() {
     return true;
   }

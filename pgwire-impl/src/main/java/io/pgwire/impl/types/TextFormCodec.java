@@ -8,11 +8,6 @@ enum TextFormCodec implements Codec {
   INSTANCE;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public boolean readsBinary() {
     return false;
   }

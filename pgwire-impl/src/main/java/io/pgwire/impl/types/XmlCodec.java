@@ -11,11 +11,6 @@ enum XmlCodec implements Codec {
   INSTANCE;
 
   @Override
-  public Class<?> javaType() {
-    return String.class;
-  }
-
-  @Override
   public void encode(Object value, Buffer out) {
     throw ValueException.expected("a String of XML");
   }
