@@ -195,7 +195,10 @@ final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
       EndTransaction commit = new EndTransaction(true);
       session.run(commit, sql(), deadline);
       if (!commit.committed()) {
-        throw Failures.of(fetch, sql(), -1, deadline);
+        throw fetch.hasSucceeded()
+            ? new PgException(
+                "25P02", "the stream was rolled back, as a look-up of its types failed")
+            : Failures.of(fetch, sql(), -1, deadline);
       }
     } catch (RuntimeException | Error failure) {
       session.rollBackAndRelease();

@@ -182,7 +182,8 @@ class RoutingTest extends PoolTestBase {
               "held by a transaction",
               "backend " + borrowed.processId() + ": held by a borrower",
               Thread.currentThread().getName())
-          .returns(false, e -> ((PgTimeoutException) e).mayHaveTakenEffect());
+          .isInstanceOfSatisfying(
+              PgTimeoutException.class, e -> assertThat(e.mayHaveTakenEffect()).isFalse());
       assertThat(pool.stats()).returns(1L, PoolStats::timeouts).returns(0, PoolStats::waiting);
     }
   }
