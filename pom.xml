@@ -11,11 +11,13 @@
 
   <name>pgwire</name>
   <description>A PostgreSQL client for Java 21+: plain blocking code that pipelines by itself.</description>
+  <inceptionYear>2026</inceptionYear>
 
   <licenses>
     <license>
       <name>Apache-2.0</name>
       <url>https://www.apache.org/licenses/LICENSE-2.0.txt</url>
+      <distribution>repo</distribution>
     </license>
   </licenses>
 
@@ -23,6 +25,7 @@
     <module>pgwire-api</module>
     <module>pgwire-testkit</module>
     <module>pgwire-impl</module>
+    <module>pgwire-opentelemetry</module>
     <module>pgwire-bench</module>
     <module>examples</module>
   </modules>
@@ -31,11 +34,13 @@
     <maven.compiler.release>21</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <maven.deploy.skip>false</maven.deploy.skip>
 
     <!-- The server that tests, examples and benchmarks start: "embedded" or "container". -->
     <pgwire.server>embedded</pgwire.server>
     <pgwire.postgres.version>18.7.0</pgwire.postgres.version>
 
+    <opentelemetry.version>1.68.0</opentelemetry.version>
     <jmh.version>1.37</jmh.version>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:JSpecifyMode=true</nullaway.options>
@@ -51,6 +56,11 @@
       <dependency>
         <groupId>io.pgwire</groupId>
         <artifactId>pgwire-impl</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.pgwire</groupId>
+        <artifactId>pgwire-opentelemetry</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -122,6 +132,11 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <archive>
+              <addMavenDescriptor>false</addMavenDescriptor>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
@@ -139,7 +154,12 @@
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
           <configuration>
-            <parameters>true</parameters>
+            <!-- Stack traces keep their lines. Names of local variables would only swell the jars. -->
+            <debuglevel>source,lines</debuglevel>
+            <compilerArgs>
+              <!-- No bootstrap at the first use of each concatenation, and smaller classes. -->
+              <arg>-XDstringConcat=inline</arg>
+            </compilerArgs>
             <!-- Tests run on the class path, so they compile there too. -->
             <useModulePath>false</useModulePath>
           </configuration>
@@ -208,7 +228,7 @@
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <compilerArgs>
+              <compilerArgs combine.children="append">
                 <arg>-Xlint:all,-processing,-serial,-try,-classfile,-path</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>-XDaddTypeAnnotationsToSymbol=true</arg>
@@ -261,6 +281,49 @@
               <execution>
                 <goals>
                   <goal>check</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Jars of sources and Javadoc. Modules that are not published skip them. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <configuration>
+              <skipSource>${maven.deploy.skip}</skipSource>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <skip>${maven.deploy.skip}</skip>
+              <!-- "missing" would ask for a tag on every parameter and result. -->
+              <doclint>all,-missing</doclint>
+              <failOnWarnings>true</failOnWarnings>
+              <notimestamp>true</notimestamp>
+              <quiet>true</quiet>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <bottom>Licensed under the Apache License 2.0.</bottom>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
                 </goals>
               </execution>
             </executions>

@@ -1,0 +1,57 @@
+package io.pgwire.opentelemetry;
+
+import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What may be reported of some SQL.
+ *
+ * @param operation the command, from a fixed set so that metrics stay few; null if it is not known
+ * @param text the SQL without literals and comments; null if a value could remain in it
+ */
+record SqlSummary(@Nullable String operation, @Nullable String text) {
+  static final int MAX_TEXT = 4096;
+
+  /** Commands in which a value can only be a literal or a parameter. */
+  private static final Set<String> WITH_TEXT =
+      words("SELECT INSERT UPDATE DELETE MERGE WITH VALUES TABLE CALL COPY COMMIT ROLLBACK");
+
+  /** Others may hold a value as a bare word, as {@code SET app.tenant = acme} does. */
+  private static final Set<String> WITHOUT_TEXT =
+      words(
+          "ABORT ALTER ANALYZE BEGIN CHECKPOINT CLOSE CLUSTER COMMENT CREATE DEALLOCATE DECLARE"
+              + " DISCARD DO DROP END EXECUTE EXPLAIN FETCH GRANT IMPORT LOAD LOCK MOVE NOTIFY"
+              + " PREPARE REASSIGN REFRESH REINDEX RELEASE RESET REVOKE SAVEPOINT SECURITY SET"
+              + " SHOW START TRUNCATE VACUUM");
+
+  static SqlSummary of(String sql) {
+    StringBuilder text = new StringBuilder();
+    boolean isSafe = true;
+    boolean atStart = true;
+    int statements = 0;
+    String shared = null;
+    for (SqlTokens tokens = new SqlTokens(sql); tokens.hasNext(); ) {
+      String token = tokens.next();
+      if (token.equals(";")) {
+        atStart = true;
+      } else if (atStart && !token.equals(" ") && !token.equals("(")) {
+        String command = token.toUpperCase(Locale.ROOT);
+        isSafe &= WITH_TEXT.contains(command);
+        boolean isKnown = WITH_TEXT.contains(command) || WITHOUT_TEXT.contains(command);
+        shared = isKnown && (statements == 0 || command.equals(shared)) ? command : null;
+        statements++;
+        atStart = false;
+      }
+      if (text.length() < MAX_TEXT) {
+        text.append(token, 0, Math.min(token.length(), MAX_TEXT - text.length()));
+      }
+    }
+    String operation = statements < 2 ? shared : shared == null ? "BATCH" : "BATCH " + shared;
+    return new SqlSummary(operation, isSafe ? text.toString().strip() : null);
+  }
+
+  private static Set<String> words(String words) {
+    return Set.of(words.split(" ", -1));
+  }
+}

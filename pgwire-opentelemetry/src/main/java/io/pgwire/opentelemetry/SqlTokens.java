@@ -1,0 +1,142 @@
+package io.pgwire.opentelemetry;
+
+/**
+ * Splits SQL as PostgreSQL does, but gives {@code ?} for a literal, and one space for a run of
+ * blanks and comments. A literal whose end is in doubt takes all the rest with it.
+ */
+final class SqlTokens {
+  private static final String HIDDEN = "?";
+
+  private final String sql;
+  private int at;
+
+  SqlTokens(String sql) {
+    this.sql = sql;
+  }
+
+  boolean hasNext() {
+    return at < sql.length();
+  }
+
+  String next() {
+    int start = at;
+    skipBlanks();
+    if (at > start) {
+      return " ";
+    }
+    char first = sql.charAt(at++);
+    if (first == '\'') {
+      return string(false);
+    } else if (first == '"') {
+      return skipPast("\"") ? sql.substring(start, at) : HIDDEN;
+    } else if (first == '$') {
+      return dollar(start);
+    } else if (isDigit(first) || (first == '.' && isDigit(peek()))) {
+      return number();
+    } else if (isLetter(first)) {
+      return word(start);
+    }
+    return String.valueOf(first);
+  }
+
+  private String word(int start) {
+    while (isLetter(peek()) || isDigit(peek()) || peek() == '$') {
+      at++;
+    }
+    String word = sql.substring(start, at);
+    if (peek() == '\'' && word.length() == 1 && "eEbBxXnN".contains(word)) {
+      at++;
+      return string(word.equalsIgnoreCase("e"));
+    }
+    return word.equalsIgnoreCase("true") || word.equalsIgnoreCase("false") ? HIDDEN : word;
+  }
+
+  private String number() {
+    while (isLetter(peek()) || isDigit(peek()) || peek() == '.' || isSignOfExponent()) {
+      at++;
+    }
+    return HIDDEN;
+  }
+
+  private boolean isSignOfExponent() {
+    return (peek() == '+' || peek() == '-')
+        && Character.toLowerCase(sql.charAt(at - 1)) == 'e'
+        && at + 1 < sql.length()
+        && isDigit(sql.charAt(at + 1));
+  }
+
+  private String string(boolean hasEscapes) {
+    while (hasNext()) {
+      char c = sql.charAt(at++);
+      if (c == '\\') {
+        // Without an E, standard_conforming_strings decides whether this quote ends the string.
+        at = peek() == '\'' && !hasEscapes ? sql.length() : at + 1;
+      } else if (c == '\'') {
+        if (peek() != '\'') {
+          break;
+        }
+        at++;
+      }
+    }
+    return HIDDEN;
+  }
+
+  private String dollar(int start) {
+    if (isDigit(peek())) {
+      while (isDigit(peek())) {
+        at++;
+      }
+      return sql.substring(start, at);
+    }
+    while (isLetter(peek()) || isDigit(peek())) {
+      at++;
+    }
+    if (peek() == '$') {
+      skipPast(sql.substring(start, ++at));
+    }
+    return HIDDEN;
+  }
+
+  private void skipBlanks() {
+    while (hasNext()) {
+      if (peek() <= ' ') {
+        at++;
+      } else if (sql.startsWith("--", at)) {
+        while (hasNext() && peek() != '\n' && peek() != '\r') {
+          at++;
+        }
+      } else if (sql.startsWith("/*", at)) {
+        skipNestedComment();
+      } else {
+        return;
+      }
+    }
+  }
+
+  private void skipNestedComment() {
+    int depth = 0;
+    do {
+      int change = sql.startsWith("/*", at) ? 1 : sql.startsWith("*/", at) ? -1 : 0;
+      depth += change;
+      at += change == 0 ? 1 : 2;
+    } while (depth > 0 && hasNext());
+  }
+
+  private boolean skipPast(String end) {
+    int found = sql.indexOf(end, at);
+    at = found < 0 ? sql.length() : found + end.length();
+    return found >= 0;
+  }
+
+  private char peek() {
+    return hasNext() ? sql.charAt(at) : '\0';
+  }
+
+  private static boolean isDigit(char c) {
+    return c >= '0' && c <= '9';
+  }
+
+  private static boolean isLetter(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c >= 0x80;
+  }
+}

@@ -1,0 +1,47 @@
+package io.pgwire.opentelemetry;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SqlSummaryTest {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          select a1, b$2 from t where id = $12    | SELECT       | select a1, b$2 from t where id = $12
+          select 'it''s', $1, 'a\\b', U&'d'       | SELECT       | select ?, $1, ?, U&?
+          select E'a\\'b\\\\', x'1f', date'2020'  | SELECT       | select ?, ?, date?
+          select 1, -.5, 1.5e-10, 0xFF, 1_0, TRUE | SELECT       | select ?, -?, ?, ?, ?, ?
+          select $$a'$$, $x$ $$; $x$, "it's 1"    | SELECT       | select ?, ?, "it's 1"
+          /* a /* b */ c */ (Values (1)) -- d     | VALUES       | (Values (?))
+          select 'a\\', ' hush ', 1               | SELECT       | select ?
+          delete from t; delete from u;           | BATCH DELETE | delete from t; delete from u;
+          table t; delete from u; table t         | BATCH        | table t; delete from u; table t
+          set app.tenant = hush                   | SET          |
+          select 1; alter role a password 'hush'  | BATCH        |
+          hush                                    |              |
+          """)
+  void literalsAndCommentsAreLeftOut(String sql, String operation, String text) {
+    assertThat(SqlSummary.of(sql)).isEqualTo(new SqlSummary(operation, text));
+  }
+
+  @Test
+  void sqlThatIsCutOffAnywhereShowsNoValue() {
+    String sql = "select 'Z''Z', e'Z\\'Z', $q$Z$$Z$q$, 7.7e+7 /*Z/*Z*/Z*/ --Z\n, 'Z\\', 'Z'";
+    for (int end = 0; end <= sql.length(); end++) {
+      String text = SqlSummary.of(sql.substring(0, end)).text();
+      assertThat(String.valueOf(text)).doesNotContain(List.of("Z", "7"));
+    }
+  }
+
+  @Test
+  void longTextIsCut() {
+    assertThat(SqlSummary.of("select " + "name,".repeat(5000)).text()).hasSize(SqlSummary.MAX_TEXT);
+  }
+}
