@@ -33,5 +33,10 @@
       <artifactId>jackson-databind</artifactId>
       <version>3.3.0</version>
     </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-opentelemetry</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
