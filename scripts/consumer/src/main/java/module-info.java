@@ -1,0 +1,7 @@
+module shop {
+  requires io.pgwire;
+  requires io.pgwire.opentelemetry;
+
+  opens shop to
+      io.pgwire.impl;
+}
