@@ -85,7 +85,7 @@ final class Database implements AutoCloseable {
       return "";
     }
     proxy = new DelayProxy(embedded.host(), embedded.port());
-    String url = "postgresql://postgres@127.0.0.1:" + proxy.port() + "/postgres?sslmode=disable";
+    String url = "postgresql://postgres@localhost:" + proxy.port() + "/postgres?sslmode=disable";
     urls.put(Workload.Link.PROXY, url);
     try (Connection proxied = JdbcClient.connect(url)) {
       roundTrip(proxied, 3000);
@@ -106,6 +106,7 @@ final class Database implements AutoCloseable {
   /** Runs a trial on empty tables, and checks what it wrote. */
   Sample run(Trial trial, Fork fork, PrintStream out) throws IOException, SQLException {
     long cpu = proxy == null ? 0 : proxy.cpuNanos();
+    long start = System.nanoTime();
     Sample sample;
     try {
       sample = fork.run(trial, out);
@@ -119,7 +120,7 @@ final class Database implements AutoCloseable {
       execute(Insert.RESET);
     }
     if (proxy != null && trial.workload().link() == Workload.Link.PROXY) {
-      double nanos = (double) trial.warmUp().plus(trial.time()).toNanos();
+      double nanos = (double) (System.nanoTime() - start);
       return sample.with(Figure.PROXY_CPU, 100 * (double) (proxy.cpuNanos() - cpu) / nanos);
     }
     return sample;

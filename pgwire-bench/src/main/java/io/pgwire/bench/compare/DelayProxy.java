@@ -3,6 +3,7 @@ package io.pgwire.bench.compare;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -34,7 +35,9 @@ final class DelayProxy implements AutoCloseable {
 
   DelayProxy(String host, int port) throws IOException {
     server = new InetSocketAddress(host, port);
-    listener.bind(new InetSocketAddress("127.0.0.1", 0)).configureBlocking(false);
+    listener
+        .bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+        .configureBlocking(false);
     listener.register(selector, SelectionKey.OP_ACCEPT);
     thread.start();
   }

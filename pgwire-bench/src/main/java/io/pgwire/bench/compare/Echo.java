@@ -1,5 +1,7 @@
 package io.pgwire.bench.compare;
 
+import static io.pgwire.bench.compare.R2dbcClient.column;
+
 import io.pgwire.PgClient;
 import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.vertx.core.Future;
@@ -50,7 +52,7 @@ final class Echo implements Work<byte[]> {
   public Mono<byte[]> r2dbc(PostgresqlConnection db, int n) {
     return R2dbcClient.rows(
             db.createStatement("select $1::bytea").bind(0, value()),
-            row -> row.get(0, byte[].class))
+            row -> column(row, 0, byte[].class))
         .single();
   }
 

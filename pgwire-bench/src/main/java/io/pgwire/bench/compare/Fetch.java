@@ -1,5 +1,7 @@
 package io.pgwire.bench.compare;
 
+import static io.pgwire.bench.compare.R2dbcClient.column;
+
 import io.pgwire.PgClient;
 import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.vertx.core.Future;
@@ -102,14 +104,14 @@ record Fetch(int units) implements Work<List<Fetch.Sale>> {
             db.createStatement(SELECT + "$1").bind(0, (long) units),
             row ->
                 new Sale(
-                    row.get(0, Long.class),
-                    row.get(1, Integer.class),
-                    row.get(2, String.class),
-                    row.get(3, Boolean.class),
-                    row.get(4, Double.class),
-                    row.get(5, BigDecimal.class),
-                    row.get(6, UUID.class),
-                    row.get(7, OffsetDateTime.class)))
+                    column(row, 0, Long.class),
+                    column(row, 1, Integer.class),
+                    column(row, 2, String.class),
+                    column(row, 3, Boolean.class),
+                    column(row, 4, Double.class),
+                    column(row, 5, BigDecimal.class),
+                    column(row, 6, UUID.class),
+                    column(row, 7, OffsetDateTime.class)))
         .collectList();
   }
 

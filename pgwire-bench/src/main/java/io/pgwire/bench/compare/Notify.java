@@ -16,21 +16,10 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 final class Notify {
   private static final String CHANNEL = "pgwire_bench";
-  static final int BURST = 5000;
+  private static final int BURST = 5000;
 
-  /** Sends one each millisecond, which carries the time when it was sent. */
-  private static final String STEADY =
-      """
-      do $$
-      declare start timestamptz := clock_timestamp();
-      begin
-        for n in 1..%s loop
-          perform pg_sleep_until(start + n * interval '1 ms');
-          perform pg_notify('%s', (extract(epoch from clock_timestamp()) * 1e6)::bigint::text);
-          commit;
-        end loop;
-      end $$
-      """;
+  /** Longer than the 1 ms for which pgjdbc waits for more, or it would hold many back. */
+  private static final int GAP_MILLIS = 2;
 
   private Notify() {}
 
@@ -62,8 +51,8 @@ final class Notify {
 
   /** Times each notification by the wall clock, so the server must be on this machine. */
   static Sample steady(Trial trial) throws Exception {
-    int warmUp = (int) trial.warmUp().toMillis() + 1;
-    int total = warmUp + (int) trial.time().toMillis() + 1;
+    int warmUp = (int) trial.warmUp().toMillis() / GAP_MILLIS + 1;
+    int total = warmUp + (int) trial.time().toMillis() / GAP_MILLIS + 1;
     try (Client client = trial.open();
         Connection publisher = JdbcClient.connect(trial.url());
         Statement publish = publisher.createStatement()) {
@@ -85,9 +74,25 @@ final class Notify {
               all.complete(true);
             }
           });
-      publish.execute(STEADY.formatted(total, CHANNEL));
+      publish.execute(steadyPublisher(total));
       all.get(30, TimeUnit.SECONDS);
       return meter.sample(1);
     }
+  }
+
+  /** Returns a script whose notifications each carry the time when they were sent. */
+  private static String steadyPublisher(int count) {
+    return """
+        do $$
+        declare start timestamptz := clock_timestamp();
+        begin
+          for n in 1..%s loop
+            perform pg_sleep_until(start + n * interval '%s ms');
+            perform pg_notify('%s', (extract(epoch from clock_timestamp()) * 1e6)::bigint::text);
+            commit;
+          end loop;
+        end $$
+        """
+        .formatted(count, GAP_MILLIS, CHANNEL);
   }
 }

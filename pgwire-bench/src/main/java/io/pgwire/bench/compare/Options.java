@@ -60,7 +60,7 @@ final class Options {
       options.rounds = 1;
     }
     if (List.of(args).contains("--quick")) {
-      options.scale = 0.35;
+      options.scale = 0.3;
     }
     for (String arg : args) {
       if (arg.matches("postgres(ql)?://.*")) {

@@ -1,5 +1,7 @@
 package io.pgwire.bench.compare;
 
+import static io.pgwire.bench.compare.R2dbcClient.column;
+
 import io.pgwire.PgClient;
 import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.vertx.core.Future;
@@ -63,7 +65,9 @@ record PointSelect() implements Work<PointSelect.Item> {
             db.createStatement(SELECT + "$1").bind(0, n % ROWS),
             row ->
                 new Item(
-                    row.get(0, Integer.class), row.get(1, String.class), row.get(2, Long.class)))
+                    column(row, 0, Integer.class),
+                    column(row, 1, String.class),
+                    column(row, 2, Long.class)))
         .single();
   }
 

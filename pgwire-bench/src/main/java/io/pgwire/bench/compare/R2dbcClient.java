@@ -5,7 +5,9 @@ import io.r2dbc.postgresql.api.PostgresqlResult;
 import io.r2dbc.postgresql.api.PostgresqlStatement;
 import io.r2dbc.spi.ConnectionFactories;
 import io.r2dbc.spi.ConnectionFactory;
+import io.r2dbc.spi.Readable;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -31,9 +33,12 @@ final class R2dbcClient implements Client {
     return Client.with(url.replaceFirst("^\\w+", "r2dbc:postgresql"), "forceBinary=true");
   }
 
-  static <T> Flux<T> rows(
-      PostgresqlStatement statement, Function<io.r2dbc.spi.Readable, T> mapper) {
+  static <T> Flux<T> rows(PostgresqlStatement statement, Function<Readable, T> mapper) {
     return statement.execute().flatMap(result -> result.map(mapper));
+  }
+
+  static <T> T column(Readable row, int index, Class<T> type) {
+    return Objects.requireNonNull(row.get(index, type));
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.pgwire.bench.compare;
 
+import static io.pgwire.bench.compare.R2dbcClient.column;
+
 import io.pgwire.PgClient;
 import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.vertx.core.Future;
@@ -43,7 +45,7 @@ record Sleep() implements Work<Integer> {
   @Override
   public Mono<Integer> r2dbc(PostgresqlConnection db, int n) {
     return R2dbcClient.rows(
-            db.createStatement(NUMBERED).bind(0, n), row -> row.get(0, Integer.class))
+            db.createStatement(NUMBERED).bind(0, n), row -> column(row, 0, Integer.class))
         .single();
   }
 

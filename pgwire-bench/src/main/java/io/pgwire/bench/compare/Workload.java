@@ -209,13 +209,13 @@ record Workload(
               FASTEST),
           new Workload(
               "notify-steady",
-              "NOTIFY to consumer, 1,000 each second",
+              "NOTIFY to consumer, 500 each second",
               "notification",
               Notify::steady,
               Link.SAME_CLOCK,
               Size.ONE,
               0.5,
-              3,
+              4,
               FASTEST),
           new Workload(
               "unix",
