@@ -43,8 +43,10 @@ record Der(int tag, byte[] content) {
     return children.get(index);
   }
 
+  /** Returns an unsigned integer, or the largest int for one that is larger still. */
   int intValue() {
-    return new BigInteger(1, content).intValue();
+    BigInteger value = new BigInteger(1, content);
+    return value.bitLength() < Integer.SIZE ? value.intValue() : Integer.MAX_VALUE;
   }
 
   /** Returns an object identifier in dotted form. */

@@ -23,6 +23,9 @@ final class KeyEncryption {
   private static final String PBES2 = "1.2.840.113549.1.5.13";
   private static final String PBKDF2 = "1.2.840.113549.1.5.12";
 
+  /** The JDK's own limit for PKCS#12. OpenSSL uses 2,048 unless told otherwise. */
+  private static final int MAX_ITERATIONS = 5_000_000;
+
   /** A block cipher in CBC mode, and its key's size in bytes. */
   private record Cbc(String algorithm, int keySize) {
     static Cbc named(String nameOrOid) throws IOException {
@@ -111,6 +114,7 @@ final class KeyEncryption {
     if (scheme.child(0).oid().equals(PBES2)) {
       return pbes2(scheme.child(1), info.child(1).content(), password);
     }
+    iterations(scheme.child(1));
     EncryptedPrivateKeyInfo older = new EncryptedPrivateKeyInfo(info.encoded());
     Cipher cipher = Cipher.getInstance(older.getAlgName());
     cipher.init(
@@ -135,12 +139,22 @@ final class KeyEncryption {
         new PBEKeySpec(
             password.toCharArray(),
             pbkdf2.child(0).content(),
-            pbkdf2.child(1).intValue(),
+            iterations(pbkdf2),
             8 * cipher.keySize());
     SecretKeyFactory factory =
         SecretKeyFactory.getInstance("PBKDF2WithHmac" + hash(pbkdf2.children()));
     return cipher.decrypt(
         factory.generateSecret(spec).getEncoded(), encryption.child(1).content(), data);
+  }
+
+  /** Checks the count that follows the salt, since no timeout can stop the JDK's hashing. */
+  private static int iterations(Der parameters) throws IOException {
+    int count = parameters.child(1).intValue();
+    if (count > MAX_ITERATIONS) {
+      throw new IOException(
+          "it asks for over " + MAX_ITERATIONS + " iterations; encrypt it with a lower -iter");
+    }
+    return count;
   }
 
   private static String hash(List<Der> pbkdf2) throws IOException {
