@@ -13,6 +13,10 @@ import java.util.List;
 public final class ForkedJvm {
   public static final List<String> SMALL_HEAP = List.of("-Xmx64m", "-XX:+ExitOnOutOfMemoryError");
 
+  /** For a run too short to repay the optimising compiler and a concurrent collector. */
+  public static final List<String> SHORT_RUN =
+      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+
   private ForkedJvm() {}
 
   /** Returns what the program printed, after checking that it succeeded. */

@@ -126,6 +126,12 @@ public final class ScriptedSession {
     }
   }
 
+  /** Ends the server's side. Unlike closing, this lets the client read all that was sent. */
+  public ScriptedSession stopSending() throws IOException {
+    socket.shutdownOutput();
+    return this;
+  }
+
   public ScriptedSession authentication(int code, String data) throws IOException {
     return send('R', out -> out.int32(code).bytes(data.getBytes(UTF_8)));
   }
