@@ -10,7 +10,6 @@ import java.util.function.Supplier;
 
 /** Fetches the secrets of one login, afresh and only once the server has asked for them. */
 final class Credentials {
-  private static final System.Logger LOG = System.getLogger("io.pgwire");
 
   private final Options options;
   private final Endpoint endpoint;
@@ -53,7 +52,7 @@ final class Credentials {
               () -> missing("%s has none for %s:%s:%s".formatted(file, host, port, database)));
     } catch (IOException e) {
       String problem = "the password file " + file + " is ignored: " + e.getMessage();
-      LOG.log(System.Logger.Level.WARNING, problem);
+      System.getLogger("io.pgwire").log(System.Logger.Level.WARNING, problem);
       throw missing(problem);
     }
   }
