@@ -79,12 +79,18 @@
       <artifactId>r2dbc-postgresql</artifactId>
       <version>1.1.3.RELEASE</version>
       <exclusions>
-        <!-- Its older SCRAM library would displace parts of pgwire's. -->
+        <!-- Its older SCRAM library would displace parts of the one below. -->
         <exclusion>
           <groupId>com.ongres.scram</groupId>
           <artifactId>*</artifactId>
         </exclusion>
       </exclusions>
+    </dependency>
+    <!-- Vert.x and r2dbc need this to log in with SCRAM. -->
+    <dependency>
+      <groupId>com.ongres.scram</groupId>
+      <artifactId>scram-client</artifactId>
+      <version>3.4</version>
     </dependency>
     <!-- The peers' annotations, without which javac warns. -->
     <dependency>

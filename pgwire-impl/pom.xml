@@ -19,10 +19,11 @@
       <groupId>io.pgwire</groupId>
       <artifactId>pgwire-api</artifactId>
     </dependency>
+    <!-- The Unicode 3.2 tables with which SCRAM prepares a password. -->
     <dependency>
-      <groupId>com.ongres.scram</groupId>
-      <artifactId>scram-client</artifactId>
-      <version>3.4</version>
+      <groupId>com.ongres.stringprep</groupId>
+      <artifactId>stringprep</artifactId>
+      <version>2.4</version>
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>

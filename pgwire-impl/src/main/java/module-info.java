@@ -4,7 +4,7 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 module io.pgwire.impl {
   requires io.pgwire;
-  requires com.ongres.scram.client;
+  requires com.ongres.stringprep;
   requires jdk.net;
   requires static java.security.jgss;
   requires static jdk.jfr;

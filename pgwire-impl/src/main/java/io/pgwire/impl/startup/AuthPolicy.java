@@ -1,9 +1,12 @@
 package io.pgwire.impl.startup;
 
-import com.ongres.scram.common.util.TlsServerEndpoint;
 import io.pgwire.PgException;
+import java.io.IOException;
+import java.security.AlgorithmParameters;
 import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
 import java.security.cert.X509Certificate;
+import java.security.spec.PSSParameterSpec;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -92,10 +95,24 @@ final class AuthPolicy {
   /** RFC 5929's tls-server-end-point, which is undefined for a signature such as Ed25519. */
   private static byte[] hash(X509Certificate certificate) {
     try {
-      return TlsServerEndpoint.getChannelBindingHash(certificate);
-    } catch (GeneralSecurityException e) {
+      String digest = signatureDigest(certificate);
+      boolean weak = digest.matches("MD5|SHA-?1");
+      return MessageDigest.getInstance(weak ? "SHA-256" : digest).digest(certificate.getEncoded());
+    } catch (GeneralSecurityException | IOException e) {
       return UNBOUND;
     }
+  }
+
+  /** Most signatures have names such as SHA256withRSA, but PSS has its digest as a parameter. */
+  private static String signatureDigest(X509Certificate certificate)
+      throws GeneralSecurityException, IOException {
+    String name = certificate.getSigAlgName();
+    if (!name.equals("RSASSA-PSS")) {
+      return name.replaceFirst("(?i)with.*", "").replaceFirst("^SHA(?=\\d{3})", "SHA-");
+    }
+    AlgorithmParameters parameters = AlgorithmParameters.getInstance(name);
+    parameters.init(certificate.getSigAlgParams());
+    return parameters.getParameterSpec(PSSParameterSpec.class).getDigestAlgorithm();
   }
 
   private static PgException refusal(String reason) {

@@ -4,9 +4,9 @@ import com.ongres.stringprep.Tables;
 import java.text.Normalizer;
 
 /**
- * Prepares a SCRAM password exactly as the server and libpq do. They depart from RFC 4013, and so
- * from the SCRAM library: they judge the text before normalising it, turn a zero-width space into a
- * space, and use a password that fails the rules as it is.
+ * Prepares a SCRAM password exactly as the server and libpq do. They depart from RFC 4013: they
+ * judge the text before normalising it, turn a zero-width space into a space, and use a password
+ * that fails the rules as it is.
  */
 final class SaslPrep {
   private SaslPrep() {}

@@ -2,44 +2,36 @@ package io.pgwire.impl.startup;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.ongres.scram.client.ScramClient;
-import com.ongres.scram.common.ScramFunctions;
-import com.ongres.scram.common.ServerFirstMessage;
-import com.ongres.scram.common.exception.ScramException;
-import com.ongres.scram.common.util.TlsServerEndpoint;
 import io.pgwire.PgException;
+import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.ProtocolException;
 import java.io.InterruptedIOException;
 import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
 import java.security.SecureRandom;
+import java.util.Arrays;
 import java.util.Base64;
-import java.util.List;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
+import org.jspecify.annotations.Nullable;
 
-/**
- * The client's side of one SCRAM-SHA-256 exchange. The library has the messages and the proofs. The
- * password is salted here, because the library would first put it through a preparation that is not
- * the server's: see {@link SaslPrep}.
- */
+/** The client's side of one SCRAM-SHA-256 exchange, with the names of RFC 5802. */
 final class Scram {
   static final String MECHANISM = "SCRAM-SHA-256";
   static final String MECHANISM_PLUS = "SCRAM-SHA-256-PLUS";
 
   private static final String HMAC = "HmacSHA256";
+  private static final Pattern CHALLENGE =
+      Pattern.compile("r=([^,]+),s=([^,]+),i=([1-9][0-9]{0,17})(,.*)?");
 
-  /** The library meets a challenge that lacks a field with an AssertionError. */
-  private static final Pattern CHALLENGE = Pattern.compile("r=[^,]+,s=[^,]+,i=[^,]+(,.*)?");
-
-  private final String nonce = ScramFunctions.nonce(24, new SecureRandom());
   private final byte[] password;
   private final int maxIterations;
-  private final String mechanism;
+  private final String gs2Header;
   private final byte[] binding;
-
-  /** Until the challenge brings the salt, a client with a blank key, which never gives a proof. */
-  private ScramClient client;
+  private final String nonce;
+  private byte @Nullable [] serverSignature;
 
   /**
    * Starts an exchange.
@@ -49,52 +41,71 @@ final class Scram {
    *     anyone who took PLUS off the server's list.
    */
   Scram(String mechanism, byte[] binding, String password, int maxIterations) {
-    this.mechanism = mechanism;
-    this.binding = binding;
+    boolean plus = mechanism.equals(MECHANISM_PLUS);
+    this.gs2Header = plus ? "p=tls-server-end-point,," : binding.length > 0 ? "y,," : "n,,";
+    this.binding = plus ? binding : new byte[0];
     this.password = SaslPrep.prepare(password).getBytes(UTF_8);
     this.maxIterations = maxIterations;
-    this.client = newClient(new byte[32]);
+    byte[] random = new byte[18];
+    new SecureRandom().nextBytes(random);
+    this.nonce = base64(random);
   }
 
   byte[] clientFirst() {
-    return client.clientFirstMessage().toString().getBytes(UTF_8);
+    return (gs2Header + clientFirstBare()).getBytes(UTF_8);
   }
 
   byte[] clientFinal(byte[] serverFirst) throws InterruptedIOException {
     String text = new String(serverFirst, UTF_8);
-    if (!CHALLENGE.matcher(text).matches()) {
-      throw invalidChallenge("it must have a nonce, a salt and an iteration count");
+    Matcher challenge = CHALLENGE.matcher(text);
+    if (!challenge.matches() || Long.parseLong(challenge.group(3)) > Integer.MAX_VALUE) {
+      throw invalidChallenge("it must have a nonce, a salt and a positive iteration count");
     }
+    String fullNonce = challenge.group(1);
+    if (!fullNonce.startsWith(nonce) || fullNonce.equals(nonce)) {
+      throw invalidChallenge("its nonce does not extend the client's");
+    }
+    Buffer channel = new Buffer(64).text(gs2Header).bytes(binding);
+    String withoutProof =
+        "c=" + base64(Arrays.copyOf(channel.array(), channel.size())) + ",r=" + fullNonce;
+    String authMessage = clientFirstBare() + "," + text + "," + withoutProof;
     try {
-      ServerFirstMessage challenge = ServerFirstMessage.parseFrom(text, nonce);
-      byte[] salt = Base64.getDecoder().decode(challenge.getSalt());
-      client = newClient(saltedPassword(salt, challenge.getIterationCount()));
-      client.clientFirstMessage();
-      client.serverFirstMessage(text);
-    } catch (ScramException | IllegalArgumentException e) {
-      throw invalidChallenge(String.valueOf(e.getMessage()));
+      byte[] salted =
+          saltedPassword(salt(challenge.group(2)), Integer.parseInt(challenge.group(3)));
+      byte[] clientKey = hmac(salted, "Client Key");
+      byte[] storedKey = MessageDigest.getInstance("SHA-256").digest(clientKey);
+      serverSignature = hmac(hmac(salted, "Server Key"), authMessage);
+      byte[] proof = xorInto(clientKey, hmac(storedKey, authMessage));
+      return (withoutProof + ",p=" + base64(proof)).getBytes(UTF_8);
+    } catch (GeneralSecurityException e) {
+      throw new PgException("28000", "this JVM refuses the " + HMAC + " that SCRAM needs", e);
     }
-    return client.clientFinalMessage().toString().getBytes(UTF_8);
   }
 
   void verify(byte[] serverFinal) {
-    try {
-      client.serverFinalMessage(new String(serverFinal, UTF_8));
-    } catch (ScramException | IllegalArgumentException e) {
+    byte[] verifier = new String(serverFinal, UTF_8).split(",", 2)[0].getBytes(UTF_8);
+    if (serverSignature == null
+        || !MessageDigest.isEqual(("v=" + base64(serverSignature)).getBytes(UTF_8), verifier)) {
       throw new PgException(
-          "28000", "the server did not prove that it knows the password: " + e.getMessage(), e);
+          "28000", "the server did not prove that it knows the password: its signature is wrong");
     }
   }
 
-  /** Hi() of RFC 5802. Unlike the JDK's PBKDF2, it stops when the login runs out of time. */
-  private byte[] saltedPassword(byte[] salt, int iterations) throws InterruptedIOException {
+  /** The server takes the user from the StartupMessage. */
+  private String clientFirstBare() {
+    return "n=*,r=" + nonce;
+  }
+
+  /** Hi() of the RFC. Unlike the JDK's PBKDF2, it stops when the login runs out of time. */
+  private byte[] saltedPassword(byte[] salt, int iterations)
+      throws GeneralSecurityException, InterruptedIOException {
     if (iterations > maxIterations) {
       throw new PgException(
           "28000",
           "the server asks for %d SCRAM iterations; to allow that, raise scram_max_iterations from %d"
               .formatted(iterations, maxIterations));
     }
-    Mac mac = keyedMac();
+    Mac mac = mac(password);
     mac.update(salt);
     byte[] round = mac.doFinal(new byte[] {0, 0, 0, 1});
     byte[] sum = round.clone();
@@ -103,31 +114,38 @@ final class Scram {
         throw new InterruptedIOException("interrupted while hashing the password");
       }
       round = mac.doFinal(round);
-      for (int j = 0; j < sum.length; j++) {
-        sum[j] ^= round[j];
-      }
+      xorInto(sum, round);
     }
     return sum;
   }
 
-  private Mac keyedMac() {
+  private static byte[] hmac(byte[] key, String text) throws GeneralSecurityException {
+    return mac(key).doFinal(text.getBytes(UTF_8));
+  }
+
+  private static Mac mac(byte[] key) throws GeneralSecurityException {
+    Mac mac = Mac.getInstance(HMAC);
+    mac.init(new SecretKeySpec(key, HMAC));
+    return mac;
+  }
+
+  private static byte[] xorInto(byte[] target, byte[] other) {
+    for (int i = 0; i < target.length; i++) {
+      target[i] ^= other[i];
+    }
+    return target;
+  }
+
+  private static byte[] salt(String base64) {
     try {
-      Mac mac = Mac.getInstance(HMAC);
-      mac.init(new SecretKeySpec(password, HMAC));
-      return mac;
-    } catch (GeneralSecurityException e) {
-      throw new PgException("28000", "this JVM refuses the " + HMAC + " that SCRAM needs", e);
+      return Base64.getDecoder().decode(base64);
+    } catch (IllegalArgumentException e) {
+      throw invalidChallenge("its salt is not Base64");
     }
   }
 
-  private ScramClient newClient(byte[] saltedPassword) {
-    return ScramClient.builder()
-        .advertisedMechanisms(List.of(MECHANISM, mechanism))
-        .username("*") // the server takes the user from the StartupMessage
-        .saltedPassword(saltedPassword)
-        .channelBinding(TlsServerEndpoint.TLS_SERVER_END_POINT, binding)
-        .nonceSupplier(() -> nonce)
-        .build();
+  private static String base64(byte[] bytes) {
+    return Base64.getEncoder().encodeToString(bytes);
   }
 
   private static ProtocolException invalidChallenge(String problem) {
