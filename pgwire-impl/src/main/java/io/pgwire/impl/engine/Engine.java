@@ -47,6 +47,7 @@ public final class Engine {
   }
 
   private static final int RESTING_BUFFER = 16 * 1024;
+  private static final int UPLOAD_BUFFER = 512 * 1024;
 
   /** How long to wait for the server's last words after Terminate or a failed write. */
   private static final Duration LINGER = Duration.ofSeconds(1);
@@ -169,9 +170,10 @@ public final class Engine {
     try {
       while (traffic.take(taken)) {
         writeAll(taken, out);
+        boolean uploading = taken.getLast().continues();
         taken.clear();
         backend.transport().write(out.array(), 0, out.size());
-        out.clear(RESTING_BUFFER);
+        out.clear(uploading ? UPLOAD_BUFFER : RESTING_BUFFER);
       }
       Frontend.terminate(out);
       backend.transport().write(out.array(), 0, out.size());

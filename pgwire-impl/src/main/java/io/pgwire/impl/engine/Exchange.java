@@ -76,6 +76,11 @@ public abstract class Exchange {
     return true;
   }
 
+  /** Whether more pieces are certain to follow this. */
+  boolean continues() {
+    return false;
+  }
+
   /** Whether this is written only when nothing is in flight. */
   boolean waitsForSilence() {
     return false;

@@ -47,6 +47,11 @@ public abstract class Upload extends ExtendedExchange {
     }
 
     @Override
+    boolean continues() {
+      return weight > 0;
+    }
+
+    @Override
     boolean expectsAnswer() {
       return false;
     }
