@@ -13,7 +13,6 @@ import io.pgwire.impl.types.Types;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -103,11 +102,7 @@ final class Functions {
     if (row.getBoolean(3)) {
       throw new PgException("0A000", function + " returns a set of rows; call it with sql()");
     }
-    List<Integer> inputs =
-        Arrays.stream(Objects.requireNonNull(row.get(1, String.class)).split(" "))
-            .filter(oid -> !oid.isEmpty())
-            .map(Integer::parseUnsignedInt)
-            .toList();
+    List<Integer> inputs = oids(row.get(1, String.class));
     Field output = new Field("result", (int) row.getLong(2), -1, false);
     Types resolved = TypeLookup.resolve(session, inputs, List.of(output.typeOid()), deadline);
     Signature signature =
@@ -126,6 +121,17 @@ final class Functions {
       known.put(function, signature);
     }
     return signature;
+  }
+
+  private static List<Integer> oids(@Nullable String vector) {
+    try {
+      return Arrays.stream(String.valueOf(vector).split(" "))
+          .filter(oid -> !oid.isEmpty())
+          .map(Integer::parseUnsignedInt)
+          .toList();
+    } catch (NumberFormatException e) {
+      throw new PgException("22P03", "the server sent argument types that are not OIDs");
+    }
   }
 
   /** SET ROLE and set_config can change what any other name means, and the server does not tell. */
