@@ -1,11 +1,14 @@
 package io.pgwire.impl;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -43,5 +46,48 @@ class ArchitectureTest {
         .haveNameMatching(
             "java\\.nio\\.(channels|file)\\..*|java\\.net\\..*Socket|java\\.lang\\.Thread")
         .check(MAIN);
+  }
+
+  /** Java 21 pins a carrier under a monitor or a class initialiser. Later JDKs hide that. */
+  @Test
+  void nothingCanPinACarrier() {
+    assertThat(Pinning.violations(MAIN)).isEmpty();
+  }
+
+  @Test
+  void thePinningRuleFindsEachKind() {
+    JavaClasses sample = new ClassFileImporter().importClasses(Pins.class);
+    assertThat(Pinning.violations(sample))
+        .map(violation -> violation.substring(violation.indexOf(": ") + 2))
+        .containsExactlyInAnyOrder(
+            "synchronized method",
+            "synchronized block",
+            "native method",
+            "uses java.lang.Object.wait",
+            "uses java.lang.ThreadLocal",
+            "computes inside a concurrent map's monitor",
+            "initialiser reaches java.util.concurrent.locks.LockSupport.park");
+  }
+
+  /** Is only read, never run. */
+  @SuppressWarnings({"unused", "WaitNotInLoop", "UnnecessarilySynchronized"})
+  private static final class Pins {
+    static final boolean PARKED = park();
+
+    static boolean park() {
+      LockSupport.park();
+      return true;
+    }
+
+    synchronized void method(ThreadLocal<String> local) {}
+
+    native void foreign();
+
+    void block(ConcurrentHashMap<String, String> map) throws InterruptedException {
+      synchronized (this) {
+        wait();
+      }
+      map.computeIfAbsent("", String::strip);
+    }
   }
 }

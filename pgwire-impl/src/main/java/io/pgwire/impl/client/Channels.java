@@ -82,7 +82,9 @@ public final class Channels {
     lock.lock();
     try {
       for (String name : subscriber.channels()) {
-        byChannel.computeIfAbsent(name, unused -> new CopyOnWriteArrayList<>()).add(subscriber);
+        List<Subscriber> all = byChannel.getOrDefault(name, new CopyOnWriteArrayList<>());
+        all.add(subscriber);
+        byChannel.put(name, all);
       }
       current.line.push(listen);
     } finally {
