@@ -40,7 +40,7 @@ public final class ScriptedBackend implements AutoCloseable {
 
   private ScriptedBackend(List<Script> scripts) throws IOException {
     listener = new ServerSocket(0, 128, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
-    acceptor = Thread.ofPlatform().name("scripted-backend").daemon().start(() -> accept(scripts));
+    acceptor = Thread.ofVirtual().name("scripted-backend").start(() -> accept(scripts));
   }
 
   /** Starts a server. Connections take the scripts in order, and the last script repeats. */
@@ -71,7 +71,7 @@ public final class ScriptedBackend implements AutoCloseable {
       while (true) {
         Socket socket = listener.accept();
         Script script = scripts.get(Math.min(sessions.size(), scripts.size() - 1));
-        Thread thread = Thread.ofPlatform().daemon().unstarted(() -> play(script, socket));
+        Thread thread = Thread.ofVirtual().unstarted(() -> play(script, socket));
         sessions.add(new Running(socket, thread));
         thread.start();
       }
