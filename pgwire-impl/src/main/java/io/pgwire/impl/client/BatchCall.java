@@ -12,8 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Encodes the rows of a batch, piece by piece. */
 final class BatchCall {
-  /** Small enough that the server starts early, and works while the next piece is encoded. */
-  private static final int PIECE_SIZE = 16 * 1024;
+  /** Small, so that the server starts early and works while the next piece is encoded. */
+  private static final int FIRST_PIECE_SIZE = 4 * 1024;
+
+  private static final int PIECE_SIZE = 32 * 1024;
 
   private final Session session;
   private final Statement statement;
@@ -59,7 +61,8 @@ final class BatchCall {
     if (!rows.hasNext()) {
       return null;
     }
-    Buffer piece = new Buffer(started ? PIECE_SIZE + 512 : 256);
+    int size = started ? PIECE_SIZE : FIRST_PIECE_SIZE;
+    Buffer piece = new Buffer(size + 512);
     do {
       Object row = rows.next();
       try {
@@ -71,7 +74,7 @@ final class BatchCall {
         throw Failures.inEntry(count, refused);
       }
       count++;
-    } while (piece.size() < PIECE_SIZE && rows.hasNext());
+    } while (piece.size() < size && rows.hasNext());
     return piece;
   }
 

@@ -62,9 +62,11 @@ public abstract class Call {
     return exchange != null && exchange.state() != Exchange.State.DROPPED;
   }
 
-  /** Whether the server took long over it, or is still at it although its caller has given up. */
-  public final boolean wasSlow() {
-    return exchange != null && (!exchange.hasEnded() || exchange.wasSlow());
+  /** Records how long the server took, or still takes, and returns whether such calls are slow. */
+  public final boolean judgeSpeed() {
+    Execute sent = Objects.requireNonNull(exchange);
+    boolean slow = !sent.hasEnded() || sent.wasSlow();
+    return size() == 1 ? statement(0).judge(slow) : slow;
   }
 
   public final void run(Session session) {

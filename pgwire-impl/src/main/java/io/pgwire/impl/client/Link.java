@@ -99,7 +99,7 @@ public final class Link {
 
   private boolean confirm(Exchange exchange, String what, Deadline deadline) {
     engine.line().push(exchange);
-    deadline.await(exchange::await);
+    deadline.await(exchange);
     if (!exchange.hasSucceeded()) {
       PgException cause = Failures.of(exchange, null, -1, deadline);
       engine.fail(new PgException("08006", "the connection failed to " + what, cause));

@@ -10,6 +10,14 @@ import org.jspecify.annotations.Nullable;
 /** What a row becomes: a value of a class, passed through the user's functions if there are any. */
 @SuppressWarnings({"unchecked", "NullAway"}) // NULL reaches a function as the query's null
 final class Mapping<T extends @Nullable Object> {
+  private static final ClassValue<Mapping<?>> PLAIN =
+      new ClassValue<>() {
+        @Override
+        protected Mapping<?> computeValue(Class<?> type) {
+          return new Mapping<>(type, null);
+        }
+      };
+
   static final Mapping<Row> ROWS = to(Row.class);
 
   private final Class<?> type;
@@ -21,7 +29,12 @@ final class Mapping<T extends @Nullable Object> {
   }
 
   static <T> Mapping<T> to(Class<T> type) {
-    return new Mapping<>(Objects.requireNonNull(type, "type"), null);
+    return (Mapping<T>) PLAIN.get(Objects.requireNonNull(type, "type"));
+  }
+
+  /** Whether values are copies of the bytes, made by no function that could have an effect. */
+  boolean onlyDecodes() {
+    return function == null && type != Row.class;
   }
 
   <R extends @Nullable Object> Mapping<R> then(Function<? super T, ? extends R> next) {

@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of a query. */
 final class QueryCall<T extends @Nullable Object> extends Call {
+  /** As {@code rowsToKeep}: all rows, which will be read just once, as a list. */
+  static final int ONE_LIST = -1;
+
   private Request<T> query;
   private final int rowsToKeep;
   private @Nullable Statement statement;
@@ -73,7 +76,10 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   private Step bind(Statement described, boolean cached) {
     statement = described;
     usedCache = cached;
-    step = query.bind(described, rowsToKeep);
+    step =
+        rowsToKeep == ONE_LIST && query.mapping.onlyDecodes() && !described.layout.dependsOnSession()
+            ? described.bind(query.arguments, query.mapping.reader(described.layout))
+            : query.bind(described, rowsToKeep == ONE_LIST ? Step.ALL_ROWS : rowsToKeep);
     return step;
   }
 

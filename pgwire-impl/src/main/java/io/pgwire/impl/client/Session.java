@@ -114,7 +114,7 @@ public final class Session {
     line.push(rollback);
     forgetUndoneSchema();
     line.release();
-    Deadline.after(link.settings.closeTimeout()).await(rollback::await);
+    Deadline.after(link.settings.closeTimeout()).await(rollback);
     afterRelease.getAndSet(Session::nothing).run();
   }
 
@@ -189,8 +189,8 @@ public final class Session {
    * @return whether it succeeded; if not, {@link Failures#of} says why
    */
   boolean await(Exchange exchange, Deadline deadline) {
-    if (!deadline.await(exchange::await) && link.engine.abandon(exchange)) {
-      Deadline.after(SETTLING).awaitUninterruptibly(exchange::await);
+    if (!deadline.await(exchange) && link.engine.abandon(exchange)) {
+      Deadline.after(SETTLING).awaitUninterruptibly(exchange);
     }
     return exchange.hasSucceeded();
   }

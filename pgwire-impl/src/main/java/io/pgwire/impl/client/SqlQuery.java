@@ -56,7 +56,7 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   @Override
   public List<T> list() {
-    return run(ALL_ROWS).list();
+    return run(QueryCall.ONE_LIST).list();
   }
 
   @Override
@@ -85,7 +85,7 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
     return new Async<>() {
       @Override
       public CompletableFuture<List<T>> list() {
-        return start(ALL_ROWS, Result::list);
+        return start(QueryCall.ONE_LIST, Result::list);
       }
 
       @Override

@@ -1,5 +1,7 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.impl.engine.EagerStep;
+import io.pgwire.impl.types.RowReader;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Prepared;
 import io.pgwire.impl.engine.Reply;
@@ -16,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A described statement of one connection, with its codecs chosen. */
 final class Statement {
+  private static final int MAX_CREDIT = 64;
+
   final Sql sql;
   final Prepared prepared;
 
@@ -30,6 +34,9 @@ final class Statement {
 
   /** Whether it was used since the cache last looked for one to evict. */
   volatile boolean used;
+
+  /** Grows with quick runs. Updates may be lost, which only shifts an estimate. */
+  private int credit;
 
   Statement(Sql sql, Prepared prepared, Types types, Types resolved) {
     this.sql = sql;
@@ -72,10 +79,32 @@ final class Statement {
     return !layout.types().doubtful(prepared.parameterTypes(), true).isEmpty();
   }
 
+  /** Returns whether the statement is slow. A busy machine delays even the quickest now and then. */
+  boolean judge(boolean ranSlowly) {
+    if (ranSlowly) {
+      credit = Math.max(-1, credit - MAX_CREDIT / 4);
+    } else if (credit < MAX_CREDIT) {
+      credit++;
+    }
+    return credit < 0;
+  }
+
   Step bind(@Nullable Object[] arguments, int rowsToKeep) {
-    Buffer encoded = new Buffer(6 + 14 * arguments.length + 2 * layout.fields().size());
+    return new Step(prepared, encode(arguments), layout.fields(), rowsToKeep);
+  }
+
+  /** Binds for a result whose rows are decoded as they arrive. */
+  Step bind(@Nullable Object[] arguments, RowReader<?> reader) {
+    return new EagerStep(prepared, encode(arguments), layout.fields(), reader);
+  }
+
+  /** The buffer has room for a short first row too, which reuses it. */
+  private Buffer encode(@Nullable Object[] arguments) {
+    int columns = layout.fields().size();
+    int size = Math.max(6 + 14 * arguments.length + 2 * columns, 6 + 14 * Math.min(columns, 4));
+    Buffer encoded = new Buffer(size);
     encode(arguments, encoded);
-    return new Step(prepared, encoded, layout.fields(), rowsToKeep);
+    return encoded;
   }
 
   /** Writes the part of Bind that follows the names. */

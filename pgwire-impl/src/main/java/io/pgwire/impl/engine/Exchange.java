@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * One request and its answer, up to ReadyForQuery. A caller builds it, the writer calls {@link
  * #write}, the reader calls {@link #accept}, and the caller reads the result once it has ended.
  */
-public abstract class Exchange {
+public abstract class Exchange implements Deadline.Wait {
   /** Where an exchange is in its life. The last three are ends. */
   public enum State {
     QUEUED,
@@ -104,6 +104,9 @@ public abstract class Exchange {
   /** Called when the reader has run out of bytes in the middle of the answer. */
   void starved() {}
 
+  /** Called on the caller's thread each time before it parks. */
+  void whileWaiting() {}
+
   /** Called when another exchange has been queued behind this. Must not block. */
   void followed() {}
 
@@ -157,12 +160,16 @@ public abstract class Exchange {
   }
 
   /** Waits for the end. Only one thread may wait at a time. */
+  @Override
   public final boolean await(long time, TimeUnit unit) throws InterruptedException {
     boolean timed = time != Long.MAX_VALUE;
     long end = timed ? System.nanoTime() + unit.toNanos(time) : 0;
     waiter = Thread.currentThread();
     while (!hasEnded()) {
-      if (Thread.interrupted()) {
+      whileWaiting();
+      if (hasEnded()) {
+        break; // that work may have parked, and so used up the wake-up
+      } else if (Thread.interrupted()) {
         throw new InterruptedException();
       } else if (!timed) {
         LockSupport.park(this);
@@ -189,6 +196,10 @@ public abstract class Exchange {
     this.failure = failure;
     this.state = state;
     ended();
+    wakeCaller();
+  }
+
+  final void wakeCaller() {
     Thread thread = waiter;
     if (thread != null) {
       LockSupport.unpark(thread);

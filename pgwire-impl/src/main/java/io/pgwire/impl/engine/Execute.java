@@ -11,15 +11,19 @@ import org.jspecify.annotations.Nullable;
 /** Binds and runs a chain of statements under one Sync, which makes them atomic. */
 public final class Execute extends ExtendedExchange {
   private final int weight;
+  private final Step last;
   private @Nullable Step current;
   private int completed;
   private boolean sharesSync;
 
   public Execute(Step first) {
-    long total = 0;
-    for (Step step = first; step != null; step = step.next) {
+    Step step = first;
+    long total = step.weight();
+    while (step.next != null) {
+      step = step.next;
       total += step.weight();
     }
+    this.last = step;
     Buffer.requireFits(total);
     this.weight = (int) total;
     this.current = first;
@@ -76,6 +80,18 @@ public final class Execute extends ExtendedExchange {
       current = current.next;
       completed++;
     }
+  }
+
+  @Override
+  void starved() {
+    if (last.hasWork()) {
+      wakeCaller();
+    }
+  }
+
+  @Override
+  void whileWaiting() {
+    last.work();
   }
 
   @Override

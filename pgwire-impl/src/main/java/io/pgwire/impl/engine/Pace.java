@@ -13,7 +13,6 @@ public final class Pace {
   private volatile long since;
   private volatile long roundTrip = LONGEST_ROUND_TRIP;
   private boolean alone;
-  private boolean slowGroup;
 
   Pace() {}
 
@@ -34,11 +33,8 @@ public final class Pace {
     busy = true;
   }
 
-  /**
-   * The oldest exchange has been answered. Returns whether that was slow. Answers that share a Sync
-   * arrive together, so then all are suspects.
-   */
-  boolean answered(boolean moreInFlight, boolean sharesSyncWithNext) {
+  /** The oldest exchange has been answered. Returns whether that was slow. */
+  boolean answered(boolean moreInFlight) {
     long now = System.nanoTime();
     long took = now - since;
     if (alone && took < roundTrip) {
@@ -47,9 +43,7 @@ public final class Pace {
     alone = false;
     since = now;
     busy = moreInFlight;
-    boolean slow = slowGroup || isSlow(took);
-    slowGroup = slow && sharesSyncWithNext;
-    return slow;
+    return isSlow(took);
   }
 
   private boolean isSlow(long nanos) {

@@ -60,8 +60,12 @@ public class Reply {
   }
 
   /** Decodes the rows that were kept. */
-  public final <T> List<@Nullable T> all(RowReader<T> reader) {
-    List<@Nullable T> values = new ArrayList<>((int) Math.min(rows, rowsToKeep));
+  public <T> List<@Nullable T> all(RowReader<T> reader) {
+    return all(reader, Math.min(rows, rowsToKeep));
+  }
+
+  final <T> List<@Nullable T> all(RowReader<T> reader, long count) {
+    List<@Nullable T> values = new ArrayList<>((int) count);
     if (fullChunks != null) {
       fullChunks.forEach(full -> read(full, reader, values));
     }
@@ -106,17 +110,28 @@ public class Reply {
     Bytes.putInt32(chunk, used, row.length());
     System.arraycopy(row.array(), row.offset(), chunk, used + 4, row.length());
     used += size;
+    if (chunk.length - used >= 4) {
+      Bytes.putInt32(chunk, used, 0);
+    }
   }
 
   private void nextChunk(int size) {
     if (used > 0) {
-      if (fullChunks == null) {
-        fullChunks = new ArrayList<>();
-      }
-      Arrays.fill(chunk, used, Math.min(used + 4, chunk.length), (byte) 0);
-      fullChunks.add(chunk);
+      filled(chunk);
     }
-    chunk = new byte[Math.max(size, (int) Math.min(MAX_CHUNK, 4L * chunk.length))];
+    chunk = newChunk(Math.max(size, used == 0 ? 0 : (int) Math.min(MAX_CHUNK, 4L * chunk.length)));
     used = 0;
+  }
+
+  void filled(byte[] full) {
+    if (fullChunks == null) {
+      fullChunks = new ArrayList<>();
+    }
+    fullChunks.add(full);
+  }
+
+  /** Returns at least so many bytes, which need not be zero. */
+  byte[] newChunk(int size) {
+    return new byte[size];
   }
 }

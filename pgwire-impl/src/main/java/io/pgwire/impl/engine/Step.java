@@ -17,7 +17,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One statement of an {@link Execute}, with its encoded arguments and, later, its reply. */
-public final class Step extends Reply {
+public class Step extends Reply {
   private final Prepared statement;
   private final Buffer arguments;
   private List<Prepared> checks = List.of();
@@ -47,6 +47,20 @@ public final class Step extends Reply {
    */
   public void checkFirst(List<Prepared> statements) {
     checks = statements;
+  }
+
+  /** Whether its caller could do something while it waits. */
+  boolean hasWork() {
+    return false;
+  }
+
+  /** Does that, on the caller's thread. */
+  void work() {}
+
+  /** The arguments have been written by the time that a row arrives, so their bytes are free. */
+  @Override
+  byte[] newChunk(int size) {
+    return rows() == 1 && size <= arguments.array().length && arguments.size() < 256 ? arguments.array() : super.newChunk(size);
   }
 
   boolean isBound() {

@@ -219,7 +219,7 @@ final class Traffic {
       }
       head = inFlight.first();
       status = newStatus;
-      exchange.slow = pace.answered(head != null, exchange.syncless);
+      exchange.slow = pace.answered(head != null);
       if (exchange.block != null) {
         exchange.block.answered(exchange, newStatus);
       }

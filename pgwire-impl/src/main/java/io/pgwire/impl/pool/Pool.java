@@ -91,7 +91,7 @@ public final class Pool extends Client implements PgPool {
         }
         member.usage.retire();
       } finally {
-        if (call.wasSent() && call.wasSlow() != knownSlow) {
+        if (call.wasSent() && call.judgeSpeed() != knownSlow) {
           slow.record(call.key(), !knownSlow);
         }
         member.left();

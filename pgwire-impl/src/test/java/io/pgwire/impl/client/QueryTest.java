@@ -189,4 +189,13 @@ class QueryTest extends DatabaseTest {
     db.script("begin; insert into t values (3); commit");
     assertThat(ids()).containsExactly(3);
   }
+
+  @Test
+  void aRowThatCannotBeReadEarlyInALongResultYieldsToTheServersOwnError() {
+    String rows = "select case when i = 10 then 0.5 else i / (%d - i) end from generate_series(1, 50000) i";
+    failure("22012", () -> db.sql(rows.formatted(50_000)).as(Integer.class).list());
+    assertThatThrownBy(() -> db.sql(rows.formatted(0)).as(Integer.class).list())
+        .isExactlyInstanceOf(PgException.class);
+    assertUsable(db);
+  }
 }

@@ -1,0 +1,81 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.types.RowReader;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A step whose caller decodes each full chunk of rows while it waits for the rest. The client's work
+ * then overlaps the server's, and a few chunks serve the whole result.
+ */
+public final class EagerStep extends Step {
+  private final List<Field> expected;
+  private final RowReader<?> reader;
+  private final Queue<byte[]> full = new ConcurrentLinkedQueue<>();
+  private final Queue<byte[]> spent = new ConcurrentLinkedQueue<>();
+  private final ArrayList<@Nullable Object> values = new ArrayList<>();
+  private @Nullable RuntimeException failure;
+
+  /** The reader's values must not keep the bytes that they were read from. */
+  public EagerStep(Prepared statement, Buffer arguments, List<Field> columns, RowReader<?> reader) {
+    super(statement, arguments, columns, ALL_ROWS);
+    this.expected = columns;
+    this.reader = reader;
+  }
+
+  @Override
+  void filled(byte[] chunk) {
+    if (columns.equals(expected)) {
+      full.add(chunk);
+    } else {
+      super.filled(chunk);
+    }
+  }
+
+  @Override
+  byte[] newChunk(int size) {
+    byte[] reused = spent.poll();
+    return reused != null && reused.length >= size ? reused : super.newChunk(size);
+  }
+
+  @Override
+  boolean hasWork() {
+    return !full.isEmpty();
+  }
+
+  /** A row that cannot be read is reported only if the statement succeeds, as for any other step. */
+  @Override
+  void work() {
+    for (byte[] chunk = full.poll(); chunk != null; chunk = full.poll()) {
+      try {
+        for (RowCursor rows = new RowCursor(chunk); failure == null && rows.hasNext(); ) {
+          values.add(rows.next(reader));
+        }
+      } catch (RuntimeException e) {
+        failure = e;
+      }
+      spent.add(chunk);
+    }
+  }
+
+  /** Rows are decoded early only if the columns are as expected, so the readers are the same. */
+  @Override
+  @SuppressWarnings("unchecked")
+  public <T> List<@Nullable T> all(RowReader<T> sameReader) {
+    work();
+    if (failure != null) {
+      throw failure;
+    }
+    List<@Nullable T> rest = super.all(sameReader, rows() - values.size());
+    if (values.isEmpty()) {
+      return rest;
+    }
+    values.addAll(rest);
+    return (List<@Nullable T>) values;
+  }
+}
