@@ -22,6 +22,7 @@ public final class SocketTransport implements Transport {
 
   private final SocketAddress address;
   private final SocketChannel channel;
+  private final BulkPacing pacing = new BulkPacing();
   private final Spare source = new Spare();
 
   public SocketTransport(SocketAddress address) throws IOException {
@@ -91,7 +92,10 @@ public final class SocketTransport implements Transport {
     int limit = heapBuffer.limit();
     heapBuffer.limit(heapBuffer.position() + Math.min(heapBuffer.remaining(), MAX_CALL));
     try {
-      return channel.read(heapBuffer);
+      pacing.beforeRead();
+      int count = channel.read(heapBuffer);
+      pacing.afterRead(count, !heapBuffer.hasRemaining());
+      return count;
     } finally {
       heapBuffer.limit(limit);
     }
@@ -103,6 +107,7 @@ public final class SocketTransport implements Transport {
   }
 
   void write(ByteBuffer bytes) throws IOException {
+    pacing.beforeWrite();
     for (int left = bytes.remaining(); left > 0; ) {
       left -= channel.write(bytes.limit(bytes.position() + Math.min(left, MAX_CALL)));
     }
