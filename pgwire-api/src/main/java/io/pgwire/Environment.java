@@ -3,6 +3,7 @@ package io.pgwire;
 import io.pgwire.spi.LocalSockets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,15 +30,17 @@ record Environment(
           variables, folder.resolve("pgpass.conf"), folder.resolve(".pg_service.conf"), List.of());
     }
     Path folder = Path.of(variables.getOrDefault("HOME", home));
+    List<Path> sockets = new ArrayList<>();
+    for (String directory : LocalSockets.DIRECTORIES) {
+      sockets.add(Path.of(directory));
+    }
     return new Environment(
-        variables,
-        folder.resolve(".pgpass"),
-        folder.resolve(".pg_service.conf"),
-        LocalSockets.DIRECTORIES.stream().map(Path::of).toList());
+        variables, folder.resolve(".pgpass"), folder.resolve(".pg_service.conf"), sockets);
   }
 
   Optional<String> variable(String name) {
-    return Optional.ofNullable(variables.get(name)).filter(value -> !value.isEmpty());
+    String value = variables.getOrDefault(name, "");
+    return value.isEmpty() ? Optional.empty() : Optional.of(value);
   }
 
   /** libpq has one directory compiled in. Not knowing which, this looks for the socket. */

@@ -19,7 +19,7 @@ record Option(
     boolean secret) {
 
   Optional<String> defaultValue() {
-    return Optional.ofNullable(fallback).map(value -> kind.canonical(value, name));
+    return fallback == null ? Optional.empty() : Optional.of(kind.canonical(fallback, name));
   }
 
   /**

@@ -1,25 +1,14 @@
 package io.pgwire;
 
-import static io.pgwire.OptionKind.addresses;
-import static io.pgwire.OptionKind.authMethods;
 import static io.pgwire.OptionKind.choice;
-import static io.pgwire.OptionKind.duration;
-import static io.pgwire.OptionKind.flag;
-import static io.pgwire.OptionKind.hosts;
 import static io.pgwire.OptionKind.integer;
-import static io.pgwire.OptionKind.name;
-import static io.pgwire.OptionKind.off;
-import static io.pgwire.OptionKind.ports;
-import static io.pgwire.OptionKind.protocolVersion;
-import static io.pgwire.OptionKind.refused;
-import static io.pgwire.OptionKind.text;
-import static io.pgwire.OptionKind.tlsVersion;
-import static io.pgwire.OptionKind.utf8;
+import static io.pgwire.OptionKind.lacking;
 import static java.lang.Integer.MAX_VALUE;
 import static java.util.Comparator.comparingInt;
-import static java.util.stream.Collectors.toUnmodifiableMap;
 
+import io.pgwire.OptionKind.Form;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -37,14 +26,14 @@ final class OptionTable {
   static final List<Option> ALL =
       List.of(
           // Where to connect. The defaults of host and dbname depend on other options.
-          option("host", null, "PGHOST", hosts()),
-          option("hostaddr", null, "PGHOSTADDR", addresses()),
-          option("port", "5432", "PGPORT", ports()),
-          option("dbname", null, "PGDATABASE", name()),
-          option("user", System.getProperty("user.name"), "PGUSER", text()),
-          secret("password", "PGPASSWORD", text()),
-          option("service", null, "PGSERVICE", text()),
-          option("servicefile", null, "PGSERVICEFILE", text()),
+          option("host", null, "PGHOST", Form.HOSTS),
+          option("hostaddr", null, "PGHOSTADDR", Form.ADDRESSES),
+          option("port", "5432", "PGPORT", Form.PORTS),
+          option("dbname", null, "PGDATABASE", Form.NAME),
+          option("user", System.getProperty("user.name"), "PGUSER", Form.TEXT),
+          secret("password", "PGPASSWORD", OptionKind.of(Form.TEXT)),
+          option("service", null, "PGSERVICE", Form.TEXT),
+          option("servicefile", null, "PGSERVICEFILE", Form.TEXT),
           option(
               "target_session_attrs",
               "any",
@@ -52,22 +41,22 @@ final class OptionTable {
               choice("any", "read-write", "read-only", "primary", "standby", "prefer-standby")),
           option(
               "load_balance_hosts", "disable", "PGLOADBALANCEHOSTS", choice("disable", "random")),
-          option("connect_timeout", "10s", "PGCONNECT_TIMEOUT", duration()),
-          option("keepalives", "1", null, flag()),
+          option("connect_timeout", "10s", "PGCONNECT_TIMEOUT", Form.DURATION),
+          option("keepalives", "1", null, Form.FLAG),
           option("keepalives_idle", null, null, integer(0, MAX_VALUE)),
           option("keepalives_interval", null, null, integer(0, MAX_VALUE)),
           option("keepalives_count", null, null, integer(0, MAX_VALUE)),
-          option("min_protocol_version", "3.0", "PGMINPROTOCOLVERSION", protocolVersion()),
-          option("max_protocol_version", "3.0", "PGMAXPROTOCOLVERSION", protocolVersion()),
+          option("min_protocol_version", "3.0", "PGMINPROTOCOLVERSION", Form.PROTOCOL_VERSION),
+          option("max_protocol_version", "3.0", "PGMAXPROTOCOLVERSION", Form.PROTOCOL_VERSION),
 
           // The session.
-          option("application_name", null, "PGAPPNAME", text()),
-          option("fallback_application_name", null, null, text()),
-          option("options", null, "PGOPTIONS", text()),
-          option("timezone", null, "PGTZ", text()),
-          option("datestyle", null, "PGDATESTYLE", text()),
-          option("geqo", null, "PGGEQO", text()),
-          option("client_encoding", "UTF8", null, utf8()),
+          option("application_name", null, "PGAPPNAME", Form.TEXT),
+          option("fallback_application_name", null, null, Form.TEXT),
+          option("options", null, "PGOPTIONS", Form.TEXT),
+          option("timezone", null, "PGTZ", Form.TEXT),
+          option("datestyle", null, "PGDATESTYLE", Form.TEXT),
+          option("geqo", null, "PGGEQO", Form.TEXT),
+          option("client_encoding", "UTF8", null, Form.UTF8),
 
           // TLS.
           option(
@@ -76,35 +65,36 @@ final class OptionTable {
               "PGSSLMODE",
               choice("disable", "allow", "prefer", "require", "verify-ca", "verify-full")),
           option("sslnegotiation", "postgres", "PGSSLNEGOTIATION", choice("postgres", "direct")),
-          option("sslrootcert", null, "PGSSLROOTCERT", text()),
-          option("sslcrl", null, "PGSSLCRL", text()),
-          option("sslcrldir", null, "PGSSLCRLDIR", text()),
-          option("sslcert", null, "PGSSLCERT", text()),
-          option("sslkey", null, "PGSSLKEY", text()),
-          secret("sslpassword", null, text()),
+          option("sslrootcert", null, "PGSSLROOTCERT", Form.TEXT),
+          option("sslcrl", null, "PGSSLCRL", Form.TEXT),
+          option("sslcrldir", null, "PGSSLCRLDIR", Form.TEXT),
+          option("sslcert", null, "PGSSLCERT", Form.TEXT),
+          option("sslkey", null, "PGSSLKEY", Form.TEXT),
+          secret("sslpassword", null, OptionKind.of(Form.TEXT)),
           option("sslcertmode", "allow", "PGSSLCERTMODE", choice("disable", "allow", "require")),
-          option("sslsni", "1", "PGSSLSNI", flag()),
-          option("ssl_min_protocol_version", "TLSv1.2", "PGSSLMINPROTOCOLVERSION", tlsVersion()),
-          option("ssl_max_protocol_version", null, "PGSSLMAXPROTOCOLVERSION", tlsVersion()),
+          option("sslsni", "1", "PGSSLSNI", Form.FLAG),
+          option(
+              "ssl_min_protocol_version", "TLSv1.2", "PGSSLMINPROTOCOLVERSION", Form.TLS_VERSION),
+          option("ssl_max_protocol_version", null, "PGSSLMAXPROTOCOLVERSION", Form.TLS_VERSION),
 
           // Authentication.
-          option("passfile", null, "PGPASSFILE", text()),
-          option("require_auth", null, "PGREQUIREAUTH", authMethods()),
+          option("passfile", null, "PGPASSFILE", Form.TEXT),
+          option("require_auth", null, "PGREQUIREAUTH", Form.AUTH_METHODS),
           option(
               "channel_binding",
               "prefer",
               "PGCHANNELBINDING",
               choice("disable", "prefer", "require")),
-          option("requirepeer", null, "PGREQUIREPEER", text()),
-          option("krbsrvname", "postgres", "PGKRBSRVNAME", text()),
-          option("gssdelegation", "0", "PGGSSDELEGATION", flag()),
+          option("requirepeer", null, "PGREQUIREPEER", Form.TEXT),
+          option("krbsrvname", "postgres", "PGKRBSRVNAME", Form.TEXT),
+          option("gssdelegation", "0", "PGGSSDELEGATION", Form.FLAG),
           option("scram_max_iterations", "1000000", null, integer(1, MAX_VALUE)),
 
           // Limits, which are pgwire's own.
           option("statement_cache_size", "256", null, integer(0, MAX_VALUE)),
-          option("query_timeout", "0", null, duration()),
-          option("cancel_timeout", "5s", null, duration()),
-          option("close_timeout", "5s", null, duration()),
+          option("query_timeout", "0", null, Form.DURATION),
+          option("cancel_timeout", "5s", null, Form.DURATION),
+          option("close_timeout", "5s", null, Form.DURATION),
           option("subscription_queue_size", "10000", null, integer(1, MAX_VALUE)),
           option("max_message_size", "1074790400", null, integer(1024, MAX_VALUE)), // 1025 MiB
 
@@ -112,39 +102,50 @@ final class OptionTable {
           option("pool_min_conns", "1", null, integer(0, 10_000)),
           option("pool_max_conns", "10", null, integer(1, 10_000)),
           option("pool_max_waiters", "50000", null, integer(0, 10_000_000)),
-          option("pool_acquire_timeout", "30s", null, duration()),
-          option("pool_max_conn_idle_time", "10min", null, duration()),
-          option("pool_max_conn_lifetime", "30min", null, duration()),
-          option("pool_health_check_period", "10s", null, duration()),
-          option("pool_health_check_timeout", "5s", null, duration()),
-          option("pool_shared_reads", "0", null, flag()),
-          option("pgbouncer", "0", null, flag()),
+          option("pool_acquire_timeout", "30s", null, Form.DURATION),
+          option("pool_max_conn_idle_time", "10min", null, Form.DURATION),
+          option("pool_max_conn_lifetime", "30min", null, Form.DURATION),
+          option("pool_health_check_period", "10s", null, Form.DURATION),
+          option("pool_health_check_timeout", "5s", null, Form.DURATION),
+          option("pool_shared_reads", "0", null, Form.FLAG),
+          option("pgbouncer", "0", null, Form.FLAG),
 
           // From libpq, and refused unless the value asks for nothing.
           option(
               "gssencmode",
               "prefer",
               "PGGSSENCMODE",
-              choice("disable", "prefer", "require")
-                  .except("require", "GSSAPI encryption; use sslmode=verify-full")),
+              lacking(
+                  Form.CHOICE,
+                  "GSSAPI encryption; use sslmode=verify-full",
+                  "disable",
+                  "prefer",
+                  "require")),
           option(
               "gsslib",
               null,
               "PGGSSLIB",
-              choice("gssapi", "sspi").except("sspi", "SSPI; use gssapi")),
-          option("sslcompression", null, "PGSSLCOMPRESSION", off("TLS compression; remove it")),
-          option("tcp_user_timeout", null, null, off("it, since Java cannot; use query_timeout")),
-          option("replication", null, null, off("replication connections")),
-          option("sslkeylogfile", null, null, refused("logging TLS keys; remove it")),
-          secret("scram_client_key", null, refused(NO_SCRAM_KEYS)),
-          secret("scram_server_key", null, refused(NO_SCRAM_KEYS)),
-          option("oauth_issuer", null, null, refused(NO_OAUTH_FLOW)),
-          option("oauth_client_id", null, null, refused(NO_OAUTH_FLOW)),
-          secret("oauth_client_secret", null, refused(NO_OAUTH_FLOW)),
-          option("oauth_scope", null, null, refused(NO_OAUTH_FLOW)));
+              lacking(Form.CHOICE, "SSPI; use gssapi", "gssapi", "sspi")),
+          option(
+              "sslcompression",
+              null,
+              "PGSSLCOMPRESSION",
+              lacking(Form.OFF, "TLS compression; remove it")),
+          option(
+              "tcp_user_timeout",
+              null,
+              null,
+              lacking(Form.OFF, "it, since Java cannot; use query_timeout")),
+          option("replication", null, null, lacking(Form.OFF, "replication connections")),
+          option("sslkeylogfile", null, null, lacking(Form.REFUSED, "logging TLS keys; remove it")),
+          secret("scram_client_key", null, lacking(Form.REFUSED, NO_SCRAM_KEYS)),
+          secret("scram_server_key", null, lacking(Form.REFUSED, NO_SCRAM_KEYS)),
+          option("oauth_issuer", null, null, lacking(Form.REFUSED, NO_OAUTH_FLOW)),
+          option("oauth_client_id", null, null, lacking(Form.REFUSED, NO_OAUTH_FLOW)),
+          secret("oauth_client_secret", null, lacking(Form.REFUSED, NO_OAUTH_FLOW)),
+          option("oauth_scope", null, null, lacking(Form.REFUSED, NO_OAUTH_FLOW)));
 
-  private static final Map<String, Option> BY_NAME =
-      ALL.stream().collect(toUnmodifiableMap(Option::name, option -> option));
+  private static final Map<String, Option> BY_NAME = byName();
 
   /** Names from other clients, whose spelling is no guide to ours. */
   private static final Map<String, String> SYNONYMS =
@@ -205,6 +206,19 @@ final class OptionTable {
   private static Option option(
       String name, @Nullable String fallback, @Nullable String variable, OptionKind kind) {
     return new Option(name, fallback, variable, kind, false);
+  }
+
+  private static Option option(
+      String name, @Nullable String fallback, @Nullable String variable, Form form) {
+    return option(name, fallback, variable, OptionKind.of(form));
+  }
+
+  private static Map<String, Option> byName() {
+    Map<String, Option> options = new HashMap<>();
+    for (Option option : ALL) {
+      options.put(option.name(), option);
+    }
+    return options;
   }
 
   private static Option secret(String name, @Nullable String variable, OptionKind kind) {

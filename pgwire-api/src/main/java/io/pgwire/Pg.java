@@ -52,12 +52,12 @@ public final class Pg {
   }
 
   private static Driver driver() {
-    return ServiceLoader.load(Driver.class, Pg.class.getClassLoader())
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new IllegalStateException(
-                    "pgwire's implementation is missing; add io.pgwire:pgwire-impl to the class"
-                        + " path or the module path"));
+
+    for (Driver driver : ServiceLoader.load(Driver.class, Pg.class.getClassLoader())) {
+      return driver;
+    }
+    throw new IllegalStateException(
+        "pgwire's implementation is missing; add io.pgwire:pgwire-impl to the class path or the"
+            + " module path");
   }
 }

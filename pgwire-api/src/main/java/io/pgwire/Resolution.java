@@ -22,11 +22,17 @@ final class Resolution {
   private final Map<String, String> derived = new HashMap<>();
 
   Resolution(Map<String, String> given, Environment environment, boolean ownSslContext) {
-    given.forEach((name, value) -> offer(name, value, ""));
+    for (Map.Entry<String, String> option : given.entrySet()) {
+      offer(option.getKey(), option.getValue(), "");
+    }
     offerVariable(OptionTable.named("service"), environment);
     offerVariable(OptionTable.named("servicefile"), environment);
-    get("service").ifPresent(service -> offerService(service, environment));
-    OptionTable.ALL.forEach(option -> offerVariable(option, environment));
+    if (isChosen("service")) {
+      offerService(text("service"), environment);
+    }
+    for (Option option : OptionTable.ALL) {
+      offerVariable(option, environment);
+    }
     if (environment.variable("PGREQUIRESSL").orElse("").startsWith("1")) {
       offer("sslmode", "require", "");
     }
@@ -42,22 +48,20 @@ final class Resolution {
 
   Optional<String> get(String name) {
     Option option = OptionTable.named(name);
-    return Optional.ofNullable(derived.get(name)).or(() -> chosen(name)).or(option::defaultValue);
+    String value = derived.getOrDefault(name, chosen.getOrDefault(name, ""));
+    return value.isEmpty() ? option.defaultValue() : Optional.of(value);
   }
 
   @Override
   public String toString() {
     return OptionTable.ALL.stream()
-        .flatMap(
-            option ->
-                chosen(option.name())
-                    .map(value -> option.name() + "=" + (option.secret() ? "***" : value))
-                    .stream())
+        .filter(option -> isChosen(option.name()))
+        .map(option -> option.name() + "=" + (option.secret() ? "***" : chosen.get(option.name())))
         .collect(joining(", "));
   }
 
-  private Optional<String> chosen(String name) {
-    return Optional.ofNullable(chosen.get(name)).filter(value -> !value.isEmpty());
+  private boolean isChosen(String name) {
+    return !chosen.getOrDefault(name, "").isEmpty();
   }
 
   private String text(String name) {
@@ -72,9 +76,9 @@ final class Resolution {
 
   private void offerVariable(Option option, Environment environment) {
     String variable = option.variable();
-    if (variable != null) {
+    if (variable != null && environment.variable(variable).isPresent()) {
       String origin = " (from the environment variable " + variable + ")";
-      environment.variable(variable).ifPresent(value -> offer(option.name(), value, origin));
+      offer(option.name(), environment.variable(variable).orElseThrow(), origin);
     }
   }
 
@@ -94,7 +98,7 @@ final class Resolution {
   }
 
   private void deriveUnlessChosen(String name, String value) {
-    if (chosen(name).isEmpty()) {
+    if (!isChosen(name)) {
       derived.put(name, value);
     }
   }
@@ -103,8 +107,8 @@ final class Resolution {
   private void deriveHosts(Environment environment) {
     int count = entries(get("hostaddr").orElse(text("host"))).size();
     List<String> blanks = Collections.nCopies(count, "");
-    List<String> hosts = get("host").map(OptionKind::entries).orElse(blanks);
-    List<String> addresses = get("hostaddr").map(OptionKind::entries).orElse(blanks);
+    List<String> hosts = isChosen("host") ? entries(text("host")) : blanks;
+    List<String> addresses = isChosen("hostaddr") ? entries(text("hostaddr")) : blanks;
     List<String> ports = entries(text("port"));
     if (hosts.size() != count) {
       throw conflict(

@@ -20,7 +20,6 @@ import java.util.regex.Pattern;
  */
 final class UrlParser {
   private static final String ESCAPES = "in a password, write / as %2F, @ as %40 and & as %26";
-  private static final Pattern FIRST_OPTION = Pattern.compile("\\?([a-z_]+)=");
 
   private final Map<String, String> values = new HashMap<>();
   private final String url;
@@ -62,7 +61,11 @@ final class UrlParser {
       at = start;
       return;
     }
-    if (FIRST_OPTION.matcher(info).results().anyMatch(name -> OptionTable.has(name.group(1)))) {
+    if (info.contains("?")
+        && Pattern.compile("\\?([a-z_]+)=")
+            .matcher(info)
+            .results()
+            .anyMatch(name -> OptionTable.has(name.group(1)))) {
       throw invalid("an @ in an option would end the user's name; write it as %40");
     }
     String[] parts = info.split(":", 2);
@@ -128,7 +131,7 @@ final class UrlParser {
   }
 
   private static String decode(String encoded, String part) {
-    String text = encoded.replaceAll("^ +| +\\z", "");
+    String text = encoded.contains(" ") ? encoded.replaceAll("^ +| +\\z", "") : encoded;
     if (text.contains(" ")) {
       throw invalid(part + " has a space; write it as %20");
     }

@@ -77,7 +77,9 @@ final class QueryCall<T extends @Nullable Object> extends Call {
     statement = described;
     usedCache = cached;
     step =
-        rowsToKeep == ONE_LIST && query.mapping.onlyDecodes() && !described.layout.dependsOnSession()
+        rowsToKeep == ONE_LIST
+                && query.mapping.onlyDecodes()
+                && !described.layout.dependsOnSession()
             ? described.bind(query.arguments, query.mapping.reader(described.layout))
             : query.bind(described, rowsToKeep == ONE_LIST ? Step.ALL_ROWS : rowsToKeep);
     return step;

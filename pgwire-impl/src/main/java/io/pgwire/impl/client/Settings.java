@@ -31,6 +31,8 @@ public record Settings(
 
   /** Connects, in view of the observers. */
   public Backend connect(Connector connector) {
-    return observers.observe(PgObserver::connect, connector::connect, backend -> Observers.NO_ROWS);
+    return observers.areActive()
+        ? observers.observe(PgObserver::connect, connector::connect, backend -> Observers.NO_ROWS)
+        : connector.connect();
   }
 }

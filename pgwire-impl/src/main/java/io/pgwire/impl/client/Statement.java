@@ -1,8 +1,7 @@
 package io.pgwire.impl.client;
 
-import io.pgwire.impl.engine.EagerStep;
-import io.pgwire.impl.types.RowReader;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.EagerStep;
 import io.pgwire.impl.engine.Prepared;
 import io.pgwire.impl.engine.Reply;
 import io.pgwire.impl.engine.Step;
@@ -10,6 +9,7 @@ import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.types.Parameters;
 import io.pgwire.impl.types.RowLayout;
+import io.pgwire.impl.types.RowReader;
 import io.pgwire.impl.types.Types;
 import java.util.ArrayList;
 import java.util.List;
@@ -79,7 +79,9 @@ final class Statement {
     return !layout.types().doubtful(prepared.parameterTypes(), true).isEmpty();
   }
 
-  /** Returns whether the statement is slow. A busy machine delays even the quickest now and then. */
+  /**
+   * Returns whether the statement is slow. A busy machine delays even the quickest now and then.
+   */
   boolean judge(boolean ranSlowly) {
     if (ranSlowly) {
       credit = Math.max(-1, credit - MAX_CREDIT / 4);

@@ -10,8 +10,8 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A step whose caller decodes each full chunk of rows while it waits for the rest. The client's work
- * then overlaps the server's, and a few chunks serve the whole result.
+ * A step whose caller decodes each full chunk of rows while it waits for the rest. The client's
+ * work then overlaps the server's, and a few chunks serve the whole result.
  */
 public final class EagerStep extends Step {
   private final List<Field> expected;
@@ -48,7 +48,9 @@ public final class EagerStep extends Step {
     return !full.isEmpty();
   }
 
-  /** A row that cannot be read is reported only if the statement succeeds, as for any other step. */
+  /**
+   * A row that cannot be read is reported only if the statement succeeds, as for any other step.
+   */
   @Override
   void work() {
     for (byte[] chunk = full.poll(); chunk != null; chunk = full.poll()) {

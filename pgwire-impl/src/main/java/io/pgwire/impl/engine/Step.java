@@ -60,7 +60,9 @@ public class Step extends Reply {
   /** The arguments have been written by the time that a row arrives, so their bytes are free. */
   @Override
   byte[] newChunk(int size) {
-    return rows() == 1 && size <= arguments.array().length && arguments.size() < 256 ? arguments.array() : super.newChunk(size);
+    return rows() == 1 && size <= arguments.array().length && arguments.size() < 256
+        ? arguments.array()
+        : super.newChunk(size);
   }
 
   boolean isBound() {

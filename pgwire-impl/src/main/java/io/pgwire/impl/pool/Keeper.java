@@ -2,8 +2,8 @@ package io.pgwire.impl.pool;
 
 import io.pgwire.impl.engine.Deadline;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Stream;
 
 /** Does what time alone brings about: ageing, health checks, and serving waiters after a pause. */
 final class Keeper implements Runnable {
@@ -21,16 +21,16 @@ final class Keeper implements Runnable {
   /** Runs until its thread is interrupted. Unpark that when a caller starts to wait. */
   @Override
   public void run() {
-    long rest =
-        Stream.of(limits.idleTime(), limits.lifetime(), limits.healthCheckPeriod())
-            .filter(Duration::isPositive)
-            .mapToLong(limit -> limit.toNanos() / 10)
-            .reduce(LONGEST_REST.toNanos(), Math::min);
+    long rest = LONGEST_REST.toNanos();
+    for (Duration limit :
+        List.of(limits.idleTime(), limits.lifetime(), limits.healthCheckPeriod())) {
+      rest = limit.isZero() ? rest : Math.min(rest, limit.toNanos() / 10);
+    }
     while (!Thread.currentThread().isInterrupted()) {
-      inspect();
-      router.dispatch();
       long shortest = WHILE_CALLERS_WAIT.toNanos();
       LockSupport.parkNanos(this, router.waiting() > 0 ? shortest : Math.max(shortest, rest));
+      inspect();
+      router.dispatch();
     }
   }
 

@@ -128,7 +128,7 @@ final class Login implements Authenticator.Peer {
   }
 
   private static void requireUtf8(String encoding) {
-    if (!encoding.matches("(?i)utf-?8|unicode")) {
+    if (!encoding.equals("UTF8") && !encoding.matches("(?i)utf-?8|unicode")) {
       throw new PgException(
           "0A000", "the server set client_encoding to " + encoding + ", but pgwire needs UTF8");
     }

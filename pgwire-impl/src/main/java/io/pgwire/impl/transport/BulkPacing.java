@@ -4,9 +4,9 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spaces out the reads of a long answer. The server sends 8 KiB at a time, and waking for each costs
- * both sides more than the bytes do. So a reader that has caught up naps, for a time that is small
- * beside what the answer has taken so far.
+ * Spaces out the reads of a long answer. The server sends 8 KiB at a time, and waking for each
+ * costs both sides more than the bytes do. So a reader that has caught up naps, for a time that is
+ * small beside what the answer has taken so far.
  */
 final class BulkPacing {
   /** The server's own buffer, so a smaller read is the end of an answer, or no long one. */

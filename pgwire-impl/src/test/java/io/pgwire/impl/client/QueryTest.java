@@ -192,7 +192,8 @@ class QueryTest extends DatabaseTest {
 
   @Test
   void aRowThatCannotBeReadEarlyInALongResultYieldsToTheServersOwnError() {
-    String rows = "select case when i = 10 then 0.5 else i / (%d - i) end from generate_series(1, 50000) i";
+    String rows =
+        "select case when i = 10 then 0.5 else i / (%d - i) end from generate_series(1, 50000) i";
     failure("22012", () -> db.sql(rows.formatted(50_000)).as(Integer.class).list());
     assertThatThrownBy(() -> db.sql(rows.formatted(0)).as(Integer.class).list())
         .isExactlyInstanceOf(PgException.class);
