@@ -5,16 +5,14 @@ import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.types.RowReader;
 import java.util.List;
-import java.util.Spliterator;
 import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
-import org.jspecify.annotations.Nullable;
 
 /** The rows of a query that is run through binary COPY, which lays a row out as DataRow does. */
-final class CopyOutRows<T> implements Spliterator<T> {
+final class CopyOutRows<T> implements ArrivingRows<T> {
   private final Session claimed;
   private final CopyTransaction transaction;
   private final Statement statement;
@@ -153,20 +151,5 @@ final class CopyOutRows<T> implements Spliterator<T> {
       transaction.abandon(false);
       claimed.release();
     }
-  }
-
-  @Override
-  public @Nullable Spliterator<T> trySplit() {
-    return null;
-  }
-
-  @Override
-  public long estimateSize() {
-    return Long.MAX_VALUE;
-  }
-
-  @Override
-  public int characteristics() {
-    return ORDERED;
   }
 }

@@ -12,7 +12,6 @@ import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.types.RowReader;
 import java.time.Duration;
-import java.util.Spliterator;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -23,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The rows of a portal, fetched ahead of their consumer. A portal lives in a transaction, so
  * outside one the stream opens its own, and commits as soon as the server has sent the last row.
  */
-final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
+final class RowStream<T extends @Nullable Object> implements ArrivingRows<T> {
   /** A nested call makes the running fetch arrive whole, however large its rows turn out. */
   private static final int ROWS_BESIDE_OTHER_CALLS = 256;
 
@@ -230,20 +229,5 @@ final class RowStream<T extends @Nullable Object> implements Spliterator<T> {
 
   private Sql sql() {
     return call.statement(0).sql;
-  }
-
-  @Override
-  public @Nullable Spliterator<T> trySplit() {
-    return null;
-  }
-
-  @Override
-  public long estimateSize() {
-    return Long.MAX_VALUE;
-  }
-
-  @Override
-  public int characteristics() {
-    return ORDERED;
   }
 }

@@ -1,9 +1,8 @@
 package io.pgwire.impl.client;
 
-import static java.util.Objects.requireNonNull;
-
 import io.pgwire.Row;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.impl.types.TypeDefinition.Kind;
 import io.pgwire.impl.types.Types;
@@ -103,8 +102,11 @@ final class TypeLookup {
     return session.select(query, argument, deadline).stream().map(TypeLookup::definition).toList();
   }
 
-  private static TypeDefinition definition(Row row) {
-    long[] parts = requireNonNull(row.get(5, long[].class));
+  static TypeDefinition definition(Row row) {
+    long[] parts = row.get(5, long[].class);
+    if (parts == null) {
+      throw impossible(row);
+    }
     Kind kind =
         switch (text(row, 2)) {
           case "c" -> Kind.COMPOSITE;
@@ -114,13 +116,25 @@ final class TypeLookup {
           case "r" -> Kind.RANGE;
           default -> parts.length > 0 ? Kind.ARRAY : extension(text(row, 1), text(row, 4));
         };
+    String[] labels = row.get(kind == Kind.ENUM ? 7 : 6, String[].class);
+    boolean wraps = kind == Kind.DOMAIN || kind == Kind.RANGE || kind == Kind.MULTIRANGE;
+    if (labels == null
+        || Arrays.asList(labels).contains(null)
+        || (wraps && parts.length == 0)
+        || (kind == Kind.COMPOSITE && labels.length != parts.length)) {
+      throw impossible(row);
+    }
     return new TypeDefinition(
         (int) row.getLong(0),
         text(row, 1),
         kind,
         text(row, 3).isEmpty() ? ',' : text(row, 3).charAt(0),
         Arrays.stream(parts).mapToObj(part -> (int) part).toList(),
-        List.of(requireNonNull(row.get(kind == Kind.ENUM ? 7 : 6, String[].class))));
+        List.of(labels));
+  }
+
+  private static ProtocolException impossible(Row row) {
+    return new ProtocolException("the catalog describes type " + text(row, 1) + " impossibly");
   }
 
   /** Anybody may name a type {@code vector}, so its send function must agree. */

@@ -2,6 +2,7 @@ package io.pgwire.impl.types;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.pgwire.Column;
 import io.pgwire.PgException;
@@ -155,6 +156,7 @@ class OtherValuesTest extends ValueTestBase {
         .hasSizeGreaterThan(complete ? 150 : 130)
         .allSatisfy(t -> assertThat(new Types().get(t.oid()).name()).isEqualTo(t.typname()));
     assertThat(db.sql("select '{}'::int4[] a").one().columns())
-        .containsExactly(new Column("a", "_int4", 1007));
+        .extracting(Column::name, Column::typeName, Column::typeOid)
+        .containsExactly(tuple("a", "_int4", 1007));
   }
 }
