@@ -169,7 +169,7 @@
           <version>3.5.6</version>
           <configuration>
             <useModulePath>false</useModulePath>
-            <forkCount>1</forkCount>
+            <forkCount>2</forkCount>
             <reuseForks>true</reuseForks>
             <!-- The last resort, for a test that hangs and ignores its interrupt. -->
             <forkedProcessTimeoutInSeconds>1200</forkedProcessTimeoutInSeconds>
