@@ -18,9 +18,9 @@ final class Options {
   static final String USAGE =
       """
       usage: ./run bench compare [options] [postgresql://user:password@host:port/database]
-        --quick           1 round with short times: about 2 minutes in place of 13
+        --quick           1 round with short times: about 3 minutes in place of 15
         --only=A,B        only these workloads, and 1 round
-        --contenders=A,B  only these clients; r2dbc runs only if it is named, or with "all"
+        --contenders=A,B  only these clients
         --rounds=N        rounds to run (3)
         --scale=X         multiply every warm-up and measured time by this
         --jvm=OPTION      an option for the contenders' JVMs, where {} is the contender; repeatable
@@ -48,7 +48,7 @@ final class Options {
   int rounds = 3;
   List<Workload> workloads = Workload.ALL;
   final List<String> jvm = new ArrayList<>(Fork.JVM_OPTIONS);
-  private Set<Contender> contenders = EnumSet.complementOf(EnumSet.of(Contender.R2DBC));
+  private Set<Contender> contenders = EnumSet.allOf(Contender.class);
   private double scale = 1;
   private int pipelined = 4;
   private int pooled = 16;
@@ -127,11 +127,9 @@ final class Options {
       }
       case "--contenders" ->
           contenders =
-              value.equals("all")
-                  ? EnumSet.allOf(Contender.class)
-                  : Arrays.stream(value.split(",", -1))
-                      .map(Options::contender)
-                      .collect(Collectors.toSet());
+              Arrays.stream(value.split(",", -1))
+                  .map(Options::contender)
+                  .collect(Collectors.toSet());
       case "--rounds" -> rounds = count(option, value);
       case "--scale" ->
           scale = Double.parseDouble(checked(option, value, "(?=.*[1-9])\\d*\\.?\\d+", "0.5"));

@@ -94,13 +94,10 @@ final class Report {
       for (Figure figure : EnumSet.complementOf(EnumSet.of(Figure.CALLS))) {
         List<Double> rounds = results.rounds(trial.workload().id(), trial.contender(), figure);
         if (!rounds.isEmpty()) {
-          boolean noisy = row.size() == 2 || figure == Figure.P99;
           headings.add(figure.heading.formatted(trial.workload().unit()));
           row.add(
               number(Results.median(rounds))
-                  + (noisy
-                      ? spread(number(Collections.min(rounds)), number(Collections.max(rounds)))
-                      : ""));
+                  + spread(number(Collections.min(rounds)), number(Collections.max(rounds))));
         }
       }
       if (row.size() > 2) {

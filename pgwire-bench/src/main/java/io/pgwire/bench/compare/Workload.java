@@ -57,6 +57,17 @@ record Workload(
 
   static final List<Workload> ALL =
       List.of(
+          // First, so that the workloads compared with "256" do not find a warmer JVM than it does.
+          new Workload(
+              "proxy",
+              "Point select, 256 virtual threads, 1 ms away",
+              "call",
+              Repeat.selects(256),
+              Link.PROXY,
+              Size.FEW,
+              1,
+              2,
+              FASTEST),
           new Workload(
               "256",
               "Point select, 256 virtual threads",
@@ -107,16 +118,6 @@ record Workload(
               1,
               2,
               List.of(PGWIRE, PGJDBC)),
-          new Workload(
-              "proxy",
-              "Point select, 256 virtual threads, 1 ms away",
-              "call",
-              Repeat.selects(256),
-              Link.PROXY,
-              Size.FEW,
-              1,
-              2,
-              FASTEST),
           new Workload(
               "slow",
               "Point select beside 1% of calls that sleep 50 ms, 4,000 calls/s in all",
