@@ -8,6 +8,6 @@ public interface Column {
   /** Returns the name of its type in {@code pg_type}, such as {@code int4}. */
   String typeName();
 
-  /** Returns the OID of its type, as an unsigned number. */
-  int typeOid();
+  /** Returns the OID of its type. */
+  long typeOid();
 }

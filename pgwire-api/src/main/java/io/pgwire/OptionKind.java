@@ -177,7 +177,8 @@ record OptionKind(Form form, int min, int max, List<String> words, String featur
     if (value.startsWith("@")) {
       throw unsupported(subject, "abstract sockets, since Java cannot; give a directory");
     }
-    for (char c : value.toCharArray()) {
+    for (int i = 0; i < value.length(); i++) {
+      char c = value.charAt(i);
       if (!value.startsWith("/") && (c <= ' ' || c == '\'' || c == '"' || c == '#')) {
         throw invalid(subject, "a name or an address, with no spaces, quotes or comment");
       }

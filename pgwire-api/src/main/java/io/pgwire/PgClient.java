@@ -39,7 +39,8 @@ public interface PgClient extends Queryable, AutoCloseable {
 
   /**
    * Subscribes like {@link #listen(String...)}, and calls {@code listener} with each event, in
-   * order, on a virtual thread of its own. The listener may block, query or throw.
+   * order, on a virtual thread of its own. The listener may block, query or throw. If a lone
+   * connection is lost, the calls end and a warning is logged; a pool reconnects.
    */
   Registration listen(Consumer<? super ChannelEvent> listener, String... channels);
 

@@ -5,7 +5,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Is told what a connection or a pool does, for tracing and metrics. Implement the methods that you
  * need, and register it with {@link PgConfig.Builder#observer}. Each method marks the start of
- * something, and returns a span that is told of its end. It never sees a password or an argument.
+ * something, and returns a span that is told of its end. It is given no password and no bound
+ * value, but the SQL may hold literals, and the server may quote values in a failure.
  *
  * <p>Methods are called from many threads and delay their callers, so they should be quick. What
  * they throw is logged and ignored.

@@ -1,6 +1,6 @@
 package io.pgwire;
 
-/** A snapshot of a pool. Only {@link #listening()} concerns the subscriptions' own connection. */
+/** A snapshot of a pool. Only {@link #isListening()} concerns the subscriptions' own connection. */
 public interface PoolStats {
   /** Returns how many connections are open: those idle, shared and exclusive together. */
   int connections();
@@ -30,5 +30,5 @@ public interface PoolStats {
   long timeouts();
 
   /** Returns whether the subscriptions' connection is up. It first opens on the first listen. */
-  boolean listening();
+  boolean isListening();
 }

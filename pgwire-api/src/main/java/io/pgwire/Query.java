@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,9 +18,10 @@ import org.jspecify.annotations.Nullable;
 public interface Query<T extends @Nullable Object> {
   /**
    * Reads each row as a record, by column name ({@code created_at} fills {@code createdAt}), or
-   * reads a lone column as a scalar. This replaces any earlier mapping.
+   * reads a lone column as a scalar. This replaces any earlier mapping. A scalar that is NULL
+   * becomes null; say so to a null checker with {@code .<@Nullable String>as(String.class)}.
    */
-  <R> Query<R> as(Class<R> type);
+  <R extends @Nullable Object> Query<R> as(Class<@NonNull R> type);
 
   /** Applies a function to each row, after any earlier mapping. */
   <R extends @Nullable Object> Query<R> map(Function<? super T, ? extends R> mapper);
@@ -45,7 +47,7 @@ public interface Query<T extends @Nullable Object> {
    *
    * @throws PgException with state P0003 for several rows; the statement has run
    */
-  Optional<T> optional();
+  Optional<@NonNull T> optional();
 
   /**
    * Runs the query and returns its rows as they arrive, in bounded memory. Close the stream.
@@ -80,7 +82,7 @@ public interface Query<T extends @Nullable Object> {
     CompletableFuture<T> one();
 
     /** Starts {@link Query#optional()}. */
-    CompletableFuture<Optional<T>> optional();
+    CompletableFuture<Optional<@NonNull T>> optional();
 
     /** Starts {@link Query#execute()}. */
     CompletableFuture<Long> execute();

@@ -3,6 +3,7 @@ package io.pgwire;
 import java.io.InputStream;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -75,7 +76,7 @@ public interface Queryable {
    *
    * @param query a statement that returns rows and has no parameters, without the word COPY
    */
-  <T> Stream<T> copyOut(String query, Class<T> type);
+  <T extends @Nullable Object> Stream<T> copyOutOf(String query, Class<@NonNull T> type);
 
   /**
    * Calls a function with the protocol's FunctionCall message, as libpq does for large objects.

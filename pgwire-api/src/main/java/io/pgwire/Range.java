@@ -28,11 +28,11 @@ public record Range<T>(
   /**
    * Creates a range. As on the server, a bound that is absent is never inclusive.
    *
-   * @throws IllegalArgumentException if an empty range is given a bound
+   * @throws PgException if an empty range is given a bound
    */
   public Range {
     if (isEmpty && (lower != null || upper != null)) {
-      throw new IllegalArgumentException("an empty range has no bounds; use Range.empty()");
+      throw new PgException("22023", "an empty range has no bounds; use Range.empty()");
     }
     lowerInclusive = lowerInclusive && lower != null;
     upperInclusive = upperInclusive && upper != null;
@@ -48,13 +48,13 @@ public record Range<T>(
    *
    * @param bounds one of {@code "[)"}, {@code "[]"}, {@code "(]"} and {@code "()"}, in which a
    *     square bracket includes its bound
-   * @throws IllegalArgumentException for any other {@code bounds}
+   * @throws PgException for any other {@code bounds}
    */
   public static <T> Range<T> of(@Nullable T lower, @Nullable T upper, String bounds) {
     return switch (requireNonNull(bounds, "bounds")) {
       case "[)", "[]", "(]", "()" ->
           new Range<>(lower, upper, bounds.startsWith("["), bounds.endsWith("]"), false);
-      default -> throw new IllegalArgumentException("bounds must be one of [), [], (] and ()");
+      default -> throw new PgException("22023", "bounds must be one of [), [], (] and ()");
     };
   }
 

@@ -2,6 +2,7 @@ package io.pgwire;
 
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 public interface Result<T extends @Nullable Object> {
   /** Returns the same result with its rows read as {@link Query#as} reads them. */
-  <R> Result<R> as(Class<R> type);
+  <R extends @Nullable Object> Result<R> as(Class<@NonNull R> type);
 
   /** Returns all rows, as an unmodifiable list. */
   List<T> list();
@@ -20,7 +21,7 @@ public interface Result<T extends @Nullable Object> {
   T one();
 
   /** Returns the only row, if any, like {@link Query#optional()}. */
-  Optional<T> optional();
+  Optional<@NonNull T> optional();
 
   /** Returns the number of rows that the statement affected or returned. */
   long count();

@@ -1,6 +1,5 @@
 package io.pgwire;
 
-
 /**
  * The version of a server. Release 18.7 is (18, 7), 9.6.24 is (9, 6), and 19beta1 is (19, 0).
  *

@@ -24,7 +24,11 @@ public interface Transaction extends Queryable, AutoCloseable {
    */
   void commit();
 
-  /** Rolls back. Does nothing if already rolled back or if the connection is lost. */
+  /**
+   * Rolls back. Does nothing if already rolled back or if the connection is lost.
+   *
+   * @throws PgException if it has committed
+   */
   void rollback();
 
   /** Rolls back unless the transaction has ended. */

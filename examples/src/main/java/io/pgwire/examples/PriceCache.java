@@ -45,7 +45,7 @@ public final class PriceCache implements AutoCloseable {
   /** Returns an item's price, from memory if it has not changed. */
   public Optional<BigDecimal> price(String item) {
     // While the listener is down, nothing in memory can be trusted.
-    if (!db.stats().listening()) {
+    if (!db.stats().isListening()) {
       return load(item);
     }
     var mine = new CompletableFuture<Optional<BigDecimal>>();

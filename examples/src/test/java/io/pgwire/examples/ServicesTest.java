@@ -107,7 +107,8 @@ class ServicesTest {
                   + " and datname = current_database()")
           .execute();
       await()
-          .until(() -> db.stats().listening() && cache.price("tea").orElseThrow().intValue() == 10);
+          .until(
+              () -> db.stats().isListening() && cache.price("tea").orElseThrow().intValue() == 10);
     }
   }
 }

@@ -66,8 +66,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
 
   private void complete(Runnable work) {
     try {
-      Result<T> result = observed(work);
-      future.complete(finish.apply(result));
+      future.complete(observed(work));
     } catch (Throwable failure) {
       if (failure instanceof PgException) {
         failure.setStackTrace(origin.getStackTrace());
@@ -76,14 +75,14 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     }
   }
 
-  private Result<T> observed(Runnable work) {
+  private R observed(Runnable work) {
     return Observers.within(
         span,
         () -> {
           work.run();
-          return query.result();
+          return finish.apply(query.result());
         },
-        Result::count);
+        value -> query.result().count());
   }
 
   private final class Future extends CompletableFuture<R> {

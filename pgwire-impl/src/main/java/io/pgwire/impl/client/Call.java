@@ -29,6 +29,7 @@ public abstract class Call {
   public final Deadline deadline;
   private @Nullable Execute exchange;
   private @Nullable Statement timeLimit;
+  private @Nullable Statement lone;
   private int attempts;
 
   /** The layouts of the few replies that their statements' own cannot read. */
@@ -62,11 +63,14 @@ public abstract class Call {
     return exchange != null && exchange.state() != Exchange.State.DROPPED;
   }
 
-  /** Records how long the server took, or still takes, and returns whether such calls are slow. */
+  /** Whether the server took long over it, or is still at it although its caller has given up. */
+  public final boolean ranSlowly() {
+    return exchange != null && (!exchange.hasEnded() || exchange.wasSlow());
+  }
+
+  /** Records this run's speed, and returns whether a slow one is no mere accident. */
   public final boolean judgeSpeed() {
-    Execute sent = Objects.requireNonNull(exchange);
-    boolean slow = !sent.hasEnded() || sent.wasSlow();
-    return size() == 1 ? statement(0).judge(slow) : slow;
+    return lone == null ? ranSlowly() : lone.judge(ranSlowly());
   }
 
   public final void run(Session session) {
@@ -90,10 +94,11 @@ public abstract class Call {
       head.then(first);
     }
     exchange = new Execute(head);
+    lone = size() == 1 ? statement(0) : null;
     if (deadline.isSet() && timeLimit == null) {
       exchange.holdBackOthers(); // so that a CancelRequest will be safe
     }
-    if (session.sharesReads() && !deadline.isSet() && size() == 1 && statement(0).sql.onlyReads()) {
+    if (session.sharesReads() && !deadline.isSet() && lone != null && lone.sql.onlyReads()) {
       exchange.shareSync();
     }
     session.submit(exchange, deadline);

@@ -5,6 +5,7 @@ import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.RowReader;
 import java.util.Objects;
 import java.util.function.Function;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** What a row becomes: a value of a class, passed through the user's functions if there are any. */
@@ -28,7 +29,7 @@ final class Mapping<T extends @Nullable Object> {
     this.function = function;
   }
 
-  static <T> Mapping<T> to(Class<T> type) {
+  static <T extends @Nullable Object> Mapping<T> to(Class<@NonNull T> type) {
     return (Mapping<T>) PLAIN.get(Objects.requireNonNull(type, "type"));
   }
 

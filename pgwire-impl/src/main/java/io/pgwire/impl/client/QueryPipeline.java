@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** Collects queries, and hands out results that can be read once they have run. */
@@ -53,7 +54,7 @@ final class QueryPipeline implements Pipeline {
     PipelineCall call = new PipelineCall(queries, deadline);
     try {
       if (source.observers.areActive()) {
-        String all = queries.stream().map(query -> query.sql).collect(Collectors.joining("; "));
+        String all = queries.stream().map(query -> query.sql).collect(Collectors.joining("\n; "));
         source.observers.command(all, () -> source.run(call));
       } else {
         source.run(call);
@@ -103,8 +104,8 @@ final class QueryPipeline implements Pipeline {
     }
 
     @Override
-    public <R> Result<R> as(Class<R> type) {
-      return new Entry<>(index, Mapping.to(type));
+    public <R extends @Nullable Object> Result<R> as(Class<@NonNull R> type) {
+      return new Entry<>(index, Mapping.<R>to(type));
     }
 
     @Override
@@ -118,7 +119,7 @@ final class QueryPipeline implements Pipeline {
     }
 
     @Override
-    public Optional<T> optional() {
+    public Optional<@NonNull T> optional() {
       return result().optional();
     }
 

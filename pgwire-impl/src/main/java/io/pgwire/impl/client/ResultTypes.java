@@ -147,7 +147,7 @@ final class ResultTypes {
       alone.line.push(undo);
       alone.release();
       if (!echo.hasSucceeded()) {
-        session.deadline().await(undo::await);
+        session.deadline().await(undo);
       }
     }
   }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** Implements {@link Queryable} for anything that can say which session a call should use. */
@@ -84,7 +85,8 @@ public abstract class Source implements Queryable {
   }
 
   @Override
-  public final <T> Stream<T> copyOut(String query, Class<T> type) {
+  public final <T extends @Nullable Object> Stream<T> copyOutOf(
+      String query, Class<@NonNull T> type) {
     Objects.requireNonNull(query, "query");
     Objects.requireNonNull(type, "type");
     return observers.query(

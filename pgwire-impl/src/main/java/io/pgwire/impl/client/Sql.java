@@ -104,8 +104,11 @@ final class Sql {
         case "insert", "update", "delete", "merge" ->
             addIf(!previous.equals("for") && !previous.equals("key"), Trait.WRITES);
         case "concurrently" -> traits.add(Trait.COMMITS);
-        case "pg_notify", "set_config" -> traits.add(Trait.SIDE_EFFECT);
-        default -> addIf(token.startsWith("pg_") && token.contains("advisory"), Trait.SIDE_EFFECT);
+        case "pg_notify", "set_config", "lowrite" -> traits.add(Trait.SIDE_EFFECT);
+        default ->
+            addIf(
+                token.startsWith("lo_") || (token.startsWith("pg_") && token.contains("advisory")),
+                Trait.SIDE_EFFECT);
       }
     }
     if (!leading.isEmpty()) {

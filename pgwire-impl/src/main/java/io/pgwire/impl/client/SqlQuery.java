@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** The immutable description of a query, and the methods that run it. */
@@ -32,8 +33,8 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   }
 
   @Override
-  public <R> Query<R> as(Class<R> type) {
-    return new SqlQuery<>(source, sql, arguments, Mapping.to(type), timeout);
+  public <R extends @Nullable Object> Query<R> as(Class<@NonNull R> type) {
+    return new SqlQuery<>(source, sql, arguments, Mapping.<R>to(type), timeout);
   }
 
   @Override
@@ -56,17 +57,17 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   @Override
   public List<T> list() {
-    return run(QueryCall.ONE_LIST).list();
+    return run(QueryCall.ONE_LIST, Result::list);
   }
 
   @Override
   public T one() {
-    return run(1).one();
+    return run(1, Result::one);
   }
 
   @Override
-  public Optional<T> optional() {
-    return run(1).optional();
+  public Optional<@NonNull T> optional() {
+    return run(1, Result::optional);
   }
 
   @Override
@@ -77,7 +78,7 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   @Override
   public long execute() {
-    return run(0).count();
+    return run(0, Result::count);
   }
 
   @Override
@@ -94,7 +95,7 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
       }
 
       @Override
-      public CompletableFuture<Optional<T>> optional() {
+      public CompletableFuture<Optional<@NonNull T>> optional() {
         return start(1, Result::optional);
       }
 
@@ -105,16 +106,16 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
     };
   }
 
-  private Result<T> run(int rowsToKeep) {
+  private <R extends @Nullable Object> R run(int rowsToKeep, Function<Result<T>, R> finish) {
+    QueryCall<T> call = new QueryCall<>(this, rowsToKeep, deadline());
     return source.observers.areActive()
-        ? source.observers.query(sql, () -> runUnobserved(rowsToKeep), Result::count)
-        : runUnobserved(rowsToKeep);
+        ? source.observers.query(sql, () -> run(call, finish), value -> call.result().count())
+        : run(call, finish);
   }
 
-  private Result<T> runUnobserved(int rowsToKeep) {
-    QueryCall<T> call = new QueryCall<>(this, rowsToKeep, deadline());
+  private <R extends @Nullable Object> R run(QueryCall<T> call, Function<Result<T>, R> finish) {
     source.run(call);
-    return call.result();
+    return finish.apply(call.result());
   }
 
   private <R extends @Nullable Object> CompletableFuture<R> start(

@@ -8,6 +8,7 @@ import io.pgwire.impl.types.RowLayout;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** Decodes a reply on demand. */
@@ -16,8 +17,8 @@ record StatementResult<T extends @Nullable Object>(
     Reply reply, RowLayout layout, Mapping<T> mapping) implements Result<T> {
 
   @Override
-  public <R> Result<R> as(Class<R> type) {
-    return new StatementResult<>(reply, layout, Mapping.to(type));
+  public <R extends @Nullable Object> Result<R> as(Class<@NonNull R> type) {
+    return new StatementResult<>(reply, layout, Mapping.<R>to(type));
   }
 
   @Override
@@ -40,7 +41,7 @@ record StatementResult<T extends @Nullable Object>(
   }
 
   @Override
-  public Optional<T> optional() {
+  public Optional<@NonNull T> optional() {
     return reply.rows() == 0 ? Optional.empty() : Optional.ofNullable(one());
   }
 

@@ -23,8 +23,12 @@ public final class Batch extends Upload {
   /** No portal has this name, so running it fails, and the server's log says why. */
   private static final byte[] NO_SUCH_PORTAL = "batch aborted by the client".getBytes(US_ASCII);
 
+  /** The caller watches the answers so far for an error, but each Flush costs a wake-up. */
+  private static final int PIECES_PER_FLUSH = 8;
+
   private final Prepared statement;
   private final AtomicLong entries = new AtomicLong();
+  private int pieces;
   private long completed;
   private boolean bound;
 
@@ -57,7 +61,9 @@ public final class Batch extends Upload {
       at += 4 + length;
     }
     entries.addAndGet(count);
-    Frontend.flush(out); // the caller watches the answers so far, to stop at the first error
+    if (++pieces % PIECES_PER_FLUSH == 0) {
+      Frontend.flush(out);
+    }
   }
 
   @Override

@@ -53,7 +53,8 @@ public final class EagerStep extends Step {
    */
   @Override
   void work() {
-    for (byte[] chunk = full.poll(); chunk != null; chunk = full.poll()) {
+    byte[] chunk = full.poll();
+    if (chunk != null) {
       try {
         for (RowCursor rows = new RowCursor(chunk); failure == null && rows.hasNext(); ) {
           values.add(rows.next(reader));
@@ -69,7 +70,9 @@ public final class EagerStep extends Step {
   @Override
   @SuppressWarnings("unchecked")
   public <T> List<@Nullable T> all(RowReader<T> sameReader) {
-    work();
+    while (hasWork()) {
+      work();
+    }
     if (failure != null) {
       throw failure;
     }

@@ -104,8 +104,10 @@ public abstract class Exchange implements Deadline.Wait {
   /** Called when the reader has run out of bytes in the middle of the answer. */
   void starved() {}
 
-  /** Called on the caller's thread each time before it parks. */
-  void whileWaiting() {}
+  /** Called on the caller's thread while it waits. Does a little, and says if more is left. */
+  boolean whileWaiting() {
+    return false;
+  }
 
   /** Called when another exchange has been queued behind this. Must not block. */
   void followed() {}
@@ -166,17 +168,17 @@ public abstract class Exchange implements Deadline.Wait {
     long end = timed ? System.nanoTime() + unit.toNanos(time) : 0;
     waiter = Thread.currentThread();
     while (!hasEnded()) {
-      whileWaiting();
+      boolean more = whileWaiting();
       if (hasEnded()) {
         break; // that work may have parked, and so used up the wake-up
       } else if (Thread.interrupted()) {
         throw new InterruptedException();
-      } else if (!timed) {
-        LockSupport.park(this);
-      } else if (end - System.nanoTime() > 0) {
-        LockSupport.parkNanos(this, end - System.nanoTime());
-      } else {
+      } else if (timed && end - System.nanoTime() <= 0) {
         return false;
+      } else if (!more && timed) {
+        LockSupport.parkNanos(this, end - System.nanoTime());
+      } else if (!more) {
+        LockSupport.park(this);
       }
     }
     return true;

@@ -90,8 +90,9 @@ public final class Execute extends ExtendedExchange {
   }
 
   @Override
-  void whileWaiting() {
+  boolean whileWaiting() {
     last.work();
+    return last.hasWork();
   }
 
   @Override

@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One connection of a pool. */
 final class Member implements Engine.Listener, Session.Host {
-  /** Why a member is leased, for errors. */
-  record Lease(String purpose, long since) {
+  /** Why a member is leased, for errors, and to whom if that is no thread of the pool's. */
+  record Lease(String purpose, @Nullable Thread caller, long since) {
     Lease(String purpose) {
-      this(purpose, System.nanoTime());
+      this(purpose, null, System.nanoTime());
     }
   }
 
@@ -59,7 +59,8 @@ final class Member implements Engine.Listener, Session.Host {
 
   /** Returns the thread that last used the transaction or other handle that has this alone. */
   @Nullable Thread holder() {
-    return link.engine().line().holder();
+    Thread user = link.engine().line().holder();
+    return user == null ? lease.caller() : user;
   }
 
   boolean isStalled(long now) {

@@ -46,7 +46,6 @@ public final class Pool extends Client implements PgPool {
   private final Opener opener = new Opener(this::openInBackground);
   private final Thread keeper;
   private final Listening listening;
-  private final SlowStatements slow = new SlowStatements();
   private final Permits asyncCalls = new Permits();
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile Span life = Span.NONE;
@@ -79,9 +78,9 @@ public final class Pool extends Client implements PgPool {
   @Override
   protected void run(Call call) {
     for (int attempt = 1; ; attempt++) {
-      boolean knownSlow = slow.contains(call.key());
+      boolean knownSlow = router.slow.contains(call.key());
       Member member =
-          knownSlow ? router.lease("a slow statement", call.deadline) : router.share(call.deadline);
+          knownSlow ? router.leaseForSlow(call.key(), call.deadline) : router.share(call.deadline);
       try {
         call.run(member.session);
         return;
@@ -91,11 +90,18 @@ public final class Pool extends Client implements PgPool {
         }
         member.usage.retire();
       } finally {
-        if (call.wasSent() && call.judgeSpeed() != knownSlow) {
-          slow.record(call.key(), !knownSlow);
-        }
         member.left();
+        if (call.wasSent()) {
+          learnSpeed(call, knownSlow);
+        }
       }
+    }
+  }
+
+  private void learnSpeed(Call call, boolean knownSlow) {
+    boolean slow = call.judgeSpeed() || (knownSlow && call.ranSlowly());
+    if (slow != knownSlow) {
+      router.record(call.key(), slow);
     }
   }
 

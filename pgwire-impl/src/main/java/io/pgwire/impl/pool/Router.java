@@ -29,13 +29,19 @@ final class Router {
   private static final class Waiter {
     final Thread thread = Thread.currentThread();
     final CountDownLatch served = new CountDownLatch(1);
+    final @Nullable String slowSql;
     volatile @Nullable Member member;
+
+    Waiter(@Nullable String slowSql) {
+      this.slowSql = slowSql;
+    }
   }
 
   /** Time for a handle that its thread has passed on to be picked up by another. */
   private static final Duration HANDOVER = Duration.ofMillis(250);
 
   final Roster roster;
+  final SlowStatements slow = new SlowStatements();
   final LongAdder timeouts = new LongAdder();
   private final PoolSettings limits;
   private final Opener opener;
@@ -61,14 +67,33 @@ final class Router {
   /** Returns a member for one call, which ends with {@link Member#left}. */
   Member share(Deadline deadline) {
     Member member = roster.share(mayPipeline);
-    return member == null ? await(calls, deadline) : member;
+    return member == null ? await(calls, new Waiter(null), deadline) : member;
   }
 
   /** Returns a member that the caller has alone until {@link Member#release}. */
   Member lease(String purpose, Deadline deadline) {
+    return lease(purpose, null, deadline);
+  }
+
+  /** Returns a member for a statement that is known to be slow: alone, while that is still so. */
+  Member leaseForSlow(String sql, Deadline deadline) {
+    return lease("a slow statement", sql, deadline);
+  }
+
+  /** Records a statement's speed. Callers who wait to run it alone need not, once it is quick. */
+  void record(String sql, boolean isSlow) {
+    slow.record(sql, isSlow);
+    if (!isSlow && waitingLeases > 0) {
+      update(() -> leases.removeIf(waiter -> sql.equals(waiter.slowSql) && calls.add(waiter)));
+    }
+  }
+
+  private Member lease(String purpose, @Nullable String slowSql, Deadline deadline) {
     Member idle = waiting() == 0 ? roster.lease() : null;
-    Member member = idle == null ? await(leases, deadline) : idle;
-    member.lease = new Member.Lease(purpose);
+    Member member = idle == null ? await(leases, new Waiter(slowSql), deadline) : idle;
+    if (member.usage.isLeased()) {
+      member.lease = new Member.Lease(purpose, Thread.currentThread(), System.nanoTime());
+    }
     return member;
   }
 
@@ -176,20 +201,19 @@ final class Router {
     waitingLeases = leases.size();
   }
 
-  private Member await(SequencedSet<Waiter> queue, Deadline deadline) {
+  private Member await(SequencedSet<Waiter> queue, Waiter waiter, Deadline deadline) {
     return observers.observe(
-        PgObserver::poolWait, () -> waitIn(queue, deadline), member -> Observers.NO_ROWS);
+        PgObserver::poolWait, () -> waitIn(queue, waiter, deadline), member -> Observers.NO_ROWS);
   }
 
-  private Member waitIn(SequencedSet<Waiter> queue, Deadline deadline) {
-    Waiter waiter = new Waiter();
+  private Member waitIn(SequencedSet<Waiter> queue, Waiter waiter, Deadline deadline) {
     Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
     enqueue(queue, waiter);
     if (isHolder(waiter.thread)) {
-      watchForDeadlock(queue, waiter, limit);
+      watchForDeadlock(waiter, limit);
     }
     if (!limit.await(waiter.served::await)) {
-      update(() -> queue.remove(waiter));
+      withdraw(waiter);
     }
     Member member = waiter.member;
     if (member != null) {
@@ -207,9 +231,10 @@ final class Router {
   private void enqueue(SequencedSet<Waiter> queue, Waiter waiter) {
     lock.lock();
     try {
-      update(() -> queue.add(waiter));
-      if (queue.contains(waiter) && waiting() > limits.maxWaiters() + opener.opening()) {
-        update(() -> queue.remove(waiter));
+      boolean quickNow = waiter.slowSql != null && !slow.contains(waiter.slowSql);
+      update(() -> (quickNow ? calls : queue).add(waiter));
+      if (waiter.served.getCount() > 0 && waiting() > limits.maxWaiters() + opener.opening()) {
+        withdraw(waiter);
         throw tooManyWaiters();
       }
       if (waiting() == 1) {
@@ -218,6 +243,14 @@ final class Router {
     } finally {
       lock.unlock();
     }
+  }
+
+  private void withdraw(Waiter waiter) {
+    update(
+        () -> {
+          calls.remove(waiter);
+          leases.remove(waiter);
+        });
   }
 
   private boolean isHolder(Thread thread) {
@@ -230,14 +263,14 @@ final class Router {
   }
 
   /** Throws once every member is held by a thread that waits here, like this one. */
-  private void watchForDeadlock(SequencedSet<Waiter> queue, Waiter waiter, Deadline limit) {
+  private void watchForDeadlock(Waiter waiter, Deadline limit) {
     while (!Deadline.after(HANDOVER).earlier(limit).await(waiter.served::await)
         && !limit.hasPassed()
         && !waiter.thread.isInterrupted()) {
       lock.lock();
       try {
-        if (queue.contains(waiter) && allHoldersAreWaiting()) {
-          update(() -> queue.remove(waiter));
+        if (waiter.served.getCount() > 0 && allHoldersAreWaiting()) {
+          withdraw(waiter);
           throw deadlock();
         }
       } finally {

@@ -3,7 +3,7 @@ package io.pgwire.impl.pool;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The statements whose last run was slow. Quick ones only ever read it. */
+/** The statements that are known to be slow. Quick ones only ever read it. */
 final class SlowStatements {
   private static final int MAX_COUNT = 1024;
 

@@ -17,7 +17,7 @@ record Snapshot(
     long opened,
     long failedConnects,
     long timeouts,
-    boolean listening)
+    boolean isListening)
     implements PoolStats {
 
   private static final int MAX_LISTED = 20;

@@ -8,6 +8,7 @@ import java.security.MessageDigest;
 import java.security.cert.X509Certificate;
 import java.security.spec.PSSParameterSpec;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -111,7 +112,7 @@ final class AuthPolicy {
       return name.replaceFirst("(?i)with.*", "").replaceFirst("^SHA(?=\\d{3})", "SHA-");
     }
     AlgorithmParameters parameters = AlgorithmParameters.getInstance(name);
-    parameters.init(certificate.getSigAlgParams());
+    parameters.init(Objects.requireNonNullElse(certificate.getSigAlgParams(), new byte[0]));
     return parameters.getParameterSpec(PSSParameterSpec.class).getDigestAlgorithm();
   }
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 final class ResultColumn {
   private static final ColumnReader[] NONE = {};
 
-  private record Described(String name, String typeName, int typeOid) implements Column {}
+  private record Described(String name, String typeName, long typeOid) implements Column {}
 
   private final Column column;
   private final PgType type;
@@ -18,7 +18,7 @@ final class ResultColumn {
   private volatile ColumnReader[] readers = NONE;
 
   ResultColumn(String name, PgType type, boolean binary, DateStyle style) {
-    this.column = new Described(name, type.name(), type.oid());
+    this.column = new Described(name, type.name(), Integer.toUnsignedLong(type.oid()));
     this.type = type;
     this.reading = new Reading(binary, style, 0);
   }

@@ -244,4 +244,20 @@ class CancelTest extends DatabaseTest {
       assertThat(timeout(stuck::join).mayHaveTakenEffect()).isFalse();
     }
   }
+
+  @Test
+  void anInterruptIsSeenBetweenTheChunksOfAResultThatIsStillArriving() {
+    @SuppressWarnings("UnusedMethod") // the row mapper calls the constructor
+    record Interrupting(String text) {
+      Interrupting {
+        Thread.currentThread().interrupt();
+      }
+    }
+    closeGate();
+    String rows =
+        "select repeat('x', 1000) as text, case when i = 500 then pg_advisory_xact_lock_shared(1) end"
+            + " from generate_series(1, 500) i";
+    failure("57014", fork(() -> db.sql(rows).as(Interrupting.class).list())::join);
+    assertUsable(db);
+  }
 }

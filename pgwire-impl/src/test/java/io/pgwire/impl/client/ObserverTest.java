@@ -80,6 +80,7 @@ class ObserverTest extends DatabaseTest {
     connection.sql("values (1), (2)").list();
     connection.sql("select 1").async().one().join();
     failure("42601", () -> connection.sql("selec").async().one().join());
+    failure("P0002", () -> connection.sql("select limit 0").one());
     connection.batch("insert into t values ($1)", List.of(List.of(1), List.of(2)));
     Pipeline pipeline = connection.pipeline();
     pipeline.add(connection.sql("select 2"));
@@ -99,8 +100,9 @@ class ObserverTest extends DatabaseTest {
             "values (1), (2) = 2",
             "select 1 = 1",
             "selec ! 42601",
+            "select limit 0 ! P0002",
             "insert into t values ($1) = 2",
-            "select 2; select 3",
+            "select 2\n; select 3",
             "table t",
             "copy t from stdin = 0",
             "copy t to stdout",

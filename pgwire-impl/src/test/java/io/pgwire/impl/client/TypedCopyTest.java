@@ -55,7 +55,7 @@ class TypedCopyTest extends DatabaseTest {
             new User(Instant.EPOCH, 2, Float.NaN, -3, false, (short) 4));
     assertThat(db.copyInto("users").from(users)).isEqualTo(2);
     assertThat(db.sql("select * from users").as(User.class).list()).isEqualTo(users);
-    assertThat(db.copyOut("select * from users; ", User.class).toList()).isEqualTo(users);
+    assertThat(db.copyOutOf("select * from users; ", User.class).toList()).isEqualTo(users);
     assertThat(count("users where role = 'guest' and price in (0.1, -3)")).isEqualTo(2);
   }
 
@@ -65,7 +65,7 @@ class TypedCopyTest extends DatabaseTest {
     TableCopy copy = db.copyInto("t");
     copy.columns("note", "id").from(List.of(new Pair("a", 1), Arrays.asList(null, 2L)));
     copy.from(List.of(List.of(3, "c"), new Object[] {4, "d"}));
-    assertThat(db.copyOut("select id || coalesce(note, '-') from t -- all", String.class))
+    assertThat(db.copyOutOf("select id || coalesce(note, '-') from t -- all", String.class))
         .containsExactly("1a", "2-", "3c", "4d");
     assertThat(copy.from(Stream.empty())).isZero();
   }
@@ -86,7 +86,7 @@ class TypedCopyTest extends DatabaseTest {
     db.script("create table g (twice int generated always as (2 * id) stored, id int)");
     db.copyInto("g").from(List.of(new Doubled(0, 1)));
     db.copyInto("g").from(List.of(List.of(2)));
-    assertThat(db.copyOut("table g", Doubled.class))
+    assertThat(db.copyOutOf("table g", Doubled.class))
         .containsExactly(new Doubled(2, 1), new Doubled(4, 2));
     failure("42P10", () -> db.copyInto("g").columns("twice").from(List.of(List.of(2))));
   }
@@ -149,7 +149,7 @@ class TypedCopyTest extends DatabaseTest {
     Stream<?> good = Stream.concat(items(9000), Stream.of(tail.getFirst(), new Item(9001, null)));
     assertThat(copy.from(good.peek(row -> read.incrementAndGet()))).isEqualTo(9002);
     assertThat(read).hasValue(9002);
-    assertThat(db.copyOut("select note from t where id >= 9000 order by id", String.class))
+    assertThat(db.copyOutOf("select note from t where id >= 9000 order by id", String.class))
         .containsExactly("\\N\t\\.\r\n你", null);
   }
 
@@ -199,7 +199,7 @@ class TypedCopyTest extends DatabaseTest {
     db.copyInto("m").from(rows);
     assertThat(db.sql("table m").as(Mixed.class).list()).usingRecursiveComparison().isEqualTo(rows);
     for (String query : List.of("table m", "delete from m returning *")) {
-      assertThat(db.copyOut(query, Mixed.class).toList())
+      assertThat(db.copyOutOf(query, Mixed.class).toList())
           .usingRecursiveComparison()
           .isEqualTo(rows);
     }
@@ -222,7 +222,7 @@ class TypedCopyTest extends DatabaseTest {
     other.script("alter type mood rename to feeling");
     other.script("alter type feeling add value 'ok'");
     db.copyInto("c").from(List.of(new Nested(item, List.of(key.toString()), "ok", new int[] {1})));
-    assertThat(db.copyOut("table c", Nested.class).toList())
+    assertThat(db.copyOutOf("table c", Nested.class).toList())
         .usingRecursiveComparison()
         .isEqualTo(
             List.of(
@@ -239,7 +239,7 @@ class TypedCopyTest extends DatabaseTest {
   @Test
   void aMigrationBeforeTheCopyIsSeenAndOneDuringItWaits() {
     db.copyInto("t").from(List.of(new Id(1)));
-    assertThat(db.copyOut("select id from t", Object.class)).containsExactly(1);
+    assertThat(db.copyOutOf("select id from t", Object.class)).containsExactly(1);
     other.script("alter table t alter id type float4");
     Stream<Id> rows =
         Stream.of(new Id(2))
@@ -251,7 +251,7 @@ class TypedCopyTest extends DatabaseTest {
                             other.script(
                                 "set local lock_timeout = 1; alter table t alter id type int")));
     db.copyInto("t").from(rows);
-    assertThat(db.copyOut("select id from t", Object.class)).containsExactly(1f, 2f);
+    assertThat(db.copyOutOf("select id from t", Object.class)).containsExactly(1f, 2f);
   }
 
   @Test
@@ -267,7 +267,7 @@ class TypedCopyTest extends DatabaseTest {
   @Test
   void rowsOutliveTheirChunksWhateverTheirSize() {
     List<Row> rows =
-        db.copyOut("select g, repeat('x', g * g) from generate_series(0, 400) g", Row.class)
+        db.copyOutOf("select g, repeat('x', g * g) from generate_series(0, 400) g", Row.class)
             .toList();
     assertThat(rows)
         .hasSize(401)
@@ -277,20 +277,20 @@ class TypedCopyTest extends DatabaseTest {
 
   @Test
   void aQueryThatFailsOrDoesNotFitFreesTheConnection() {
-    failure("0A000", () -> db.copyOut("select $1::int", Integer.class));
-    failure("0A000", () -> db.copyOut("show timezone", String.class));
-    failure("42703", () -> db.copyOut("select 1 as id", Item.class));
+    failure("0A000", () -> db.copyOutOf("select $1::int", Integer.class));
+    failure("0A000", () -> db.copyOutOf("show timezone", String.class));
+    failure("42703", () -> db.copyOutOf("select 1 as id", Item.class));
     String late = "select 1 / (50000 - g) from generate_series(1, 50000) g";
-    failure("22012", () -> db.copyOut(late, Integer.class).forEach(row -> {}));
+    failure("22012", () -> db.copyOutOf(late, Integer.class).forEach(row -> {}));
     assertUsable(db);
   }
 
   @Test
   void closingEarlyCancelsAReadButKeepsAWrite() {
-    try (Stream<Long> rows = db.copyOut("select generate_series(1, 1e12::int8)", Long.class)) {
+    try (Stream<Long> rows = db.copyOutOf("select generate_series(1, 1e12::int8)", Long.class)) {
       assertThat(rows.findFirst()).hasValue(1L);
     }
-    db.copyOut("insert into t select generate_series(1, 30000) returning id", Id.class).close();
+    db.copyOutOf("insert into t select generate_series(1, 30000) returning id", Id.class).close();
     assertThat(count("t")).isEqualTo(30_000);
   }
 
@@ -299,11 +299,11 @@ class TypedCopyTest extends DatabaseTest {
     Iterator<Long> open;
     try (Transaction tx = db.begin()) {
       tx.copyInto("t").from(items(30_000).parallel());
-      try (Stream<Item> rows = tx.copyOut("table t", Item.class)) {
+      try (Stream<Item> rows = tx.copyOutOf("table t", Item.class)) {
         assertThat(rows.findFirst()).hasValue(new Item(0, "note 0"));
       }
-      assertThat(tx.copyOut("select count(*) from t", Long.class)).containsExactly(30_000L);
-      open = tx.copyOut("select generate_series(1, 1e12::int8)", Long.class).iterator();
+      assertThat(tx.copyOutOf("select count(*) from t", Long.class)).containsExactly(30_000L);
+      open = tx.copyOutOf("select generate_series(1, 1e12::int8)", Long.class).iterator();
     }
     failure("55000", open::next);
     assertThat(ids()).isEmpty();
@@ -324,7 +324,8 @@ class TypedCopyTest extends DatabaseTest {
                 .flatMap(TypedCopyTest::items)
                 .map(item -> new Item(item.id(), "x".repeat(10_000)));
         long in = db.copyInto("t").from(rows);
-        long out = db.copyOut("table t", Item.class).mapToLong(item -> item.note().length()).sum();
+        long out =
+            db.copyOutOf("table t", Item.class).mapToLong(item -> item.note().length()).sum();
         System.out.println(in + " " + out);
       }
     }

@@ -60,7 +60,7 @@ enum Flow {
         }
       }
       case COPY_OUT_ROWS -> {
-        try (Stream<Integer> rows = db.copyOut("select n", Integer.class)) {
+        try (Stream<Integer> rows = db.copyOutOf("select n", Integer.class)) {
           yield rows.toList();
         }
       }

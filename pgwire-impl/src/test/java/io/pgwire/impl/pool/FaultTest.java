@@ -91,7 +91,7 @@ class FaultTest {
     Runnable stall =
         () -> {
           proxy.stall();
-          eventually(() -> !pool.stats().listening());
+          eventually(() -> !pool.stats().isListening());
           proxy.resume();
         };
     Runnable loseReplies =
@@ -118,7 +118,7 @@ class FaultTest {
 
   private void awaitProgress(PgPool pool) {
     int before = acknowledged.size();
-    eventually(() -> acknowledged.size() > before + 100 && pool.stats().listening());
+    eventually(() -> acknowledged.size() > before + 100 && pool.stats().isListening());
   }
 
   private boolean work(PgPool pool, Random random) {
@@ -163,7 +163,7 @@ class FaultTest {
   }
 
   private void verify(PgServer server, PgPool pool) {
-    eventually(() -> pool.stats().idle() == SIZE && pool.stats().listening());
+    eventually(() -> pool.stats().idle() == SIZE && pool.stats().isListening());
     String sessions =
         "select count(*) || ' ' || min(state) || ' ' || max(state) from pg_stat_activity";
     eventually(

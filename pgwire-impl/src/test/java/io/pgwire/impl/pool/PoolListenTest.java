@@ -47,7 +47,7 @@ class PoolListenTest extends PoolTestBase {
     assertThat(subscription.isListening()).isTrue();
     proxy.refuse(true);
     terminateAll();
-    eventually(() -> !subscription.isListening() && !pool.stats().listening());
+    eventually(() -> !subscription.isListening() && !pool.stats().isListening());
     other.publish("a", "lost");
     Task<Subscription> late = fork(() -> pool.listen("a"));
     assertThat(subscription.poll(Duration.ZERO)).isEmpty();

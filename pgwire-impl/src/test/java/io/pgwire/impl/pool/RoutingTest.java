@@ -6,6 +6,7 @@ import io.pgwire.PgConnection;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgPool;
 import io.pgwire.PgTimeoutException;
+import io.pgwire.Pipeline;
 import io.pgwire.PoolStats;
 import io.pgwire.Transaction;
 import io.pgwire.testkit.Proxy;
@@ -303,5 +304,41 @@ class RoutingTest extends PoolTestBase {
             }
           });
     }
+  }
+
+  @Test
+  void callersWhoWaitToRunAStatementAloneArePipelinedOnceItIsQuick() {
+    PgPool pool = fullPool(1, "");
+    CompletableFuture<Long> first = block(pool);
+    openGate();
+    first.join();
+    String sql = WAIT_AT_GATE;
+    Router router = ((Pool) pool).router;
+    assertThat(router.slow.contains(sql)).isTrue();
+    List<Task<Long>> callers;
+    try (Transaction tx = pool.begin()) {
+      callers = Stream.generate(() -> fork(() -> pool.sql(sql).execute())).limit(50).toList();
+      eventually(() -> pool.stats().waiting() == 50);
+      router.record(sql, false);
+      closeGate();
+    }
+    assertThat(pool.stats()).returns(50, PoolStats::calls).returns(0, PoolStats::waiting);
+    openGate();
+    callers.forEach(Task::join);
+  }
+
+  @Test
+  void aPipelineWhoseTableIsGoneGivesItsConnectionBack() {
+    PgPool pool = fullPool(1, "");
+    Runnable run =
+        () -> {
+          Pipeline pipeline = pool.pipeline();
+          pipeline.add(pool.sql("table t"));
+          pipeline.run();
+        };
+    run.run();
+    other.script("drop table t");
+    failure("42P01", run::run);
+    assertThat(pool.stats().idle()).isOne();
   }
 }

@@ -101,4 +101,13 @@ class SharedReadsTest extends PoolTestBase {
     writable.onConnect(connection -> connection.script("set default_transaction_read_only = off"));
     failure("25006", () -> Pg.pool(writable.build()));
   }
+
+  @Test
+  void whatAReadOnlyTransactionStillAllowsKeepsItsOwnSync() {
+    Proxy proxy = proxy();
+    PgPool pool = pool(proxy, SHARED);
+    proxy.record();
+    inParallel(300, i -> pool.sql("select case when $1 then lo_creat(-1) end", false).execute());
+    assertThat(messageTypes(proxy.sent(0))).doesNotContainPattern("E[^S]");
+  }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.Range;
 import io.pgwire.Row;
@@ -135,7 +136,7 @@ class ArrayValuesTest extends ContainerTestBase {
     assertReadsAs("'[1,3]'::int4range", Range.of(1, 4));
     assertReadsAs("int4range(1, 3)", new Longs(Range.of(1L, 3L)));
     assertBindFails("int4range", Range.of(0.5, 1.0), "in a bound");
-    assertThatThrownBy(() -> Range.of(1, 2, "][")).isInstanceOf(IllegalArgumentException.class);
+    assertThatThrownBy(() -> Range.of(1, 2, "][")).isInstanceOf(PgException.class);
   }
 
   @Test

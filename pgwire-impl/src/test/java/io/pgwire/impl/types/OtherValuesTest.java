@@ -157,6 +157,6 @@ class OtherValuesTest extends ValueTestBase {
         .allSatisfy(t -> assertThat(new Types().get(t.oid()).name()).isEqualTo(t.typname()));
     assertThat(db.sql("select '{}'::int4[] a").one().columns())
         .extracting(Column::name, Column::typeName, Column::typeOid)
-        .containsExactly(tuple("a", "_int4", 1007));
+        .containsExactly(tuple("a", "_int4", 1007L));
   }
 }

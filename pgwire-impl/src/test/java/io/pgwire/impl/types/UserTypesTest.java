@@ -252,7 +252,7 @@ class UserTypesTest extends ContainerTestBase {
   @Test
   void aCopyReadsNestedTextInTheSessionsDateStyle() {
     db.script("create type stop as (p point, d date); set datestyle = 'SQL, DMY'");
-    try (var rows = db.copyOut("select '(,2020-02-03)'::stop", Object.class)) {
+    try (var rows = db.copyOutOf("select '(,2020-02-03)'::stop", Object.class)) {
       assertThat(rows.toList()).hasToString("[{p=null, d=2020-02-03}]");
     }
   }
