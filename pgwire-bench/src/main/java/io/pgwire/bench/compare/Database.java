@@ -49,7 +49,8 @@ final class Database implements AutoCloseable {
     if (embedded == null) {
       Runtime.getRuntime().addShutdownHook(onInterrupt);
     }
-    execute("vacuum analyze %1$s.item, %1$s.sale".formatted(Work.SCHEMA));
+    execute("vacuum analyze " + Work.SCHEMA + ".item");
+    execute("vacuum analyze " + Work.SCHEMA + ".sale");
   }
 
   /** Each role can log in by one way only, so no client can fall back to another unseen. */

@@ -127,6 +127,7 @@ class SslModeTest {
   void protocolVersionBoundsHold() {
     assertThat(protocol("ssl_max_protocol_version=TLSv1.2")).isEqualTo("TLSv1.2");
     assertThat(protocol("ssl_min_protocol_version=TLSv1.3")).isEqualTo("TLSv1.3");
+    assumeTrue(SERVER.majorVersion() >= 12, "older servers have no ssl_max_protocol_version");
     try (PgServer old =
         IDENTITY.serve(PgServer.builder()).setting("ssl_max_protocol_version", "TLSv1.2").start()) {
       String strict = "sslmode=require ssl_min_protocol_version=TLSv1.3 port=" + old.port();

@@ -91,10 +91,11 @@ class TlsSessionTest {
 
   private static void interruptASleep(PgConnection db) {
     int pid = db.sql("select pg_backend_pid()").as(Integer.class).one();
-    var sleep = new FutureTask<>(() -> db.sql("select pg_sleep(600)").execute());
+    db.sql("select pg_sleep($1)", 0).execute(); // prepared, so that it is active only when it runs
+    var sleep = new FutureTask<>(() -> db.sql("select pg_sleep($1)", 600).execute());
     Thread sleeper = Thread.startVirtualThread(sleep);
-    String waitEvent = "select wait_event from pg_stat_activity where pid = " + pid;
-    await().until(() -> SERVER.query(waitEvent).equals("PgSleep"));
+    String activity = "select state || ' ' || query from pg_stat_activity where pid = " + pid;
+    await().until(() -> SERVER.query(activity).equals("active select pg_sleep($1)"));
     sleeper.interrupt();
     assertThatThrownBy(sleep::get).hasCauseInstanceOf(PgException.class);
     assertThat(db.sql("select pg_backend_pid()").as(Integer.class).one()).isEqualTo(pid);

@@ -33,7 +33,7 @@ public final class TlsServer {
                 "host all postgres all trust",
                 "hostssl all tls_only all trust",
                 "hostnossl all plain_only all trust",
-                "hostssl all tls_password all scram-sha-256",
+                "hostssl all tls_password all md5",
                 "hostssl all holder all cert")
             .start();
     server.execute(

@@ -53,7 +53,8 @@ class MappingTest extends ValueTestBase {
   void aRecordThatDoesNotFitSaysWhy() {
     assertRefused("select 1 id", Person.class, "no column fits Person.age", "\"id\"", "AS age");
     assertRefused("select 1 age, 2 age", Person.class, "several columns fit Person.age");
-    assertRefused("select 'x' age", Person.class, "\"age\" (text)", "int for Person.age", "cast");
+    assertRefused(
+        "select 'x'::text age", Person.class, "\"age\" (text)", "int for Person.age", "cast");
     assertRefused("select 5000000000 age", Person.class, "(int8)", "Person.age", "long");
     assertRefused(
         "select null::int4 age",
