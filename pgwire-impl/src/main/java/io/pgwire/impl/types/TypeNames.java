@@ -25,7 +25,7 @@ final class TypeNames {
       varbit:1562:1563 numeric:1700:1231 refcursor:1790:2201 regprocedure:2202:2207
       regoper:2203:2208 regoperator:2204:2209 regclass:2205:2210 regtype:2206:2211
       record:2249:2287 cstring:2275:1263 any:2276 anyarray:2277 void:2278 trigger:2279
-      language_handler:2280 internal:2281 anyelement:2283 anynonarray:2776 uuid:2950:2951
+      language_handler:2280 internal:2281 opaque:2282 anyelement:2283 anynonarray:2776 uuid:2950:2951
       txid_snapshot:2970:2949 fdw_handler:3115 pg_lsn:3220:3221 tsm_handler:3310 pg_ndistinct:3361
       pg_dependencies:3402 anyenum:3500 tsvector:3614:3643 tsquery:3615:3645 gtsvector:3642:3644
       regconfig:3734:3735 regdictionary:3769:3770 jsonb:3802:3807 anyrange:3831 event_trigger:3838
