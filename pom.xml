@@ -6,7 +6,7 @@
 
   <groupId>io.pgwire</groupId>
   <artifactId>pgwire-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>pgwire</name>
@@ -41,6 +41,7 @@
     <pgwire.postgres.version>18.7.0</pgwire.postgres.version>
 
     <opentelemetry.version>1.68.0</opentelemetry.version>
+    <pgjdbc.version>42.7.15</pgjdbc.version>
     <jmh.version>1.37</jmh.version>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:JSpecifyMode=true</nullaway.options>
@@ -78,7 +79,7 @@
       <dependency>
         <groupId>org.postgresql</groupId>
         <artifactId>postgresql</artifactId>
-        <version>42.7.15</version>
+        <version>${pgjdbc.version}</version>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>
