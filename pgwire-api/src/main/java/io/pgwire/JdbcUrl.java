@@ -94,6 +94,9 @@ final class JdbcUrl {
       String shown = hidden ? OptionTable.HIDDEN : '"' + name + '"';
       String encoded = parts.length == 2 ? parts[1].replace('+', ' ') : "";
       String part = OptionTable.has(name) ? name : "option " + shown;
+      if (!name.endsWith("password")) {
+        UrlParser.refuseMisplacedOptions(encoded, "an option's value");
+      }
       if (!pair.isEmpty() && !set(name, UrlParser.unescape(encoded, part))) {
         throw OptionTable.unknown(name, shown);
       }

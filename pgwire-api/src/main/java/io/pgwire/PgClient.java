@@ -17,7 +17,12 @@ public interface PgClient extends Queryable, AutoCloseable {
    */
   Transaction begin(TransactionOptions options);
 
-  /** Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. */
+  /**
+   * Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. If
+   * it returns a {@code CompletionStage}, that must complete normally first.
+   *
+   * @throws PgException if the work returns a query of the transaction that it never ran
+   */
   default <T extends @Nullable Object> T transaction(
       Function<? super Transaction, ? extends T> work) {
     return transaction(TransactionOptions.DEFAULT, work);

@@ -25,8 +25,8 @@ public interface Pipeline {
   <T extends @Nullable Object> Result<T> add(Query<T> query);
 
   /**
-   * Runs the statements. All are prepared before any runs, so one cannot use a table that an
-   * earlier one creates; use {@link Queryable#script} or a transaction for that.
+   * Runs the statements. An entry may switch {@code search_path} or the role, or create a table,
+   * for those after it.
    *
    * @throws PgServerException whose {@link PgServerException#entry() entry} is the one that failed
    */

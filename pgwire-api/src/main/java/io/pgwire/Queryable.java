@@ -15,8 +15,8 @@ public interface Queryable {
    * Describes one statement with parameters {@code $1}, {@code $2} and so on. Nothing is sent until
    * a method such as {@link Query#list()} or {@link Query#execute()} runs the query.
    *
-   * <p>The server decides the type of each parameter. A lone typed array, such as a {@code
-   * String[]}, is one array parameter, and a lone {@code null} is one NULL.
+   * <p>An argument means what a literal of its class would mean. A lone typed array, such as a
+   * {@code String[]}, is one array parameter, and a lone {@code null} is one NULL.
    */
   Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments);
 

@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One row of a result. It is immutable and stays valid after its query ends. Columns are found by
  * index, from 0, or by name. A getter throws {@link PgException} for a missing or ambiguous column,
- * for a NULL read as a primitive, and for a value that the asked type cannot hold exactly.
+ * for a NULL read as a primitive, and for a value that the asked type cannot hold. Only a float is
+ * rounded, to the nearest.
  */
 public interface Row {
   /** Returns the columns, in order. */

@@ -6,8 +6,10 @@ import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.HashMap;
 import java.util.HexFormat;
+import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -20,6 +22,8 @@ import java.util.regex.Pattern;
  */
 final class UrlParser {
   private static final String ESCAPES = "in a password, write / as %2F, @ as %40 and & as %26";
+
+  private static final Pattern MISPLACED_OPTION = Pattern.compile("[&;?,/#] *(\\w+) *=");
 
   private final Map<String, String> values = new HashMap<>();
   private final String url;
@@ -46,6 +50,7 @@ final class UrlParser {
     if (skip("/")) {
       setUnlessEmpty("dbname", until("?"));
     }
+    refuseMisplacedOptions(url.substring(start, at), "the host or the database");
     if (url.substring(start, at).contains("@")) {
       throw invalid("the host or the database has an @, which must be written %40; " + ESCAPES);
     }
@@ -69,6 +74,7 @@ final class UrlParser {
       throw invalid("an @ in an option would end the user's name; write it as %40");
     }
     String[] parts = info.split(":", 2);
+    refuseMisplacedOptions(parts[0], "the user's name");
     setUnlessEmpty("user", parts[0]);
     if (parts.length == 2) {
       setUnlessEmpty("password", parts[1]);
@@ -112,6 +118,21 @@ final class UrlParser {
       } else {
         mayBeSecret |= OptionTable.named(name).secret();
         values.put(name, decode(pair[1], name));
+      }
+    }
+  }
+
+  /**
+   * Refuses options that follow the wrong separator. They would become part of a value that is
+   * shown in logs, and a password with them.
+   */
+  static void refuseMisplacedOptions(String encoded, String part) {
+    Matcher option = MISPLACED_OPTION.matcher(encoded);
+    while (option.find()) {
+      String name = option.group(1).toLowerCase(Locale.ROOT);
+      if (OptionTable.has(name) || name.matches("pwd|pass(wd)?|uid|username|database(name)?")) {
+        throw invalid(
+            part + " seems to hold options; put ? before the first option, and & between them");
       }
     }
   }

@@ -8,6 +8,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The keyword and JDBC forms, and strings in the shapes that providers hand out. */
 class ConnectionStringTest {
@@ -119,5 +120,29 @@ class ConnectionStringTest {
         assertThat(e.sqlState()).as("%s", text).isIn("22023", "0A000");
       }
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "postgresql://h/shop&user=app&password=hunter2",
+        "postgresql://h/shop;user=app;password=hunter2",
+        "postgres://h;Password=hunter2/shop",
+        "postgresql://h&password=hunter2@x/shop",
+        "postgresql://h/shop;pwd=hunter2?sslmode=disable",
+        "postgresql://h/shop?user=app;password=hunter2",
+        "jdbc:postgresql://h:5432/shop&user=app&password=hunter2",
+        "jdbc:postgresql://h/shop?user=app;password=hunter2",
+        "jdbc:postgresql://h/shop?ApplicationName=a?password=hunter2"
+      })
+  void optionsAfterTheWrongSeparatorAreRefusedUnseen(String text) {
+    assertThat(refusal(text)).hasMessageContaining("&").hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void aNameOrAPasswordMayStillHoldASeparator() {
+    assertThat(parse("postgresql://h/r&d").option("dbname")).contains("r&d");
+    assertThat(parse("postgresql://h/a%26user%3Db").option("dbname")).contains("a&user=b");
+    assertThat(parse("postgresql://u:a;user=b@h").option("password")).contains("a;user=b");
   }
 }

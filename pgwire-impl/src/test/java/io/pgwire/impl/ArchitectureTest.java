@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
   private static final List<String> LAYERS =
-      List.of("protocol", "types", "transport", "startup", "engine", "client", "pool");
+      List.of("protocol", "sql", "types", "transport", "startup", "engine", "client", "pool");
 
   private static final JavaClasses MAIN =
       new ClassFileImporter()

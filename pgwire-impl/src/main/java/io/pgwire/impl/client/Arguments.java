@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes a query's arguments over from its caller. */
 final class Arguments {
-  private static final Object[] NONE = {};
+  static final @Nullable Object[] NONE = {};
 
   /** Deeper values are left as they are, for the encoder to refuse. */
   private static final int MAX_DEPTH = 16;

@@ -5,6 +5,7 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.Execute;
 import io.pgwire.impl.engine.Step;
+import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.RowLayout;
 import java.util.HashMap;
 import java.util.Map;
@@ -39,18 +40,17 @@ public abstract class Call {
     this.deadline = deadline;
   }
 
-  /** Prepares what is not cached, encodes the arguments, and returns the chain of steps. */
-  abstract Step bind(Session session);
-
   abstract int size();
 
-  /** Returns a statement of the last {@link #bind}. */
+  abstract @Nullable Object[] arguments(int entry);
+
+  /** Returns a statement as last bound. */
   abstract Statement statement(int entry);
 
-  /** Returns a step of the last {@link #bind}. */
+  /** Returns a step as last bound. */
   abstract Step step(int entry);
 
-  /** Whether any statement of the last {@link #bind} came from the cache. */
+  /** Whether any statement as last bound came from the cache. */
   abstract boolean usedCache();
 
   /** Returns the number that an error gives to an entry, or -1 for none. */
@@ -73,21 +73,14 @@ public abstract class Call {
     return lone == null ? ranSlowly() : lone.judge(ranSlowly());
   }
 
-  public final void run(Session session) {
-    do {
-      send(session);
-    } while (!await(session, () -> true));
-  }
-
-  final void send(Session session) {
-    send(session, bind(session));
-  }
+  /** Sends the statements and waits for their answer, and throws if the call failed. */
+  public abstract void run(Session session);
 
   final void send(Session session, Step first) {
     timeLimit = null;
     Step head = first;
     if (usesTimeLimit(session)) {
-      Statement cached = session.cached(TIME_LIMIT);
+      Statement cached = session.cached(TIME_LIMIT, Arguments.NONE);
       timeLimit = cached == null ? session.prepare(TIME_LIMIT, deadline) : cached;
       long millis = Math.clamp(deadline.nanosLeft() / 1_000_000 + 1, 1, Integer.MAX_VALUE);
       head = timeLimit.bind(new Object[] {millis + "ms"}, 0);
@@ -103,7 +96,7 @@ public abstract class Call {
     }
     session.submit(exchange, deadline);
     for (int entry = 0; entry < size(); entry++) {
-      session.submitted(statement(entry).sql);
+      session.submitted(statement(entry).sql, arguments(entry));
     }
   }
 
@@ -115,9 +108,12 @@ public abstract class Call {
    */
   final boolean await(Session session, BooleanSupplier mayResend) {
     Execute sent = Objects.requireNonNull(exchange);
-    if (session.await(sent, deadline)) {
+    boolean succeeded = session.await(sent, deadline);
+    for (int entry = 0; entry < size(); entry++) {
+      session.finished(statement(entry).sql, arguments(entry), succeeded);
+    }
+    if (succeeded) {
       for (int entry = 0; entry < size(); entry++) {
-        session.noteSchemaChange(statement(entry).sql);
         lookUpTypes(session, statement(entry), step(entry));
       }
       return true;
@@ -133,11 +129,20 @@ public abstract class Call {
         && Staleness.forget(session.link, failed, usedCache(), error)
         && session.block == null
         && ++attempts < Staleness.MAX_ATTEMPTS
-        && entry <= 0
+        && entry <= firstWorkingEntry()
         && mayResend.getAsBoolean()) {
       return false;
     }
     throw Failures.of(sent, statement(Math.max(0, entry)).sql, label(entry), deadline);
+  }
+
+  /** Returns the first entry that does more than change settings, which a failure undoes. */
+  final int firstWorkingEntry() {
+    int entry = 0;
+    while (entry < size() - 1 && statement(entry).sql.effects().onlySets()) {
+      entry++;
+    }
+    return entry;
   }
 
   /** In a transaction the setting would outlast the call, and VACUUM and its like must be first. */

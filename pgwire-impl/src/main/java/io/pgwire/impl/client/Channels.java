@@ -9,6 +9,7 @@ import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.sql.Sql;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

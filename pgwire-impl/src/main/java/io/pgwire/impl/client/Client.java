@@ -39,6 +39,7 @@ public abstract class Client extends Source implements PgClient {
       try (transaction) {
         T result = work.apply(transaction);
         if (!transaction.hasEnded()) {
+          WorkResult.settle(result, transaction);
           transaction.commit();
         }
         return result;

@@ -12,6 +12,7 @@ import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Engine;
 import io.pgwire.impl.engine.Line;
+import io.pgwire.impl.sql.SqlPolicy;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.util.List;
@@ -33,8 +34,8 @@ public final class Connection extends Client implements PgConnection {
     this.giveBack = giveBack;
     this.channels = new Channels(settings);
     Dispatch dispatch = new Dispatch();
-    Scope scope = settings.pgbouncer() ? Scope.SHARED : Scope.CONNECTION;
-    this.session = new Session(link, line, scope, null, dispatch);
+    SqlPolicy policy = settings.pgbouncer() ? SqlPolicy.SHARED : SqlPolicy.CONNECTION;
+    this.session = new Session(link, line, policy, dispatch);
     channels.attach(session);
     link.tenant = dispatch;
   }
@@ -70,6 +71,13 @@ public final class Connection extends Client implements PgConnection {
     }
     session.enter(deadline);
     return session;
+  }
+
+  @Override
+  boolean covers(Source other) {
+    return equals(other)
+        || (other instanceof TransactionHandle handle
+            && handle.session.host().equals(session.host()));
   }
 
   @Override

@@ -1,10 +1,11 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.engine.CopyIn;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +19,16 @@ final class Copies {
   static long in(Session session, String text, InputStream source) {
     Sql sql = require(session, text, Trait.COPY_IN);
     byte[] scratch = new byte[PIECE_SIZE];
-    return new Uploader(session, new CopyIn(text), sql, Exchange::failedEntry)
-        .sendAll(read(source, scratch), () -> read(source, scratch));
+    CopyIn copy = new CopyIn(text);
+    Uploader uploader = new Uploader(session, copy, sql, Exchange::failedEntry);
+    try {
+      for (Buffer piece; (piece = read(source, scratch)) != null; ) {
+        uploader.send(copy.piece(piece));
+      }
+      return uploader.finish();
+    } finally {
+      uploader.abort();
+    }
   }
 
   static Sql require(Session session, String text, Trait direction) {

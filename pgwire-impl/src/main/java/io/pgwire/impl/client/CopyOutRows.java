@@ -1,8 +1,8 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.sql.Sql.Trait;
 import io.pgwire.impl.types.RowReader;
 import java.util.List;
 import java.util.StringJoiner;
@@ -26,6 +26,7 @@ final class CopyOutRows<T> implements ArrivingRows<T> {
     this.claimed = claimed;
     this.transaction = transaction;
     this.statement = transaction.describe(query);
+    claimed.policy.checkSequenceState(statement.sql);
     String copy = copyOf(statement);
     Session session = transaction.session;
     this.reader = statement.layout.in(session.link.engine.parameters().snapshot()).reader(type);

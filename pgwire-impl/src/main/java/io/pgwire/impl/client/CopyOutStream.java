@@ -1,9 +1,10 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.engine.CopyOut;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
 import java.io.InputStream;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;

@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.TableCopy;
+import io.pgwire.impl.sql.Sql;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;

@@ -1,10 +1,8 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.TransactionBlock;
-import java.util.List;
 
 /**
  * The transaction around a typed COPY: the user's, or else one of its own. Binary COPY names no
@@ -12,9 +10,6 @@ import java.util.List;
  * tables, which keeps the description true until the COPY has run.
  */
 final class CopyTransaction {
-  private static final String FAIL =
-      "DO $$BEGIN RAISE EXCEPTION 'a COPY failed after it had written rows'; END$$";
-
   final Session session;
   private final boolean own;
 
@@ -63,7 +58,7 @@ final class CopyTransaction {
     if (own) {
       session.rollBackAndRelease();
     } else if (partial) {
-      session.line.push(new Commands(List.of(FAIL)));
+      session.failTransaction("a COPY");
     }
   }
 }

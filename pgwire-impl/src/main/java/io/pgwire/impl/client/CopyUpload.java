@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import io.pgwire.impl.engine.CopyIn;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.sql.Sql;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -20,6 +21,7 @@ final class CopyUpload {
   private static final int SLACK = 1024;
 
   private final String table;
+  private final CopyIn copy;
   private final Uploader uploader;
   private final boolean binary;
   private final long firstEntry;
@@ -37,7 +39,8 @@ final class CopyUpload {
                     target.quotedName(),
                     String.join(", ", columns.stream().map(Sql::quote).toList()),
                     binary ? "binary" : "text"));
-    this.uploader = new Uploader(session, new CopyIn(sql.text()), sql, this::failedEntry);
+    this.copy = new CopyIn(sql.text());
+    this.uploader = new Uploader(session, copy, sql, this::failedEntry);
     this.binary = binary;
     this.firstEntry = firstEntry;
     if (binary) {
@@ -64,13 +67,13 @@ final class CopyUpload {
     if (piece.size() < PIECE_SIZE) {
       return;
     }
-    uploader.send(piece);
+    uploader.send(copy.piece(piece));
     piece = new Buffer(PIECE_SIZE + SLACK);
   }
 
   /** Sends the rest, and returns the number of rows that the server kept. */
   long finish() {
-    uploader.send(binary ? piece.int16(-1) : piece);
+    uploader.send(copy.piece(binary ? piece.int16(-1) : piece));
     return uploader.finish();
   }
 

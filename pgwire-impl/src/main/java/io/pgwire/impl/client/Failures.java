@@ -8,7 +8,11 @@ import io.pgwire.PgTimeoutException;
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
 import java.lang.System.Logger.Level;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -64,10 +68,15 @@ public final class Failures {
         : new PgOutcomeUnknownException(failure.sqlState(), corrected, failure.getCause());
   }
 
-  /** Adds the entry of a batch or a pipeline to an error of the client's own. */
+  /** Adds the entry of a batch or a pipeline to an error that came before the entry was sent. */
   static PgException inEntry(long entry, PgException error) {
-    return new PgException(
-        error.sqlState(), "entry " + entry + " failed: " + error.getMessage(), error);
+    if (error instanceof PgServerException refusal) {
+      return new PgServerException(refusal.serverMessage(), refusal.sql().orElse(null), entry);
+    }
+    return error.getClass() != PgException.class
+        ? error
+        : new PgException(
+            error.sqlState(), "entry " + entry + " failed: " + error.getMessage(), error);
   }
 
   /** Reports what user code threw where no caller is there to catch it. */
@@ -77,7 +86,8 @@ public final class Failures {
 
   private static PgException rejected(
       ServerMessage error, @Nullable Sql sql, long entry, Deadline deadline) {
-    PgException rejection = new PgServerException(error, sql == null ? null : sql.text(), entry);
+    PgException rejection =
+        new PgServerException(withCure(error, sql), sql == null ? null : sql.text(), entry);
     boolean ours = deadline.hasPassed() || Thread.currentThread().isInterrupted();
     if (!ours || !error.sqlState().equals(CANCELED)) {
       return rejection;
@@ -90,6 +100,30 @@ public final class Failures {
     return partial || deadline.hasPassed()
         ? gaveUp(deadline, partial, outcome, rejection)
         : new PgException(CANCELED, "the call was interrupted" + outcome, rejection);
+  }
+
+  /** Adds a hint where the server gives none and the client knows the likely mistake. */
+  private static ServerMessage withCure(ServerMessage error, @Nullable Sql sql) {
+    if (sql == null || error.hint().isPresent() || error.where().isPresent()) {
+      return error;
+    }
+    String cure =
+        switch (error.sqlState()) {
+          case "42601", "42P02" -> sql.advice();
+          case "42P18" ->
+              Objects.requireNonNullElse(sql.advice(), "give the parameter a cast, as in $1::text");
+          case "26000" ->
+              sql.has(Trait.INDIRECT) || sql.effects().outlastsTransaction(Arguments.NONE)
+                  ? null // the user's own EXECUTE or DEALLOCATE
+                  : "behind PgBouncer or another pooler in transaction mode, set pgbouncer=true";
+          default -> null;
+        };
+    if (cure == null) {
+      return error;
+    }
+    Map<Character, String> fields = new HashMap<>(error.fields());
+    fields.put('H', cure);
+    return new ServerMessage(fields);
   }
 
   private static PgException gaveUp(

@@ -7,6 +7,7 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.FunctionCall;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.Parameters;
 import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.Types;
@@ -14,6 +15,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Calls functions with the FunctionCall message, and remembers their OIDs and types. */
@@ -82,8 +85,9 @@ final class Functions {
     signature.parameters.encode(arguments, encoded);
     boolean binary = signature.result.fields().getFirst().binary();
     FunctionCall call = new FunctionCall(signature.oid, encoded, binary);
-    session.admit(signature.asSql);
-    session.runSimple(call, null, deadline);
+    session.policy.checkSessionState(signature.asSql, arguments);
+    session.policy.checkSequenceState(signature.asSql);
+    session.runSimple(call, signature.asSql, arguments, deadline);
     if (layout.dependsOnSession()) {
       layout =
           new ResultTypes(session, layout.in(session.link.engine.parameters().snapshot()))
@@ -113,7 +117,9 @@ final class Functions {
             RowLayout.choose(List.of(output), resolved),
             types,
             session.link.scan(
-                isBuiltIn((int) row.getLong(0)) ? "select " + row.get(4) + "()" : ""));
+                isBuiltIn((int) row.getLong(0))
+                    ? "select " + row.get(4) + placeholders(inputs.size())
+                    : ""));
     if (ignoresSearchPath(function, signature)) {
       if (known.size() >= MAX_KNOWN) {
         known.clear();
@@ -121,6 +127,12 @@ final class Functions {
       known.put(function, signature);
     }
     return signature;
+  }
+
+  private static String placeholders(int count) {
+    return IntStream.rangeClosed(1, count)
+        .mapToObj(n -> "$" + n)
+        .collect(Collectors.joining(", ", "(", ")"));
   }
 
   private static List<Integer> oids(@Nullable String vector) {

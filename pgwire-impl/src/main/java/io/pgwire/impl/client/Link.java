@@ -10,6 +10,8 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Engine;
 import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.SqlPolicy;
 import io.pgwire.impl.startup.Backend;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -36,12 +38,14 @@ public final class Link {
 
   public Link(Backend backend, Settings settings, Schema schema, Engine.Listener owner) {
     this.engine =
-        new Engine(backend, settings.cancelTimeout(), settings.pgbouncer(), new Both(owner));
+        new Engine(backend, settings.cancelTimeout(), settings.pipelines(), new Both(owner));
     this.settings = settings;
     this.life =
         settings.observers().start(o -> o.connection(backend.address(), backend.processId()));
     this.schema = schema;
-    this.cache = new StatementCache(settings.statementCacheSize(), engine.statements(), schema);
+    this.cache =
+        new StatementCache(
+            settings.statementCacheSize(), !settings.pgbouncer(), engine.statements(), schema);
   }
 
   public Engine engine() {
@@ -58,7 +62,7 @@ public final class Link {
 
   /** Returns a session on the line that strangers share. */
   public Session share(Session.Host host) {
-    return new Session(this, engine.line(), Scope.SHARED, null, host);
+    return new Session(this, engine.line(), SqlPolicy.SHARED, host);
   }
 
   /** Lets queries share a Sync, after checking that the server will refuse every write. */
@@ -139,6 +143,11 @@ public final class Link {
     public void parameterChanged(ParameterChange change) {
       owner.parameterChanged(change);
       tenant.parameterChanged(change);
+    }
+
+    @Override
+    public void searchPathChanged() {
+      cache.clear();
     }
 
     @Override

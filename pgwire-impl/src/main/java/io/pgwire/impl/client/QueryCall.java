@@ -26,8 +26,9 @@ final class QueryCall<T extends @Nullable Object> extends Call {
 
   /** Sends the query if that needs no round trip first, and returns whether it did. */
   boolean trySend(Session session) {
-    Step bound = bindCached(session.cached(query.sql));
-    if (bound == null || (usesTimeLimit(session) && session.cached(TIME_LIMIT) == null)) {
+    Step bound = bindCached(session, session.cached(query.sql, query.arguments));
+    if (bound == null
+        || (usesTimeLimit(session) && session.cached(TIME_LIMIT, Arguments.NONE) == null)) {
       return false;
     }
     send(session, bound);
@@ -51,29 +52,51 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   }
 
   @Override
+  public void run(Session session) {
+    do {
+      send(session);
+    } while (!await(session, () -> true));
+  }
+
+  void send(Session session) {
+    send(session, bind(session));
+  }
+
+  /** Prepares the statement unless it is cached, and encodes the arguments. */
   Step bind(Session session) {
-    Step bound = bindCached(session.current(query.sql, deadline));
+    Statement cached = session.cached(query.sql, query.arguments);
+    Step bound = bindCached(session, cached);
     if (bound != null) {
       return bound;
     }
     if (query.arguments.length > 0 && query.sql.contains("?") && !query.sql.contains("$")) {
       throw new PgException("07001", "parameters are written $1, $2 and so on, and not ?");
     }
-    return bind(session.prepare(query.sql, deadline), false);
+    Preparation preparation = new Preparation(session, cached == null);
+    Statement found = preparation.statement(query.sql, query.arguments, deadline);
+    if (preparation.usedCache()) {
+      bound = bindCached(session, found);
+      if (bound != null) {
+        return bound;
+      }
+      found = new Preparation(session, false).statement(query.sql, query.arguments, deadline);
+    }
+    return bind(session, found, false);
   }
 
-  private @Nullable Step bindCached(@Nullable Statement cached) {
+  private @Nullable Step bindCached(Session session, @Nullable Statement cached) {
     if (cached == null) {
       return null;
     }
     try {
-      return bind(cached, true);
+      return bind(session, cached, true);
     } catch (PgException misfit) {
       return null; // it may fit after a migration; if not, the second try reports it
     }
   }
 
-  private Step bind(Statement described, boolean cached) {
+  private Step bind(Session session, Statement described, boolean cached) {
+    session.policy.checkSequenceState(described.sql);
     statement = described;
     usedCache = cached;
     step =
@@ -88,6 +111,11 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   @Override
   int size() {
     return 1;
+  }
+
+  @Override
+  @Nullable Object[] arguments(int entry) {
+    return query.arguments;
   }
 
   @Override

@@ -35,6 +35,12 @@ final class QueryPipeline implements Pipeline {
       throw new PgException(
           "22023", "a pipeline takes only queries made by sql() on its own connection or pool");
     }
+    if (!ours.source.covers(source)) {
+      throw new PgException(
+          "22023",
+          "this query would run outside the transaction or the borrowed connection that made it;"
+              + " call pipeline() on that too");
+    }
     queries.add(ours.frozen());
     Duration own = ours.ownTimeout();
     if (own != null && (timeout == null || own.compareTo(timeout) < 0)) {
@@ -64,6 +70,10 @@ final class QueryPipeline implements Pipeline {
       failure = e;
       throw e;
     }
+  }
+
+  boolean isUnrunOn(Source other) {
+    return !started && !queries.isEmpty() && source.equals(other);
   }
 
   private void requireNew() {

@@ -3,7 +3,6 @@ package io.pgwire.impl.client;
 import static java.util.stream.Collectors.joining;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Execute;
 import io.pgwire.impl.engine.Reply;
@@ -125,31 +124,13 @@ final class ResultTypes {
             .collect(joining(",", "select ", ""));
     Step step =
         new Step(session.link.engine.statements().unnamed(sql, types), values, List.of(), 1);
-    if (session.block == null) {
-      session.run(new Execute(step), null, deadline);
-    } else {
-      runInSavepoint(new Execute(step), deadline);
-    }
-    return step;
-  }
-
-  /**
-   * The server may refuse its own value, as for a domain's NOT VALID check. The claim keeps the
-   * transaction's other calls out of the savepoint.
-   */
-  private void runInSavepoint(Execute echo, Deadline deadline) {
-    Session alone = session.claim("a type lookup", null, deadline);
-    alone.line.push(new Commands(List.of("SAVEPOINT pgwire_echo")));
-    try {
-      alone.run(echo, null, deadline);
-    } finally {
-      Commands undo = new Commands(List.of("ROLLBACK TO pgwire_echo", "RELEASE pgwire_echo"));
-      alone.line.push(undo);
-      alone.release();
-      if (!echo.hasSucceeded()) {
-        session.deadline().await(undo);
-      }
-    }
+    // The server may refuse its own value, as for a domain's NOT VALID check.
+    return session.withoutHarm(
+        alone -> {
+          alone.run(new Execute(step), null, deadline);
+          return step;
+        },
+        deadline);
   }
 
   private static void log(PgException failure) {

@@ -2,7 +2,6 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.ServerMessage;
-import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Portal;
@@ -10,6 +9,9 @@ import io.pgwire.impl.engine.Portal.Fetch;
 import io.pgwire.impl.engine.RowCursor;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
+import io.pgwire.impl.sql.SqlPolicy;
 import io.pgwire.impl.types.RowReader;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -45,10 +47,13 @@ final class RowStream<T extends @Nullable Object> implements ArrivingRows<T> {
     this.timeout = timeout;
     this.call = call;
     this.step = call.bind(session);
+    if (ownsTransaction && session.isShared()) {
+      SqlPolicy.SHARED.checkSequenceState(sql());
+    }
     this.portal = new Portal(step, session.link.engine.statements());
     this.fetch = portal.open();
     session.submit(fetch, call.deadline);
-    session.submitted(sql());
+    session.submitted(sql(), call.arguments(0));
   }
 
   /** Starts the query and waits for its first rows, so that a bad statement fails here. */
@@ -203,6 +208,7 @@ final class RowStream<T extends @Nullable Object> implements ArrivingRows<T> {
       session.rollBackAndRelease();
       throw failure;
     }
+    session.forgetUndoneSchema();
     session.release();
   }
 

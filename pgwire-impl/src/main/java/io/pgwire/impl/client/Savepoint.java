@@ -4,17 +4,20 @@ import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.sql.Namespace;
 import java.util.List;
 
 /** A nested transaction. It also ends when the one around it does. */
 final class Savepoint extends TransactionHandle {
   private final TransactionHandle outer;
   private final String name;
+  private final Namespace namespace;
 
   private Savepoint(TransactionHandle outer, String name) {
     super(outer.session, outer.block);
     this.outer = outer;
     this.name = name;
+    this.namespace = session.changes.namespace;
   }
 
   static Savepoint set(TransactionHandle outer) {
@@ -56,6 +59,7 @@ final class Savepoint extends TransactionHandle {
       Deadline deadline = deadline();
       awaitAsyncCalls(deadline);
       session.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
+      session.changes.namespace = namespace;
       session.forgetUndoneSchema();
       session.asyncCalls.takeFailure();
       top().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));

@@ -5,6 +5,7 @@ import io.pgwire.Row;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Reply;
 import io.pgwire.impl.engine.SimpleQuery;
+import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.Types;
 import java.util.ArrayList;
@@ -20,14 +21,24 @@ final class Script {
     Session shared = source.enter(deadline);
     try {
       sql = shared.link.scan(text);
-      shared.scope.checkScript(sql);
-      if (!sql.has(Sql.Trait.TRANSACTION_CONTROL)) {
+      shared.policy.checkScript(sql);
+      boolean needsReset =
+          shared.host().isPool()
+              && shared.block == null
+              && !shared.link.settings.pgbouncer()
+              && sql.effects().outlastsTransaction(Arguments.NONE)
+              && sql.effects().doesOtherWork();
+      if (!needsReset) {
+        shared.policy.checkSessionState(sql, Arguments.NONE);
+      }
+      if (!needsReset && !sql.has(Sql.Trait.TRANSACTION_CONTROL)) {
         return run(shared, sql, deadline);
       }
     } finally {
       source.leave(shared);
     }
     // An error would leave the script's own transaction open, and nobody else may get into it.
+    // A pool resets the session when it gets it back.
     Session own = source.claim("a script", null, deadline);
     try {
       return run(own, sql, deadline);
@@ -39,7 +50,7 @@ final class Script {
   private static List<Result<Row>> run(Session session, Sql sql, Deadline deadline) {
     SimpleQuery query = new SimpleQuery(sql.text());
     Map<String, String> before = session.link.engine.parameters().snapshot();
-    session.runSimple(query, sql, deadline);
+    session.runSimple(query, sql, Arguments.NONE, deadline);
     Map<String, String> parameters = session.link.engine.parameters().snapshot();
     if (!parameters.equals(before)
         || query.replies().stream().anyMatch(reply -> reply.command().equals("SET"))) {

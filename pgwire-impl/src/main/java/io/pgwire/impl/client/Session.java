@@ -1,17 +1,23 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.PgException;
 import io.pgwire.Row;
-import io.pgwire.impl.client.Sql.Trait;
 import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.Line;
+import io.pgwire.impl.engine.SimpleQuery;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.sql.Namespace;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
+import io.pgwire.impl.sql.SqlPolicy;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The use of a link through one of its lines: sends exchanges, and waits for them. */
@@ -20,6 +26,10 @@ public final class Session {
   public interface Host {
     /** A call that a pool routed here is over. */
     default void left() {}
+
+    default boolean isPool() {
+      return false;
+    }
 
     /** DISCARD ALL has been queued. */
     default void discarded() {}
@@ -30,19 +40,30 @@ public final class Session {
 
   final Link link;
   final Line line;
-  final Scope scope;
+  final SqlPolicy policy;
   final AsyncCalls asyncCalls = new AsyncCalls();
   final @Nullable TransactionBlock block;
   private final Host host;
   private final AtomicReference<Runnable> afterRelease = new AtomicReference<>(Session::nothing);
-  private volatile boolean changedSchema;
+  final TransactionChanges changes;
   private volatile @Nullable Session inner;
   private volatile Runnable abort = Session::nothing;
 
-  Session(Link link, Line line, Scope scope, @Nullable TransactionBlock block, Host host) {
+  Session(Link link, Line line, SqlPolicy policy, Host host) {
+    this(link, line, policy, null, new TransactionChanges(), host);
+  }
+
+  private Session(
+      Link link,
+      Line line,
+      SqlPolicy policy,
+      @Nullable TransactionBlock block,
+      TransactionChanges changes,
+      Host host) {
+    this.changes = changes;
     this.link = link;
     this.line = line;
-    this.scope = scope;
+    this.policy = policy;
     this.block = block;
     this.host = host;
   }
@@ -51,8 +72,13 @@ public final class Session {
     return host;
   }
 
+  /** Whether strangers use this connection before and after. */
+  boolean isShared() {
+    return host.isPool() || link.settings.pgbouncer();
+  }
+
   boolean sharesReads() {
-    return link.sharesReads && scope == Scope.SHARED;
+    return link.sharesReads && policy == SqlPolicy.SHARED;
   }
 
   /** Readies this thread for a blocking call, which must follow its earlier async calls. */
@@ -74,11 +100,19 @@ public final class Session {
       Runnable afterRelease) {
     Line.Claim claim = line.claim(purpose, newBlock);
     run(claim, null, deadline);
-    Scope transaction = link.settings.pgbouncer() ? Scope.SHARED_TRANSACTION : Scope.TRANSACTION;
+    SqlPolicy transaction =
+        link.settings.pgbouncer() ? SqlPolicy.SHARED_TRANSACTION : SqlPolicy.TRANSACTION;
     Session claimed =
         newBlock == null
-            ? new Session(link, claim.line(), scope, block, host)
-            : new Session(link, claim.line(), transaction, newBlock, host);
+            ? new Session(
+                link,
+                claim.line(),
+                policy,
+                block,
+                block == null ? new TransactionChanges() : changes,
+                host)
+            : new Session(
+                link, claim.line(), transaction, newBlock, new TransactionChanges(), host);
     claimed.afterRelease.set(afterRelease);
     inner = claimed;
     return claimed;
@@ -118,35 +152,88 @@ public final class Session {
     afterRelease.getAndSet(Session::nothing).run();
   }
 
-  /** Statements described after DDL are wrong once that is undone, or visible once it commits. */
+  /** Commits a transaction of the client's own and releases, or rolls it back and throws. */
+  void commitAndRelease(@Nullable Sql sql, Deadline deadline) {
+    EndTransaction commit = new EndTransaction(true);
+    try {
+      run(commit, sql, deadline);
+      if (!commit.committed()) {
+        throw new PgException("25P02", "the work was rolled back, because a statement had failed");
+      }
+    } catch (RuntimeException | Error failure) {
+      rollBackAndRelease();
+      throw failure;
+    }
+    forgetUndoneSchema();
+    release();
+  }
+
+  /**
+   * Runs reads of the client's own that the server may refuse, and leaves a transaction as it was.
+   * The claim keeps the transaction's other calls out of the savepoint.
+   */
+  <T> T withoutHarm(Function<Session, T> reads, Deadline deadline) {
+    if (block == null) {
+      return reads.apply(this);
+    }
+    Session alone = claim("a type lookup", null, deadline);
+    alone.line.push(new Commands(List.of("SAVEPOINT pgwire_lookup")));
+    boolean succeeded = false;
+    try {
+      T result = reads.apply(alone);
+      succeeded = true;
+      return result;
+    } finally {
+      Commands undo = new Commands(List.of("ROLLBACK TO pgwire_lookup", "RELEASE pgwire_lookup"));
+      alone.line.push(undo);
+      alone.release();
+      if (!succeeded) {
+        deadline().await(undo);
+      }
+    }
+  }
+
+  /** Keeps the user's transaction from committing the first part of a call that has failed. */
+  void failTransaction(String call) {
+    line.push(
+        new Commands(
+            List.of(
+                "DO $$BEGIN RAISE EXCEPTION '"
+                    + call
+                    + " failed after part of it had run'; END$$")));
+  }
+
+  /** Called when a transaction or a savepoint ends; see {@link TransactionChanges}. */
   void forgetUndoneSchema() {
-    if (changedSchema) {
+    if (changes.schema) {
       link.schema.changed();
+    }
+    if (changes.sessionNames) {
+      link.cache.clear();
     }
   }
 
   /** Like {@link #run}, for the flows that can carry neither a BEGIN nor a time limit. */
-  void runSimple(Exchange exchange, @Nullable Sql sql, Deadline deadline) {
+  void runSimple(Exchange exchange, Sql sql, @Nullable Object[] arguments, Deadline deadline) {
     if (block != null && !block.hasBegun()) {
       run(new Commands(List.of()), null, deadline);
     }
     if (deadline.isSet()) {
       exchange.holdBackOthers(); // so that a CancelRequest will be safe
     }
-    run(exchange, sql, deadline);
+    submit(exchange, deadline);
+    submitted(sql, arguments);
+    boolean succeeded = await(exchange, deadline);
+    finished(sql, arguments, succeeded);
+    if (!succeeded) {
+      throw Failures.of(exchange, exchange instanceof SimpleQuery ? sql : null, -1, deadline);
+    }
   }
 
   /** Sends an exchange, waits for it, and throws if it failed. */
   void run(Exchange exchange, @Nullable Sql sql, Deadline deadline) {
     submit(exchange, deadline);
-    if (sql != null) {
-      submitted(sql);
-    }
-    boolean succeeded = await(exchange, deadline);
-    if (sql != null) {
-      noteSchemaChange(sql);
-    }
-    if (!succeeded) {
+    if (!await(exchange, deadline)) {
       throw Failures.of(exchange, sql, -1, deadline);
     }
   }
@@ -158,29 +245,57 @@ public final class Session {
     line.submit(exchange, deadline);
   }
 
-  /** Refuses or notes a change of the session by a COPY or a function call, before it is sent. */
+  /** Refuses or notes a change of the session by a COPY, before it is sent. */
   void admit(Sql sql) {
-    scope.checkSessionState(sql);
-    submitted(sql);
+    policy.checkSessionState(sql, Arguments.NONE);
+    policy.checkSequenceState(sql);
+    submitted(sql, Arguments.NONE);
   }
 
   /** Notes what SQL that has just been queued does to the calls after it. */
-  void submitted(Sql sql) {
-    if (sql.has(Trait.SESSION_STATE)) {
+  void submitted(Sql sql, @Nullable Object[] arguments) {
+    if (sql.effects().outlastsTransaction(arguments)) {
       link.dirty = true;
     }
-    noteSchemaChange(sql);
+    if (block != null) {
+      changes.namespace = sql.effects().applyTo(changes.namespace, arguments);
+    }
+    forgetDescriptions(sql, arguments);
     if (sql.has(Trait.DISCARD)) {
       host.discarded();
     }
   }
 
-  /** Called when SQL is queued and again when it has run, as others may describe in between. */
-  void noteSchemaChange(Sql sql) {
-    if (sql.has(Trait.CHANGES_SCHEMA)) {
-      changedSchema = true;
+  /** Notes that SQL has ended. Others may have described statements since it was queued. */
+  void finished(Sql sql, @Nullable Object[] arguments, boolean succeeded) {
+    forgetDescriptions(sql, arguments);
+    if (!succeeded
+        && block != null
+        && !sql.effects().applyTo(Namespace.DEFAULT, arguments).isDefault()) {
+      changes.namespace = Namespace.unknown();
+    }
+  }
+
+  private void forgetDescriptions(Sql sql, @Nullable Object[] arguments) {
+    if (sql.effects().changesSchema()) {
+      changes.schema = true;
       link.schema.changed();
     }
+    if (sql.effects().changesSessionNames(arguments)) {
+      changes.sessionNames = true;
+      link.cache.clear();
+    }
+  }
+
+  /** Returns what names will mean to the next statement that is queued here. */
+  Namespace namespace() {
+    String reported =
+        block != null && block.hasBegun()
+            ? link.engine.parameters().searchPathOfTransaction()
+            : null;
+    return reported == null
+        ? changes.namespace
+        : changes.namespace.withReportedSearchPath(reported);
   }
 
   /**
@@ -196,32 +311,18 @@ public final class Session {
   }
 
   /** Returns the statement if it is cached and may run here at once. Never waits. */
-  @Nullable Statement cached(String sql) {
-    Statement statement = allowed(sql);
-    return statement == null || statement.needsCheck() ? null : statement;
-  }
-
-  /** Returns the statement if it is cached, after asking the server about its composites. */
-  @Nullable Statement current(String sql, Deadline deadline) {
-    Statement statement = allowed(sql);
-    boolean stale =
-        statement != null && statement.needsCheck() && !statement.isCurrent(this, deadline);
-    return stale ? null : statement;
-  }
-
-  private @Nullable Statement allowed(String sql) {
-    Statement statement = link.cache.get(sql);
-    if (statement != null) {
-      scope.checkStatement(statement.sql);
+  @Nullable Statement cached(String sql, @Nullable Object[] arguments) {
+    Statement statement = link.cache.find(namespace(), sql, arguments);
+    if (statement == null || statement.needsCheck()) {
+      return null;
     }
+    policy.checkStatement(statement.sql, arguments);
     return statement;
   }
 
-  /** Checks and describes a statement, whether or not it is cached. */
+  /** Checks and describes a statement with the types that the server infers, cached or not. */
   Statement prepare(String text, Deadline deadline) {
-    Sql sql = link.scan(text);
-    scope.checkStatement(sql);
-    return Preparation.run(this, List.of(sql), entry -> -1, deadline).getFirst();
+    return new Preparation(this, false).statement(text, Arguments.NONE, deadline);
   }
 
   /** Runs a query of the client's own. */

@@ -29,6 +29,13 @@ public record Settings(
         new Observers(config.observers()));
   }
 
+  /**
+   * Turning the cache off is how other clients are told of a pooler, so it stops pipelining too.
+   */
+  boolean pipelines() {
+    return !pgbouncer && statementCacheSize > 0;
+  }
+
   /** Connects, in view of the observers. */
   public Backend connect(Connector connector) {
     return observers.areActive()

@@ -33,6 +33,11 @@ public abstract class Source implements Queryable {
 
   protected void leave(Session session) {}
 
+  /** Whether a query made here may run on another source, which has the same schema. */
+  boolean covers(Source other) {
+    return true;
+  }
+
   /** Starts an async call. */
   protected abstract void start(AsyncCall<?, ?> call);
 

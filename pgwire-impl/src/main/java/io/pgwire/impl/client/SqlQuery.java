@@ -21,6 +21,9 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   final Source source;
   private final @Nullable Duration timeout;
 
+  /** Only tells a forgotten execute() from a query that was run and then returned. */
+  private boolean hasRun;
+
   SqlQuery(
       Source source,
       String sql,
@@ -83,27 +86,34 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
 
   @Override
   public Async<T> async() {
-    return new Async<>() {
-      @Override
-      public CompletableFuture<List<T>> list() {
-        return start(QueryCall.ONE_LIST, Result::list);
-      }
+    return new AsyncView();
+  }
 
-      @Override
-      public CompletableFuture<T> one() {
-        return start(1, Result::one);
-      }
+  /** Starts the query. */
+  final class AsyncView implements Async<T> {
+    SqlQuery<T> query() {
+      return SqlQuery.this;
+    }
 
-      @Override
-      public CompletableFuture<Optional<@NonNull T>> optional() {
-        return start(1, Result::optional);
-      }
+    @Override
+    public CompletableFuture<List<T>> list() {
+      return start(QueryCall.ONE_LIST, Result::list);
+    }
 
-      @Override
-      public CompletableFuture<Long> execute() {
-        return start(0, Result::count);
-      }
-    };
+    @Override
+    public CompletableFuture<T> one() {
+      return start(1, Result::one);
+    }
+
+    @Override
+    public CompletableFuture<Optional<@NonNull T>> optional() {
+      return start(1, Result::optional);
+    }
+
+    @Override
+    public CompletableFuture<Long> execute() {
+      return start(0, Result::count);
+    }
   }
 
   private <R extends @Nullable Object> R run(int rowsToKeep, Function<Result<T>, R> finish) {
@@ -131,7 +141,13 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
     return timeout;
   }
 
+  boolean isUnrunOn(Source other) {
+    return !hasRun && source.equals(other);
+  }
+
+  /** Returns the deadline of a run that starts now. */
   private Deadline deadline() {
+    hasRun = true;
     return Deadline.after(timeout());
   }
 

@@ -1,6 +1,9 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
+import io.pgwire.impl.engine.Prepared;
+import io.pgwire.impl.sql.Sql;
 
 /** Tells from an error at Bind, when nothing has run yet, that a description is out of date. */
 final class Staleness {
@@ -16,7 +19,13 @@ final class Staleness {
    * @return whether describing it again may help
    */
   static boolean forget(Link link, Statement statement, boolean cached, ServerMessage error) {
-    if (isCertain(error)) {
+    if (error.sqlState().equals("26000")) {
+      link.cache.clear(); // a function has run DEALLOCATE, or a pooler has switched backends
+      return true;
+    } else if (isRevalidation(error)) {
+      if (statement.prepared.failedToTakeName()) {
+        link.schema.stopNaming(statement.sql.text());
+      }
       link.schema.changed();
       return true;
     }
@@ -28,11 +37,22 @@ final class Staleness {
     return false;
   }
 
+  /**
+   * Whether a statement was stale the moment it was parsed, which only a pooler can bring about. If
+   * so, the next try uses the unnamed statement.
+   */
+  static boolean isSharedByPooler(Schema schema, Sql sql, Prepared fresh, PgServerException error) {
+    boolean shared = fresh.isNamedAtOnce() && isRevalidation(error.serverMessage());
+    if (shared) {
+      schema.stopNaming(sql.text());
+    }
+    return shared;
+  }
+
   /** The routine's name is the same in every language, and the state alone is too general. */
-  private static boolean isCertain(ServerMessage error) {
-    String routine = error.routine().orElse("");
-    return error.sqlState().equals("26000")
-        || (error.sqlState().equals("0A000") && routine.equals("RevalidateCachedQuery"));
+  private static boolean isRevalidation(ServerMessage error) {
+    return error.sqlState().equals("0A000")
+        && error.routine().orElse("").equals("RevalidateCachedQuery");
   }
 
   /**

@@ -7,45 +7,84 @@ import io.pgwire.impl.engine.Reply;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.Parameters;
+import io.pgwire.impl.types.Parameters.DestinationType;
 import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.RowReader;
+import io.pgwire.impl.types.TypeChoice;
 import io.pgwire.impl.types.Types;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A described statement of one connection, with its codecs chosen. */
-final class Statement {
+final class Statement extends CacheEntry {
   private static final int MAX_CREDIT = 64;
 
-  final Sql sql;
   final Prepared prepared;
-
-  /** The schema's types before it was described. It is stale once they have been replaced. */
-  final Types types;
-
   final RowLayout layout;
+
+  /** The parameter types that were not left to the server; see {@link TypeSearch}. */
+  final List<Integer> declared;
+
   private final Parameters parameters;
+
+  /** The parameters whose own type has been asked for already, so that they ask no more. */
+  private final BitSet decided;
 
   /** The composites in its parameters and columns, and any types that could not be looked up. */
   private final Set<Integer> doubtful;
 
-  /** Whether it was used since the cache last looked for one to evict. */
-  volatile boolean used;
-
   /** Grows with quick runs. Updates may be lost, which only shifts an estimate. */
   private int credit;
 
-  Statement(Sql sql, Prepared prepared, Types types, Types resolved) {
-    this.sql = sql;
-    this.prepared = prepared;
-    this.types = types;
-    this.parameters = Parameters.of(prepared.parameterTypes(), resolved);
+  Statement(
+      StatementKey key,
+      Sql sql,
+      TypeSearch.Found found,
+      BitSet decided,
+      List<DestinationType> destinations,
+      Types types,
+      Types resolved) {
+    super(key, sql, types);
+    this.prepared = found.prepared();
+    this.declared = found.declared();
+    this.decided = decided;
+    this.parameters = Parameters.of(prepared.parameterTypes(), destinations, resolved);
     this.layout = RowLayout.choose(prepared.columns(), resolved);
     this.doubtful = resolved.doubtful(prepared.parameterTypes(), false);
     doubtful.addAll(resolved.doubtful(typesOf(prepared.columns()), false));
+  }
+
+  @Override
+  @Nullable StatementKey next(@Nullable Object[] arguments) {
+    if (arguments.length != declared.size()
+        || arguments.length != prepared.parameterTypes().size()) {
+      return null; // encoding reports a wrong count
+    }
+    int[] request = null;
+    for (int i = 0; i < arguments.length; i++) {
+      int type = parameters.typeToDeclare(i, arguments[i], sql.parameters().get(i));
+      if (type != TypeChoice.INFERRED
+          && !decided.get(i)
+          && declared.get(i) == TypeChoice.INFERRED) {
+        request = request == null ? new int[arguments.length] : request;
+        request[i] = type;
+      }
+    }
+    return request == null ? null : key.then(request);
+  }
+
+  /** Returns the parameters that are decided once the server has seen a request. */
+  BitSet decidedWith(List<Integer> request) {
+    BitSet all = (BitSet) decided.clone();
+    for (int i = 0; i < request.size(); i++) {
+      all.set(i, all.get(i) || request.get(i) != TypeChoice.INFERRED);
+    }
+    return all;
   }
 
   static List<Integer> typesOf(List<Field> columns) {

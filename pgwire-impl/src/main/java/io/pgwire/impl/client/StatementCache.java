@@ -2,9 +2,13 @@ package io.pgwire.impl.client;
 
 import io.pgwire.impl.engine.Prepared;
 import io.pgwire.impl.engine.StatementNames;
+import io.pgwire.impl.sql.Namespace;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -12,107 +16,171 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The prepared statements of one connection, bounded in number and in length of SQL. A statement
+ * The described statements of one connection, bounded in number and in length of SQL. A statement
  * enters only once the server has confirmed it. Hits take no lock, so eviction gives each used
  * statement a second chance instead of keeping an exact order.
  */
 final class StatementCache {
   private static final int MAX_TOTAL_LENGTH = 4 << 20;
 
+  /** The server needs some 50 times a statement's length, so a longer one must earn its name. */
+  private static final int MAX_LENGTH_NAMED_AT_ONCE = 512;
+
   private final int capacity;
+  private final boolean mayName;
   private final StatementNames names;
   private final Schema schema;
-  private final Map<String, Statement> bySql = new ConcurrentHashMap<>();
+
+  /** By {@link #mapKey}. */
+  private final Map<Object, CacheEntry> entries = new ConcurrentHashMap<>();
 
   private final ReentrantLock lock = new ReentrantLock();
-  private final Deque<Statement> oldestFirst = new ArrayDeque<>();
-  private final Set<String> preparing = new HashSet<>();
+  private final Deque<CacheEntry> oldestFirst = new ArrayDeque<>();
+  private final Set<StatementKey> preparing = new HashSet<>();
   private long totalLength;
+  private volatile long generation;
 
-  StatementCache(int capacity, StatementNames names, Schema schema) {
+  StatementCache(int capacity, boolean mayName, StatementNames names, Schema schema) {
     this.capacity = capacity;
+    this.mayName = mayName;
     this.names = names;
     this.schema = schema;
   }
 
-  @Nullable Statement get(String sql) {
-    Statement statement = bySql.get(sql);
-    if (statement == null || !statement.types.equals(schema.types())) {
+  /** Returns the form of a statement that suits the arguments, if it is here. */
+  @Nullable Statement find(Namespace namespace, String sql, @Nullable Object[] arguments) {
+    CacheEntry entry = firstForm(namespace, sql);
+    for (StatementKey key; entry != null && (key = entry.next(arguments)) != null; ) {
+      entry = get(key);
+    }
+    return (Statement) entry;
+  }
+
+  @Nullable CacheEntry firstForm(Namespace namespace, String sql) {
+    return namespace.isDefault() ? use(entries.get(sql)) : get(StatementKey.first(namespace, sql));
+  }
+
+  @Nullable CacheEntry get(StatementKey key) {
+    return use(entries.get(mapKey(key)));
+  }
+
+  private @Nullable CacheEntry use(@Nullable CacheEntry entry) {
+    if (entry == null || !entry.types.equals(schema.types())) {
       return null;
     }
-    if (!statement.used) {
-      statement.used = true;
+    if (!entry.used) {
+      entry.used = true;
     }
-    return statement;
+    return entry;
+  }
+
+  /** The usual key is the SQL itself, so that the usual look-up allocates nothing. */
+  private static Object mapKey(StatementKey key) {
+    return key.namespace().isDefault() && key.requests().isEmpty() ? key.sql() : key;
   }
 
   /**
-   * Returns a named statement to describe and then {@link #settle}, or null if the SQL is not worth
+   * Reserves a place, which {@link #settle} must follow. Returns false if the SQL is not worth
    * keeping or another caller is already preparing it.
    */
-  @Nullable Prepared reserve(Sql sql) {
-    if (sql.has(Sql.Trait.CHANGES_SCHEMA)
-        || sql.has(Sql.Trait.INDIRECT)
+  boolean reserve(StatementKey key, Sql sql) {
+    if (sql.effects().changesSchema()
+        || sql.has(Trait.INDIRECT)
         || sql.text().length() > MAX_TOTAL_LENGTH / 4) {
-      return null;
+      return false;
     }
     lock.lock();
     try {
-      boolean mine = preparing.size() < capacity && preparing.add(sql.text());
-      return mine ? names.named(sql.text()) : null;
+      return preparing.size() < capacity && preparing.add(key);
     } finally {
       lock.unlock();
     }
   }
 
-  /** Ends a reservation, with null if describing failed. */
-  void settle(Sql sql, Prepared reserved, @Nullable Statement statement) {
+  /** Returns a statement to describe for a reserved place. It has a name if it may keep one. */
+  Prepared newStatement(Sql sql, List<Integer> declared) {
+    if (!mayName || sql.hasParseTimeValues() || !schema.mayName(sql.text())) {
+      return names.unnamed(sql.text(), declared);
+    }
+    return sql.text().length() > MAX_LENGTH_NAMED_AT_ONCE
+        ? names.namedLater(sql.text(), declared)
+        : names.named(sql.text(), declared);
+  }
+
+  /** Returns a number that {@link #clear} changes. */
+  long generation() {
+    return generation;
+  }
+
+  /**
+   * Ends a reservation, and returns whether the entry was kept.
+   *
+   * @param describedIn the generation before it was described
+   */
+  boolean settle(StatementKey key, @Nullable CacheEntry entry, long describedIn) {
     lock.lock();
     try {
-      preparing.remove(sql.text());
-      if (statement == null) {
-        names.retire(reserved);
-        return;
+      preparing.remove(key);
+      if (entry == null || describedIn != generation) {
+        return false;
       }
-      Statement replaced = bySql.get(sql.text());
-      if (replaced != null) {
-        evict(replaced);
-      }
-      makeRoom(sql.text().length());
-      bySql.put(sql.text(), statement);
-      oldestFirst.add(statement);
-      totalLength += sql.text().length();
+      remove(entries.get(mapKey(key)));
+      makeRoom(key.sql().length());
+      entries.put(mapKey(key), entry);
+      oldestFirst.add(entry);
+      totalLength += key.sql().length();
+      return true;
     } finally {
       lock.unlock();
     }
   }
 
-  void evict(Statement statement) {
+  /** Forgets a stale entry, and the first form that led to it. */
+  void evict(CacheEntry entry) {
     lock.lock();
     try {
-      if (bySql.remove(statement.sql.text(), statement)) {
-        oldestFirst.remove(statement);
-        totalLength -= statement.sql.text().length();
+      remove(entry);
+      if (!entry.key.requests().isEmpty()) {
+        remove(entries.get(mapKey(StatementKey.first(entry.key.namespace(), entry.key.sql()))));
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Forgets every entry, those that are being described too. */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // it is written under the lock
+  void clear() {
+    lock.lock();
+    try {
+      generation++;
+      while (!oldestFirst.isEmpty()) {
+        remove(oldestFirst.getFirst());
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void remove(@Nullable CacheEntry entry) {
+    if (entry != null && entries.remove(mapKey(entry.key), entry)) {
+      oldestFirst.remove(entry);
+      totalLength -= entry.key.sql().length();
+      if (entry instanceof Statement statement) {
         names.retire(statement.prepared);
       }
-    } finally {
-      lock.unlock();
     }
-  }
-
-  void clear() {
-    bySql.values().forEach(this::evict);
   }
 
   private void makeRoom(int length) {
     int chances = oldestFirst.size();
     while (oldestFirst.size() >= capacity || totalLength + length > MAX_TOTAL_LENGTH) {
-      Statement oldest = oldestFirst.getFirst();
+      CacheEntry oldest = oldestFirst.getFirst();
       if (oldest.used && chances-- > 0) {
         oldest.used = false;
         oldestFirst.add(oldestFirst.removeFirst());
       } else {
-        evict(oldest);
+        remove(oldest);
       }
     }
   }

@@ -57,6 +57,11 @@ abstract class TransactionHandle extends Source implements Transaction {
   }
 
   @Override
+  final boolean covers(Source other) {
+    return other instanceof TransactionHandle handle && handle.top().equals(top());
+  }
+
+  @Override
   protected final void start(AsyncCall<?, ?> call) {
     if (hasEnded()) {
       call.fail(ended());

@@ -1,5 +1,6 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.PgServerException;
 import io.pgwire.Row;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.protocol.ProtocolException;
@@ -11,6 +12,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.IntStream;
 
 /**
  * Asks the catalog about types, in one ordinary query on the caller's thread. Nothing is locked, so
@@ -27,20 +29,17 @@ final class TypeLookup {
         union all select t.typelem, 0 where t.typtype = 'b'
           and t.typinput::pg_catalog.oid = 'pg_catalog.array_in'::pg_catalog.regproc::pg_catalog.oid
         union all select rngsubtype, 0 from pg_catalog.pg_range where rngtypid = t.oid
-        $MULTIRANGE
-        union all select atttypid, attnum from pg_catalog.pg_attribute
-          where attrelid = t.typrelid and attnum > 0 and not attisdropped) parts order by place)""";
+        $MULTIRANGE $ATTRIBUTES) parts order by place)""";
 
   private static final String MULTIRANGE =
       "union all select rngtypid, 0 from pg_catalog.pg_range where rngmultitypid = t.oid";
 
+  private static final String ATTRIBUTES =
+      "from pg_catalog.pg_attribute where attrelid = t.typrelid and attnum > 0 and not attisdropped";
+
   private static final String DEFINITIONS =
       """
-      select t.oid, t.typname, t.typtype, t.typdelim,
-        (select proname from pg_catalog.pg_proc p where p.oid = t.typsend::pg_catalog.oid),
-        $PARTS,
-        array(select attname from pg_catalog.pg_attribute
-          where attrelid = t.typrelid and attnum > 0 and not attisdropped order by attnum),
+      select t.oid, t.typname, t.typtype, t.typdelim, t.typsend, $PARTS, $NAMES,
         array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by 1)
       from pg_catalog.pg_type t where t.oid = any($WANTED)""";
 
@@ -55,21 +54,32 @@ final class TypeLookup {
           from wanted join pg_catalog.pg_type t on t.oid = wanted.oid)
       select oid from wanted)""";
 
-  private static final String[] QUERIES = {
-    query(GIVEN, ""), query(GIVEN_AND_THEIR_PARTS, ""),
-    query(GIVEN, MULTIRANGE), query(GIVEN_AND_THEIR_PARTS, MULTIRANGE)
-  };
+  /** By {@link #variant}. */
+  private static final List<String> QUERIES =
+      IntStream.range(0, 8).mapToObj(TypeLookup::query).toList();
 
   private TypeLookup() {}
 
   /** Every name is qualified, operators too, so that search_path cannot change the meaning. */
-  private static String query(String wanted, String multirange) {
+  private static String query(int variant) {
+    boolean attributes = (variant & variant(false, false, true)) != 0;
     return DEFINITIONS
-        .replace("$WANTED", wanted)
+        .replace(
+            "$WANTED", (variant & variant(true, false, false)) != 0 ? GIVEN_AND_THEIR_PARTS : GIVEN)
         .replace("$PARTS", PARTS)
-        .replace("$MULTIRANGE", multirange)
+        .replace("$MULTIRANGE", (variant & variant(false, true, false)) != 0 ? MULTIRANGE : "")
+        .replace("$ATTRIBUTES", attributes ? "union all select atttypid, attnum " + ATTRIBUTES : "")
+        .replace(
+            "$NAMES",
+            attributes
+                ? "array(select attname " + ATTRIBUTES + " order by attnum)"
+                : "'{}'::pg_catalog.name[]")
         .replace(" = ", " operator(pg_catalog.=) ")
         .replace(" > ", " operator(pg_catalog.>) ");
+  }
+
+  private static int variant(boolean parts, boolean multiranges, boolean attributes) {
+    return (parts ? 1 : 0) | (multiranges ? 2 : 0) | (attributes ? 4 : 0);
   }
 
   /**
@@ -93,11 +103,35 @@ final class TypeLookup {
     return types;
   }
 
+  /**
+   * Some roles may not read pg_attribute, which only composites need. The first lookup finds out.
+   */
   private static List<TypeDefinition> ask(
       Session session, Types types, Set<Integer> oids, Deadline deadline) {
-    int version = session.link.engine.parameters().version().major();
+    Schema schema = session.link.schema;
     boolean anyNew = !oids.stream().allMatch(types::knows);
-    String query = QUERIES[(version >= FIRST_VERSION_WITH_MULTIRANGES ? 2 : 0) + (anyNew ? 1 : 0)];
+    if (!schema.attributesAreDenied) {
+      try {
+        return anyNew || !oids.stream().allMatch(types::isComposite)
+            ? session.withoutHarm(alone -> ask(alone, oids, anyNew, true, deadline), deadline)
+            : ask(session, oids, false, true, deadline);
+      } catch (PgServerException refused) {
+        if (!refused.sqlState().equals("42501")) {
+          throw refused;
+        }
+        schema.attributesAreDenied = true;
+      }
+    }
+    List<TypeDefinition> found = ask(session, oids, anyNew, false, deadline);
+    boolean anyComposite = found.stream().anyMatch(type -> type.kind() == Kind.COMPOSITE);
+    return anyComposite ? ask(session, oids, anyNew, true, deadline) : found;
+  }
+
+  private static List<TypeDefinition> ask(
+      Session session, Set<Integer> oids, boolean parts, boolean attributes, Deadline deadline) {
+    int version = session.link.engine.parameters().version().major();
+    String query =
+        QUERIES.get(variant(parts, version >= FIRST_VERSION_WITH_MULTIRANGES, attributes));
     long[] argument = oids.stream().mapToLong(Integer::toUnsignedLong).toArray();
     return session.select(query, argument, deadline).stream().map(TypeLookup::definition).toList();
   }
@@ -114,7 +148,10 @@ final class TypeLookup {
           case "e" -> Kind.ENUM;
           case "m" -> Kind.MULTIRANGE;
           case "r" -> Kind.RANGE;
-          default -> parts.length > 0 ? Kind.ARRAY : extension(text(row, 1), text(row, 4));
+          default ->
+              parts.length > 0
+                  ? Kind.ARRAY
+                  : extension(text(row, 1), text(row, 4).replaceFirst(".*\\.", ""));
         };
     String[] labels = row.get(kind == Kind.ENUM ? 7 : 6, String[].class);
     boolean wraps = kind == Kind.DOMAIN || kind == Kind.RANGE || kind == Kind.MULTIRANGE;

@@ -4,10 +4,8 @@ import io.pgwire.PgException;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.Upload;
-import io.pgwire.impl.protocol.Buffer;
-import java.util.function.Supplier;
+import io.pgwire.impl.sql.Sql;
 import java.util.function.ToLongFunction;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Sends a batch or a COPY on a session that it has to itself. Nothing is sent before the first
@@ -28,22 +26,9 @@ final class Uploader {
     this.failedEntry = failedEntry;
   }
 
-  /** Sends pieces until there is none, and finishes. If the source throws, it aborts. */
-  long sendAll(@Nullable Buffer first, Supplier<@Nullable Buffer> rest) {
-    try {
-      for (Buffer piece = first; piece != null; piece = rest.get()) {
-        send(piece);
-      }
-      return finish();
-    } finally {
-      abort();
-    }
-  }
-
   /** Queues a piece, and throws if the server has refused an earlier one. */
-  void send(Buffer piece) {
+  void send(Exchange exchange) {
     begin();
-    Exchange exchange = upload.piece(piece);
     session.submit(exchange, deadline);
     if (upload.error() != null || upload.hasEnded()) {
       abort();
@@ -56,9 +41,14 @@ final class Uploader {
 
   /** Ends the upload, and returns the number of rows that the server reported. */
   long finish() {
+    return finish(upload.finish());
+  }
+
+  /** Like {@link #finish()}, with another last piece. */
+  long finish(Exchange last) {
     begin();
     open = false;
-    session.line.push(upload.finish());
+    session.line.push(last);
     if (!session.await(upload, deadline)) {
       throw failure(upload);
     }
@@ -78,7 +68,7 @@ final class Uploader {
     deadline = session.deadline();
     if (!open) {
       session.submit(upload, deadline);
-      session.submitted(sql);
+      session.submitted(sql, Arguments.NONE);
       open = true;
     }
   }

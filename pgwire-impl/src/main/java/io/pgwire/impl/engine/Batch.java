@@ -14,9 +14,10 @@ import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
 import io.pgwire.impl.protocol.Frontend;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Runs one statement many times under one Sync. Each entry of a piece is a length, and the part of
+ * Runs a statement many times under one Sync. Each entry of a piece is a length, and the part of
  * Bind that follows the names.
  */
 public final class Batch extends Upload {
@@ -26,14 +27,26 @@ public final class Batch extends Upload {
   /** The caller watches the answers so far for an error, but each Flush costs a wake-up. */
   private static final int PIECES_PER_FLUSH = 8;
 
-  private final Prepared statement;
   private final AtomicLong entries = new AtomicLong();
+  private @Nullable Prepared lastWritten;
   private int pieces;
   private long completed;
   private boolean bound;
 
-  public Batch(Prepared statement) {
-    this.statement = statement;
+  /** Returns the next entries. Their statement may differ from the last piece's in its types. */
+  public Exchange piece(Prepared statement, Buffer piece) {
+    return part(piece.size(), out -> writePiece(statement, piece, out));
+  }
+
+  /** Like {@link #finish}, but turns the implicit transaction into one that stays open. */
+  public Exchange finishWithoutCommit() {
+    return part(
+        0,
+        out -> {
+          entries.incrementAndGet();
+          writeCommand(out, "BEGIN");
+          Frontend.sync(out);
+        });
   }
 
   @Override
@@ -47,12 +60,13 @@ public final class Batch extends Upload {
   }
 
   @Override
-  void writeBody(Buffer out) {
-    statement.parseIfUnnamed(out);
-  }
+  void writeBody(Buffer out) {}
 
-  @Override
-  void writePiece(Buffer piece, Buffer out) {
+  private void writePiece(Prepared statement, Buffer piece, Buffer out) {
+    if (!statement.equals(lastWritten)) {
+      statement.parseIfUnnamed(out, UNNAMED);
+      lastWritten = statement;
+    }
     int count = 0;
     for (int at = 0; at < piece.size(); count++) {
       int length = Bytes.int32(piece.array(), at);

@@ -26,9 +26,9 @@ public final class CopyIn extends Upload {
     writeCommand(out, sql);
   }
 
-  @Override
-  void writePiece(Buffer piece, Buffer out) {
-    Frontend.copyData(out, piece.array(), 0, piece.size());
+  /** Returns the next bytes of the copy. */
+  public Exchange piece(Buffer piece) {
+    return part(piece.size(), out -> Frontend.copyData(out, piece.array(), 0, piece.size()));
   }
 
   @Override

@@ -12,11 +12,28 @@ import java.util.List;
 
 /** Parses statements and asks for their parameter and column types, without running them. */
 public final class Describe extends ExtendedExchange {
+  private static final String SAVEPOINT = "pgwire_describe";
+
   private final List<Prepared> statements;
+  private final boolean inSavepoint;
+  private boolean awaitsSavepoint;
   private int described;
 
-  public Describe(List<Prepared> statements) {
+  /**
+   * Creates the exchange.
+   *
+   * @param inSavepoint whether to set a savepoint, so that after a failure {@link #undo} can save
+   *     the transaction
+   */
+  public Describe(List<Prepared> statements, boolean inSavepoint) {
     this.statements = statements;
+    this.inSavepoint = inSavepoint;
+    this.awaitsSavepoint = inSavepoint;
+  }
+
+  /** Returns the exchange that recovers from an error in one of the statements. */
+  public static Exchange undo() {
+    return new Commands(List.of("ROLLBACK TO " + SAVEPOINT, "RELEASE " + SAVEPOINT));
   }
 
   @Override
@@ -26,7 +43,7 @@ public final class Describe extends ExtendedExchange {
 
   @Override
   public long failedEntry() {
-    return isBeginning() || described == statements.size() ? -1 : described;
+    return isBeginning() || awaitsSavepoint || described == statements.size() ? -1 : described;
   }
 
   @Override
@@ -36,16 +53,25 @@ public final class Describe extends ExtendedExchange {
 
   @Override
   void writeBody(Buffer out) {
+    if (inSavepoint) {
+      writeCommand(out, "SAVEPOINT " + SAVEPOINT);
+    }
     for (Prepared statement : statements) {
-      Frontend.parse(out, statement.name, statement.sql, List.of());
+      Frontend.parse(out, statement.name, statement.sql, statement.parameterTypes);
       Frontend.describeStatement(out, statement.name);
+    }
+    if (inSavepoint) {
+      writeCommand(out, "RELEASE " + SAVEPOINT);
     }
     Frontend.sync(out);
   }
 
   @Override
   void acceptBody(BackendMessage message) {
-    if (described == statements.size()) {
+    if (inSavepoint && (awaitsSavepoint || described == statements.size())) {
+      awaitsSavepoint &= !endsCommand(message);
+      return;
+    } else if (described == statements.size()) {
       throw unexpected(message);
     }
     switch (message) {

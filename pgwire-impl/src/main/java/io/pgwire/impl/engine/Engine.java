@@ -42,6 +42,9 @@ public final class Engine {
 
     default void parameterChanged(ParameterChange change) {}
 
+    /** The session's own search_path has changed, which servers report from version 18 on. */
+    default void searchPathChanged() {}
+
     /** The connection has ended; {@code cause} is null if it was closed on purpose. */
     default void ended(@Nullable PgException cause) {}
   }
@@ -66,15 +69,15 @@ public final class Engine {
   /**
    * Creates an engine.
    *
-   * @param pooler whether a pooler may switch backends at each Sync, which rules out named
-   *     statements, and pipelining too: it could switch in the middle of the next request
+   * @param pipelines false behind a pooler, which may switch backends at each Sync, and so in the
+   *     middle of the next request
    */
-  public Engine(Backend backend, Duration cancelTimeout, boolean pooler, Listener listener) {
+  public Engine(Backend backend, Duration cancelTimeout, boolean pipelines, Listener listener) {
     this.backend = backend;
     this.listener = listener;
     this.parameters = new SessionParameters(backend.parameters());
-    this.traffic = new Traffic(!pooler, this::startCancelling);
-    this.statements = new StatementNames(!pooler);
+    this.traffic = new Traffic(pipelines, this::startCancelling);
+    this.statements = new StatementNames();
     this.canceller = new Canceller(backend, traffic, cancelTimeout, this::fail);
     this.reader = thread("reader", this::readLoop);
     this.writer = thread("writer", this::writeLoop);
@@ -228,6 +231,9 @@ public final class Engine {
         case ReadyForQuery ready -> {
           Exchange head = head(message);
           head.ready(ready.status());
+          if (ready.status() == TransactionStatus.IDLE && parameters.settleSearchPath()) {
+            listener.searchPathChanged();
+          }
           traffic.answered(head, ready.status());
         }
         case ErrorResponse response -> error(response.error());

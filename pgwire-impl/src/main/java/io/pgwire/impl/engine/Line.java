@@ -120,12 +120,14 @@ public final class Line {
   }
 
   void dropHeld(PgException cause) {
-    for (Line line = this; line != null; line = line.inner) {
-      for (Exchange exchange = line.held.poll(); exchange != null; exchange = line.held.poll()) {
-        exchange.end(State.DROPPED, cause);
-      }
+    for (Exchange exchange = held.poll(); exchange != null; exchange = held.poll()) {
+      exchange.end(State.DROPPED, cause);
     }
+    Line nested = inner;
     inner = null;
+    if (nested != null) {
+      nested.dropHeld(cause);
+    }
   }
 
   private void routeHeld(ExchangeList ready) {

@@ -1,23 +1,44 @@
 package io.pgwire.impl.engine;
 
+import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.protocol.Frontend;
 import java.util.List;
 
-/** A statement of one connection. It can be run once a {@link Describe} of it has succeeded. */
+/**
+ * A statement of one connection. It can be run once a {@link Describe} of it has succeeded. While
+ * it has no name, each run parses it anew, in the same round trip.
+ */
 public final class Prepared {
+  /** How often a statement that waits for its name runs without one. */
+  private static final int UNNAMED_RUNS = 4;
+
   final String sql;
+  private final boolean namedAtOnce;
 
   /** Only the writer reads or changes this, so a Bind can never follow the Close of its name. */
   byte[] name;
 
-  List<Integer> parameterTypes = List.of();
+  /** The types to declare, with 0 for one to infer; after the Describe, the types of all. */
+  List<Integer> parameterTypes;
+
   List<Field> columns = List.of();
 
-  Prepared(String sql, byte[] name) {
+  // Only the writer changes these two.
+  private byte[] laterName;
+  private int runs;
+
+  /** Set by the reader once the server has the statement, as described, under the later name. */
+  private volatile boolean confirmed;
+
+  Prepared(String sql, List<Integer> parameterTypes, byte[] name, byte[] laterName) {
     this.sql = sql;
+    this.parameterTypes = parameterTypes;
     this.name = name;
+    this.laterName = laterName;
+    this.namedAtOnce = name.length > 0;
   }
 
   public List<Integer> parameterTypes() {
@@ -28,15 +49,60 @@ public final class Prepared {
     return columns;
   }
 
+  /** Whether its Describe parses it under a name. */
+  public boolean isNamedAtOnce() {
+    return namedAtOnce;
+  }
+
+  /** Whether the run that was to give it its name has failed. Ask once that has ended. */
+  public boolean failedToTakeName() {
+    return runs > UNNAMED_RUNS && !confirmed;
+  }
+
   boolean isNamed() {
     return name.length > 0;
   }
 
-  /** Writes a Parse unless the server still has the statement, and returns whether it did. */
-  boolean parseIfUnnamed(Buffer out) {
-    if (!isNamed()) {
-      Frontend.parse(out, name, sql, parameterTypes);
+  /**
+   * Counts a run, and returns the name to bind. Unless it {@link #isNamed}, a Parse must precede.
+   */
+  byte[] nameForRun() {
+    if (isNamed() || laterName.length == 0) {
+      return name;
+    } else if (confirmed) {
+      name = laterName;
+      return name;
     }
-    return !isNamed();
+    return runs <= UNNAMED_RUNS && ++runs > UNNAMED_RUNS ? laterName : name;
+  }
+
+  /** Takes the columns that the Parse under the later name has found. */
+  void parsedWith(List<Field> found) {
+    boolean same = found.size() == columns.size();
+    for (int i = 0; same && i < found.size(); i++) {
+      Field field = found.get(i);
+      same =
+          columns
+              .get(i)
+              .equals(new Field(field.name(), field.typeOid(), field.typeModifier(), false));
+    }
+    confirmed = same;
+  }
+
+  /** Frees the statement on the server. Later runs parse it anew. */
+  void close(Buffer out) {
+    if (isNamed() || runs > UNNAMED_RUNS) {
+      Frontend.closeStatement(out, isNamed() ? name : laterName);
+    }
+    name = UNNAMED;
+    laterName = UNNAMED;
+    runs = 0;
+  }
+
+  /** Writes a Parse unless the server has the statement. */
+  void parseIfUnnamed(Buffer out, byte[] as) {
+    if (!isNamed()) {
+      Frontend.parse(out, as, sql, parameterTypes);
+    }
   }
 }

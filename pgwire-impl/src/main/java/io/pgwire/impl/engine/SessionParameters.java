@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** What the server has reported with ParameterStatus. Only the reader changes it. */
 public final class SessionParameters {
@@ -16,9 +17,13 @@ public final class SessionParameters {
 
   private final ServerVersion version;
   private volatile Map<String, String> snapshot;
+  private volatile String searchPath;
+  private volatile String searchPathBetweenTransactions;
 
   SessionParameters(Map<String, String> initial) {
     snapshot = Collections.unmodifiableMap(copy(initial));
+    searchPath = initial.getOrDefault("search_path", "");
+    searchPathBetweenTransactions = searchPath;
     version = parseVersion(initial.getOrDefault("server_version", ""));
   }
 
@@ -33,6 +38,21 @@ public final class SessionParameters {
   /** Whether a backslash in a plain string literal is an ordinary character. */
   public boolean standardStrings() {
     return !"off".equals(snapshot.get("standard_conforming_strings"));
+  }
+
+  /** Returns the search_path that the open transaction has set, if the server has reported one. */
+  public @Nullable String searchPathOfTransaction() {
+    String path = searchPath;
+    return path.equals(searchPathBetweenTransactions) ? null : path;
+  }
+
+  /** Called outside a transaction. Returns whether search_path has changed since the last call. */
+  boolean settleSearchPath() {
+    boolean changed = !searchPath.equals(searchPathBetweenTransactions);
+    if (changed) {
+      searchPathBetweenTransactions = searchPath;
+    }
+    return changed;
   }
 
   Optional<ParameterChange> update(String name, String value) {
@@ -52,6 +72,7 @@ public final class SessionParameters {
       throw new ProtocolException("the server reported over " + MAX_COUNT + " parameters");
     }
     snapshot = Collections.unmodifiableMap(changed);
+    searchPath = changed.getOrDefault("search_path", "");
     return Optional.of(new ParameterChange(name, previous, value));
   }
 

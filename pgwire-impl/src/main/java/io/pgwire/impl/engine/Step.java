@@ -22,6 +22,10 @@ public class Step extends Reply {
   private final Buffer arguments;
   private List<Prepared> checks = List.of();
   private boolean bound;
+
+  /** Whether this run's Parse leaves the statement on the server. */
+  private boolean givesName;
+
   @Nullable Step next;
 
   /**
@@ -79,9 +83,11 @@ public class Step extends Reply {
         Frontend.describeStatement(out, checks.get(i).name);
       }
     }
-    boolean parsed = statement.parseIfUnnamed(out);
-    Frontend.bind(out, portal, statement.name, arguments.array(), 0, arguments.size());
-    if (parsed) {
+    byte[] name = statement.nameForRun();
+    statement.parseIfUnnamed(out, name);
+    Frontend.bind(out, portal, name, arguments.array(), 0, arguments.size());
+    if (!statement.isNamed()) {
+      givesName = name.length > 0;
       Frontend.describePortal(out, portal); // a new parse may have found other columns
     }
   }
@@ -97,10 +103,17 @@ public class Step extends Reply {
       case ParameterDescription ignored when !bound -> {}
       case RowDescription ignored when !bound -> {}
       case NoData ignored when !bound -> {}
-      case RowDescription described when rows() == 0 -> columns = described.columns();
-      case NoData ignored when rows() == 0 -> columns = List.of();
+      case RowDescription described when rows() == 0 -> described(described.columns());
+      case NoData ignored when rows() == 0 -> described(List.of());
       default -> throw ProtocolException.unexpected(message, "in answer to a statement");
     }
     return completion != null;
+  }
+
+  private void described(List<Field> found) {
+    columns = found;
+    if (givesName) {
+      statement.parsedWith(found);
+    }
   }
 }

@@ -25,6 +25,13 @@ public final class TransactionBlock {
     this.begin = begin;
   }
 
+  /** Returns a transaction that an earlier exchange has opened. */
+  public static TransactionBlock alreadyOpen() {
+    TransactionBlock block = new TransactionBlock("BEGIN");
+    block.phase = Phase.OPEN;
+    return block;
+  }
+
   /** Whether the BEGIN has been answered. Only an {@link ExtendedExchange} can carry it. */
   public boolean hasBegun() {
     return phase != Phase.NEW;

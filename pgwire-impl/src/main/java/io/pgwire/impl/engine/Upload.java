@@ -4,23 +4,22 @@ import io.pgwire.impl.protocol.Buffer;
 import java.util.function.Consumer;
 
 /**
- * An exchange that is sent bit by bit, on a line of its own. Submit it, then any number of {@link
- * #piece pieces}, and always a {@link #finish} or an {@link #abort}, which carries the one Sync.
+ * An exchange that is sent bit by bit, on a line of its own. Submit it, then any number of pieces,
+ * and always a {@link #finish} or an {@link #abort}, which carries the one Sync.
  */
 public abstract class Upload extends ExtendedExchange {
   long affected;
 
   Upload() {}
 
-  abstract void writePiece(Buffer piece, Buffer out);
-
   abstract void writeFinish(Buffer out);
 
   /** Provokes an error, so that the server undoes what it has been sent. */
   abstract void writeAbort(Buffer out);
 
-  public Exchange piece(Buffer piece) {
-    return new Piece(piece.size(), out -> writePiece(piece, out));
+  /** Returns a further part of this exchange. One with a weight promises that more will follow. */
+  final Exchange part(int weight, Consumer<Buffer> content) {
+    return new Piece(weight, content);
   }
 
   public Exchange finish() {

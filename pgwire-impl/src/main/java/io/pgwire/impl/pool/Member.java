@@ -120,6 +120,11 @@ final class Member implements Engine.Listener, Session.Host {
   }
 
   @Override
+  public boolean isPool() {
+    return true;
+  }
+
+  @Override
   public void notice(ServerMessage notice) {
     pool.events().notice(notice);
   }

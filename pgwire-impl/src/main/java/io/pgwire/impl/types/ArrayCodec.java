@@ -19,6 +19,10 @@ final class ArrayCodec extends ContainerCodec {
     this.readsBinary = element.codec().readsBinary();
   }
 
+  PgType element() {
+    return element;
+  }
+
   @Override
   public Class<?> javaType() {
     return List.class;
@@ -157,11 +161,6 @@ final class ArrayCodec extends ContainerCodec {
           "2202E",
           "the array has %s dimension%s; nest as many Lists or arrays"
               .formatted(dimensions, dimensions == 1 ? "" : "s"));
-    } else if (!shape.startsAtOne()) {
-      throw new ValueException(
-          "2202E",
-          "the array's lower bound is not 1, and would be lost; read it as String, or renumber it"
-              + " in the SQL with a slice, as in a[:]");
     }
     return in.finish(read(in, levels, shape.sizes, 0, decoder));
   }

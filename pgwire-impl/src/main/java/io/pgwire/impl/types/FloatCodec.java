@@ -28,13 +28,13 @@ record FloatCodec(boolean single) implements NumberCodec {
 
   @Override
   public void encodeLong(long value, Buffer out) {
-    encodeDouble(single ? Numbers.longToFloat(value) : Numbers.longToDouble(value), out);
+    encodeDouble(single ? (float) value : (double) value, out);
   }
 
   @Override
   public void encodeDouble(double value, Buffer out) {
     if (single) {
-      out.int32(Float.floatToRawIntBits(Numbers.doubleToFloat(value)));
+      out.int32(Float.floatToRawIntBits(Numbers.toFloat(value)));
     } else {
       out.int64(Double.doubleToRawLongBits(value));
     }

@@ -58,12 +58,12 @@ record IntegerCodec(Class<?> javaType, int size, long min, long max) implements 
 
   @Override
   public float toFloat(byte[] data, int at, int length) {
-    return Numbers.longToFloat(toLong(data, at, length));
+    return (float) toLong(data, at, length);
   }
 
   @Override
   public double toDouble(byte[] data, int at, int length) {
-    return Numbers.longToDouble(toLong(data, at, length));
+    return (double) toLong(data, at, length);
   }
 
   @Override

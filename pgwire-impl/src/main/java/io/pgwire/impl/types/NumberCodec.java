@@ -5,7 +5,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import org.jspecify.annotations.Nullable;
 
-/** A type of numbers. It reads as any Java number that holds the value exactly. */
+/** A type of numbers. It reads as the nearest float, or as any other Java number that is equal. */
 interface NumberCodec extends Codec {
   /** Appends the binary form of a long. An override avoids the box. */
   default void encodeLong(long value, Buffer out) {

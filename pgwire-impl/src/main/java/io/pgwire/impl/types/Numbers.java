@@ -4,7 +4,8 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 
 /**
- * Exact conversions between Java's numbers. A float equals a decimal if it has that very value, or
+ * Conversions between Java's numbers. One to a float gives the nearest float, and throws only on
+ * overflow; the others are exact or throw. A float equals a decimal if it has that very value, or
  * if it prints as that decimal: people who write 0.1 mean the same number in every type.
  */
 final class Numbers {
@@ -36,18 +37,57 @@ final class Numbers {
     }
   }
 
+  /** Converts a value that is to be sent, and like the server refuses to round it to zero. */
   static double toDouble(Object value) {
-    if (isFloat(value)) {
+    if (isFloat(value) || isInteger(value)) {
       return ((Number) value).doubleValue();
     }
-    return isInteger(value) ? longToDouble(toLong(value)) : decimalToDouble(toDecimal(value));
+    BigDecimal decimal = toDecimal(value);
+    double result = decimalToDouble(decimal);
+    if (result == 0 && decimal.signum() != 0) {
+      throw outOfRange(Double.SIZE);
+    }
+    return result;
   }
 
+  /** Like {@link #toDouble}. */
   static float toFloat(Object value) {
     if (isFloat(value)) {
-      return doubleToFloat(((Number) value).doubleValue());
+      return toFloat(((Number) value).doubleValue());
+    } else if (isInteger(value)) {
+      return ((Number) value).floatValue();
     }
-    return isInteger(value) ? longToFloat(toLong(value)) : decimalToFloat(toDecimal(value));
+    BigDecimal decimal = toDecimal(value);
+    float result = decimalToFloat(decimal);
+    if (result == 0 && decimal.signum() != 0) {
+      throw outOfRange(Float.SIZE);
+    }
+    return result;
+  }
+
+  static float toFloat(double value) {
+    float result = doubleToFloat(value);
+    if (result == 0 && value != 0) {
+      throw outOfRange(Float.SIZE);
+    }
+    return result;
+  }
+
+  /** Whether a float, or with {@code single} false a double, equals a number. */
+  static boolean fitsFloat(Object value, boolean single) {
+    if (value instanceof Float || (value instanceof Double && !single)) {
+      return true;
+    }
+    Number nearest = (Number) value;
+    double exact = single ? nearest.floatValue() : nearest.doubleValue();
+    String printed = single ? Float.toString((float) exact) : Double.toString(exact);
+    if (value instanceof Double given) {
+      return given == exact || given.isNaN() || Double.parseDouble(printed) == given;
+    }
+    BigDecimal decimal = toDecimal(value);
+    return Double.isFinite(exact)
+        && (decimal.compareTo(new BigDecimal(exact)) == 0
+            || (!isInteger(value) && decimal.compareTo(new BigDecimal(printed)) == 0));
   }
 
   static BigDecimal toDecimal(Object value) {
@@ -91,53 +131,28 @@ final class Numbers {
     return (long) value;
   }
 
-  static double longToDouble(long value) {
-    double result = (double) value;
-    if ((long) result != value || result == TWO_TO_63) {
-      throw notADouble();
-    }
-    return result;
-  }
-
-  static float longToFloat(long value) {
-    float result = (float) value;
-    if ((long) result != value || result == TWO_TO_63) {
-      throw notAFloat();
-    }
-    return result;
-  }
-
   static float doubleToFloat(double value) {
     float result = (float) value;
-    if (result == value
-        || Double.isNaN(value)
-        || Double.parseDouble(Float.toString(result)) == value) {
-      return result;
+    if (Float.isInfinite(result) && Double.isFinite(value)) {
+      throw outOfRange(Float.SIZE);
     }
-    throw notAFloat();
+    return result;
   }
 
   static double decimalToDouble(BigDecimal value) {
     double result = value.doubleValue();
-    // A normal double keeps any 15 digits.
-    boolean surely = value.precision() <= 15 && Math.abs(result) >= Double.MIN_NORMAL;
-    if (Double.isFinite(result) && (surely || same(value, result, Double.toString(result)))) {
-      return result;
+    if (Double.isInfinite(result)) {
+      throw outOfRange(Double.SIZE);
     }
-    throw notADouble();
+    return result;
   }
 
   static float decimalToFloat(BigDecimal value) {
     float result = value.floatValue();
-    if (Float.isFinite(result) && same(value, result, Float.toString(result))) {
-      return result;
+    if (Float.isInfinite(result)) {
+      throw outOfRange(Float.SIZE);
     }
-    throw notAFloat();
-  }
-
-  private static boolean same(BigDecimal decimal, double exact, String printed) {
-    return decimal.compareTo(new BigDecimal(printed)) == 0
-        || decimal.compareTo(new BigDecimal(exact)) == 0;
+    return result;
   }
 
   static ValueException notFinite() {
@@ -151,15 +166,10 @@ final class Numbers {
             + " numeric in SQL");
   }
 
-  private static ValueException notADouble() {
+  private static ValueException outOfRange(int bits) {
     return ValueException.inexact(
-        "a 64-bit float cannot hold the value exactly; round it with doubleValue() or ::float8, or"
-            + " use BigDecimal in Java and numeric in SQL");
-  }
-
-  private static ValueException notAFloat() {
-    return ValueException.inexact(
-        "a 32-bit float cannot hold the value exactly; round it with (float) or ::float4, or use a"
-            + " wider type");
+        "the value is out of range, so no "
+            + bits
+            + "-bit float holds it exactly or nearly; use BigDecimal in Java and numeric in SQL");
   }
 }

@@ -3,6 +3,7 @@ package io.pgwire.impl.types;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
+import io.pgwire.impl.sql.ParameterUse;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -11,19 +12,38 @@ public final class Parameters {
   /** Below this size, a guess at the room that the arguments need is good enough. */
   private static final int LARGE = 64 * 1024;
 
-  private final PgType[] types;
+  /**
+   * The type of a column or a comparison that a parameter with a declared type ends up in.
+   *
+   * @param stored as in {@link ParameterUse.Destination}
+   */
+  public record DestinationType(int parameter, int oid, boolean stored) {}
 
-  private Parameters(PgType[] types) {
-    this.types = types;
+  private final PgType[] types;
+  private final List<DestinationType> destinations;
+  private final List<PgType> destinationTypes;
+
+  private Parameters(List<Integer> oids, List<DestinationType> destinations, Types catalog) {
+    this.types = oids.stream().map(catalog::get).toArray(PgType[]::new);
+    this.destinations = destinations;
+    this.destinationTypes = destinations.stream().map(to -> catalog.get(to.oid())).toList();
   }
 
   /** Returns the parameters that a ParameterDescription lists. */
   public static Parameters of(List<Integer> oids, Types types) {
-    PgType[] resolved = new PgType[oids.size()];
-    for (int i = 0; i < resolved.length; i++) {
-      resolved[i] = types.get(oids.get(i));
-    }
-    return new Parameters(resolved);
+    return of(oids, List.of(), types);
+  }
+
+  /** Returns parameters that also refuse what a destination cannot take. */
+  public static Parameters of(List<Integer> oids, List<DestinationType> destinations, Types types) {
+    return new Parameters(oids, destinations, types);
+  }
+
+  /**
+   * Returns the type that an argument needs in place of its parameter's; see {@link TypeChoice}.
+   */
+  public int typeToDeclare(int index, @Nullable Object argument, ParameterUse use) {
+    return TypeChoice.toDeclare(types[index], argument, use);
   }
 
   /** Returns the values of a batch row: a record's components in order, a List or an Object[]. */
@@ -50,14 +70,10 @@ public final class Parameters {
    */
   public void encode(@Nullable Object[] arguments, Buffer out) {
     if (arguments.length != types.length) {
-      throw new PgException(
-          "07001",
-          "the statement has %s parameter%s, but got %s argument%s; give one for each $n"
-              .formatted(
-                  types.length,
-                  types.length == 1 ? "" : "s",
-                  arguments.length,
-                  arguments.length == 1 ? "" : "s"));
+      throw wrongCount(arguments.length);
+    }
+    for (int i = 0; i < destinations.size(); i++) {
+      checkDestination(destinations.get(i), destinationTypes.get(i), arguments);
     }
     reserve(arguments, out);
     int start = out.size();
@@ -71,7 +87,7 @@ public final class Parameters {
       }
     } catch (ValueException e) {
       out.truncate(start);
-      throw refused(i, arguments[i], e);
+      throw refused(i, types[i], arguments[i], e);
     } catch (RuntimeException e) {
       out.truncate(start);
       throw e;
@@ -111,38 +127,49 @@ public final class Parameters {
     out.reserve(size);
   }
 
-  private PgException refused(int index, @Nullable Object given, ValueException cause) {
+  private static void checkDestination(
+      DestinationType destination, PgType type, @Nullable Object[] arguments) {
+    Object value = arguments[destination.parameter()];
+    try {
+      if (value != null) {
+        TypeChoice.checkDestination(type, destination.stored(), value);
+      }
+    } catch (ValueException e) {
+      throw refused(destination.parameter(), type, value, e);
+    }
+  }
+
+  private PgException wrongCount(int given) {
+    String cure =
+        given < types.length
+            ? "give one for each $n"
+            : "the SQL never uses $%1$s, so remove that argument; inside quotes or a DO block, $%1$s is only text"
+                .formatted(types.length + 1);
+    return new PgException(
+        "07001",
+        "the statement has %s parameter%s, but got %s argument%s; %s"
+            .formatted(
+                types.length, types.length == 1 ? "" : "s", given, given == 1 ? "" : "s", cure));
+  }
+
+  private static PgException refused(
+      int index, PgType type, @Nullable Object given, ValueException cause) {
     Object value = given instanceof RecordSnapshot snapshot ? snapshot.original() : given;
     String parameter = "$" + (index + 1);
     String javaType = value == null ? "null" : ColumnReader.nameOf(value.getClass());
     String message =
         "parameter %s (%s) cannot take this %s: %s"
-            .formatted(parameter, types[index].name(), javaType, cause.getMessage());
-    String natural = naturalType(javaType);
-    if (natural != null && cause.sqlState().equals(ValueException.MISMATCH)) {
-      message += ", or cast the parameter in the SQL, as in " + parameter + "::" + natural;
+            .formatted(parameter, type.name(), javaType, cause.getMessage());
+    if (cause.sqlState().equals(ValueException.MISMATCH)) {
+      if (LiteralType.isArray(value) && !(type.codec() instanceof ContainerCodec)) {
+        message +=
+            "; for a list of values, write = any(%1$s) in place of in (%1$s), or <> all(%1$s) in place of not in (%1$s)"
+                .formatted(parameter);
+      } else if (!LiteralType.isArray(value) && !TypeChoice.isUntyped(value)) {
+        String own = TypeNames.of(TypeChoice.ownType(value));
+        message += ", or cast the parameter in the SQL, as in " + parameter + "::" + own;
+      }
     }
     return new PgException(cause.sqlState(), message);
-  }
-
-  /** Returns the type to suggest for a cast. */
-  private static @Nullable String naturalType(String javaType) {
-    return switch (javaType) {
-      case "Boolean" -> "bool";
-      case "Byte", "Short" -> "int2";
-      case "Integer" -> "int4";
-      case "Long" -> "int8";
-      case "Float" -> "float4";
-      case "Double" -> "float8";
-      case "BigDecimal", "BigInteger" -> "numeric";
-      case "byte[]" -> "bytea";
-      case "UUID" -> "uuid";
-      case "LocalDate" -> "date";
-      case "LocalTime" -> "time";
-      case "OffsetTime" -> "timetz";
-      case "LocalDateTime" -> "timestamp";
-      case "Instant", "OffsetDateTime", "ZonedDateTime" -> "timestamptz";
-      default -> null;
-    };
   }
 }

@@ -20,6 +20,10 @@ final class RangeCodec extends ContainerCodec {
     this.bound = bound;
   }
 
+  PgType bound() {
+    return bound;
+  }
+
   @Override
   public Class<?> javaType() {
     return Range.class;

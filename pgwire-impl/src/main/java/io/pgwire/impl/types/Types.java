@@ -50,6 +50,11 @@ public final class Types {
     return TypeNames.of(oid) != null || known.containsKey(oid);
   }
 
+  public boolean isComposite(int oid) {
+    Known entry = known.get(oid);
+    return entry != null && entry.definition.kind() == Kind.COMPOSITE;
+  }
+
   /**
    * Returns what to look up before these types are used: those that are not known, and the
    * composites in them, which may have been altered with no sign on the wire.

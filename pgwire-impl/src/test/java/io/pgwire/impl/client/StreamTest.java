@@ -1,6 +1,6 @@
 package io.pgwire.impl.client;
 
-import static io.pgwire.impl.client.Sql.Trait.WRITES;
+import static io.pgwire.impl.sql.Sql.Trait.WRITES;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.PgConnection;
@@ -10,6 +10,7 @@ import io.pgwire.Queryable;
 import io.pgwire.Row;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.Proxy;
 import java.io.IOException;

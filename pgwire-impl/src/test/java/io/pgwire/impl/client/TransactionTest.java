@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.pgwire.Isolation;
 import io.pgwire.Pg;
@@ -9,6 +10,7 @@ import io.pgwire.PgConnection;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgServerException;
+import io.pgwire.Pipeline;
 import io.pgwire.Queryable;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
@@ -270,5 +272,64 @@ class TransactionTest extends DatabaseTest {
       }
       assertUsable(replica);
     }
+  }
+
+  @Test
+  void workThatReturnsWhatItNeverRanIsRolledBack() {
+    String insert = "insert into t values (1)";
+    assertThat(failure("55000", () -> db.transaction(tx -> tx.sql(insert))))
+        .hasMessageContaining("execute()");
+    failure("55000", () -> db.transaction(tx -> tx.sql(insert).as(Long.class).async()));
+    failure("55000", () -> db.transaction(tx -> tx.copyInto("t")));
+    failure(
+        "55000",
+        () ->
+            db.transaction(
+                tx -> {
+                  tx.sql(insert).execute();
+                  Pipeline pipeline = tx.pipeline();
+                  pipeline.add(tx.sql("insert into t values (2)"));
+                  return pipeline;
+                }));
+    assertThat(ids()).isEmpty();
+    assertThat(db.transaction(tx -> db.sql(insert)).execute()).isOne();
+  }
+
+  @Test
+  void aReturnedFutureIsAwaitedBeforeTheCommit() {
+    CompletableFuture<Void> go = new CompletableFuture<>();
+    Task<CompletableFuture<Long>> work =
+        fork(
+            () ->
+                db.transaction(
+                    tx ->
+                        tx.sql("insert into t values (1)")
+                            .async()
+                            .execute()
+                            .thenCompose(debit -> go)
+                            .thenCompose(
+                                ready -> tx.sql("insert into t values (2)").async().execute())));
+    eventually(() -> count("pg_locks where relation = 't'::regclass") == 1);
+    assertThat(ids()).isEmpty();
+    go.complete(null);
+    assertThat(work.join()).isCompletedWithValue(1L);
+    assertThat(ids()).containsExactly(1, 2);
+  }
+
+  @Test
+  void aReturnedFutureThatFailsRollsBack() {
+    IllegalStateException declined = new IllegalStateException();
+    Throwable thrown =
+        catchThrowable(
+            () ->
+                db.transaction(
+                        tx ->
+                            tx.sql("insert into t values (1)")
+                                .async()
+                                .execute()
+                                .thenCompose(debit -> CompletableFuture.failedFuture(declined)))
+                    .join());
+    assertThat(thrown).isSameAs(declined);
+    assertThat(ids()).isEmpty();
   }
 }

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.pgwire.ConfigFuzz;
 import io.pgwire.PgException;
-import io.pgwire.impl.client.SqlFuzz;
 import io.pgwire.impl.protocol.MessageFuzz;
+import io.pgwire.impl.sql.SqlFuzz;
 import io.pgwire.impl.startup.PasswordFileFuzz;
 import io.pgwire.impl.transport.KeyFuzz;
 import io.pgwire.impl.types.ValueFuzz;

@@ -2,6 +2,7 @@ package io.pgwire.impl.pool;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
@@ -9,11 +10,14 @@ import io.pgwire.PgPool;
 import io.pgwire.Pipeline;
 import io.pgwire.Result;
 import io.pgwire.Row;
+import io.pgwire.Transaction;
 import io.pgwire.testkit.PgBouncer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -99,5 +103,51 @@ class PgBouncerTest extends PoolTestBase {
       assertThat(console.script("show version").getFirst().as(String.class).one())
           .contains("PgBouncer");
     }
+  }
+
+  @Test
+  void withoutTheFlagNoClientRunsAnothersStatementAndTheErrorNamesTheFlag() {
+    other.script("insert into t values (1)");
+    PgConnection deleter = closing(Pg.connect(bouncer.url("postgres")));
+    PgConnection reader = closing(Pg.connect(bouncer.url("postgres")));
+    String select = "select id from " + table + " where id = $1";
+    try (Transaction first = reader.begin();
+        Transaction second = deleter.begin()) {
+      first.sql(select, 0).execute();
+      second.sql("delete from " + table + " where id = $1", 0).execute();
+    }
+    // PgBouncer hands out the backend that was released last, or first, so try both orders.
+    List<Throwable> errors = new ArrayList<>();
+    for (int round = 0; round < 2; round++) {
+      try (Transaction holder = pool.begin();
+          Transaction tx = reader.begin()) {
+        if (round == 0) {
+          assertUsable(holder);
+        }
+        errors.add(catchThrowable(() -> tx.sql(select, 1).execute()));
+      }
+    }
+    assertThat(ids()).containsExactly(1);
+    assertThat(errors)
+        .filteredOn(Objects::nonNull)
+        .isNotEmpty()
+        .allMatch(error -> error.getMessage().contains("pgbouncer=true"));
+  }
+
+  @Test
+  void aJdbcUrlWithNoPrepareThresholdIsSafe() {
+    String url =
+        "jdbc:"
+            + bouncer.url("postgres").replace("postgres@", "")
+            + "?user=postgres&prepareThreshold=0";
+    PgPool jdbc = closing(Pg.pool(url + "&pool_max_conns=4"));
+    inParallel(
+        20,
+        client -> {
+          for (int i = 0; i < 30; i++) {
+            assertThat(jdbc.sql("select $1::int + " + client, i).one().getInt(0))
+                .isEqualTo(i + client);
+          }
+        });
   }
 }

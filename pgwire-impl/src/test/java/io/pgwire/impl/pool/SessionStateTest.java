@@ -8,6 +8,7 @@ import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
 import io.pgwire.Pipeline;
 import io.pgwire.Queryable;
+import io.pgwire.Result;
 import io.pgwire.Subscription;
 import io.pgwire.Transaction;
 import java.util.List;
@@ -35,6 +36,10 @@ class SessionStateTest extends PoolTestBase {
         "create temp table x(a int)",
         "create table pg_temp.x(a int)",
         "select 1 into temporary x",
+        "select 1 into local temp table x",
+        "select 1 into pg_temp.x",
+        "select 1 into table \"pg_temp\".x",
+        "select \"set_config\"('app.tenant', 'a', false)",
         "select set_config('app.tenant', lower('A'), false)",
         "select pg_catalog.pg_advisory_lock(1)",
         "update pg_catalog.pg_settings set setting = '9MB' where name = 'work_mem'",
@@ -45,7 +50,7 @@ class SessionStateTest extends PoolTestBase {
     PgPool pool = pool("");
     assertThat(failure("0A000", () -> pool.sql(sql).execute()))
         .hasMessageFindingMatch("begin\\(\\)|listen\\(\\)|borrow\\(\\)");
-    failure("0A000", () -> pool.script("select 1; " + sql));
+    failure("0A000", () -> pool.script("set work_mem = '2MB'; " + sql));
     failure("0A000", () -> pool.batch(sql, List.of(List.of())));
     Pipeline pipeline = pool.pipeline();
     pipeline.add(pool.sql(sql));
@@ -59,6 +64,8 @@ class SessionStateTest extends PoolTestBase {
         "select set_config('app.tenant', lower('A'), true), pg_advisory_xact_lock(1)",
         "begin; create temp table x(a int) on commit drop; commit",
         "create table temp(a int); insert into temp values (1); update temp set a = 2",
+        "create table u(local int, global int); select local temp, global temporary from u",
+        "create table u(a bigint default currval('t'))",
         "select 'set role x; pg_advisory_lock(1)' as temp"
       })
   void statementsThatOnlyLookAlikeRun(String sql) {
@@ -169,5 +176,88 @@ class SessionStateTest extends PoolTestBase {
     failure("0A000", () -> pool.copyOut("copy (select pg_advisory_lock(1)) to stdout"));
     pool.transaction(tx -> tx.call("set_config", String.class, "app.tenant", "1", false));
     assertThat(text(pool, "current_setting('app.tenant')")).isEmpty();
+  }
+
+  @Test
+  void setConfigIsJudgedByItsArguments() {
+    PgPool pool = fullPool(1, "");
+    String set = "select set_config($1, $2, $3)";
+    for (int run = 0; run < 2; run++) {
+      assertThat(pool.sql(set, "app.tenant", "1", true).as(String.class).one()).isEqualTo("1");
+      assertThat(pool.call("set_config", String.class, "app.tenant", "1", true)).isEqualTo("1");
+      assertThat(pool.batch(set, List.of(List.of("app.tenant", "1", true)))).isOne();
+      failure("0A000", () -> pool.sql(set, "app.tenant", "1", false).execute());
+      failure("0A000", () -> pool.sql(set, "app.tenant", "1", null).async().execute().join());
+      failure(
+          "0A000",
+          () -> pool.batch(set, List.of(List.of("a.b", "1", true), List.of("a.b", "1", false))));
+    }
+    pool.transaction(tx -> tx.sql(set, "app.tenant", "1", false).execute());
+    assertThat(text(pool, "current_setting('app.tenant')")).isEmpty();
+  }
+
+  @Test
+  void aScriptThatTouchesTheSessionRunsAloneAndIsFollowedByAReset() {
+    PgPool pool = fullPool(1, "");
+    pool.script(
+        """
+        SET lock_timeout = '7s';
+        SELECT pg_catalog.set_config('search_path', '', false);
+        CREATE TABLE %s.restored AS SELECT pg_catalog.current_setting('lock_timeout') v;"""
+            .formatted(schema));
+    assertThat(text(pool, "select v from restored")).isEqualTo("7s");
+    failure("22012", () -> pool.script("begin; set lock_timeout = '8s'; commit; select 1 / 0"));
+    assertThat(text(pool, "current_setting('lock_timeout')")).isEqualTo("0");
+    failure("0A000", () -> pool.script("begin; set lock_timeout = '8s'; commit"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"select lastval()", "select pg_catalog.currval('s')"})
+  void aStrangersSequenceValueIsNeverGiven(String sql) {
+    other.script("create sequence s");
+    PgPool pool = fullPool(1, "");
+    String insert = "insert into t values (nextval('s'))";
+    assertThat(
+            pool.<Long>transaction(tx -> tx.sql(insert).execute() + tx.sql(sql).one().getLong(0)))
+        .isEqualTo(2);
+
+    assertThat(failure("0A000", () -> pool.sql(sql).one())).hasMessageContaining("RETURNING");
+    failure("0A000", () -> pool.sql(sql).async().one().join());
+    failure("0A000", () -> pool.sql(sql).stream());
+    failure("0A000", () -> pool.script(sql));
+    failure("0A000", () -> pool.batch(sql, List.of(List.of())));
+    failure("0A000", () -> pool.copyOutOf(sql, Long.class));
+    failure("0A000", () -> pool.call("lastval", Long.class));
+    Pipeline alone = pool.pipeline();
+    alone.add(pool.sql(sql));
+    failure("0A000", alone::run);
+
+    Pipeline afterInsert = pool.pipeline();
+    afterInsert.add(pool.sql(insert));
+    Result<Long> own = afterInsert.add(pool.sql(sql).as(Long.class));
+    afterInsert.run();
+    assertThat(own.one()).isEqualTo(2);
+    assertThat(pool.script(insert + "; " + sql).getLast().as(Long.class).one()).isEqualTo(3);
+    assertThat(text(pool, "nextval('s') + currval('s')")).isEqualTo("8");
+  }
+
+  @Test
+  void aPipelineTakesNoQueryThatBelongsElsewhere() {
+    PgPool pool = pool("");
+    try (Transaction tx = pool.begin();
+        Transaction second = pool.begin();
+        PgConnection borrowed = pool.borrow()) {
+      failure("22023", () -> pool.pipeline().add(tx.sql(INSERT, 1)));
+      failure("22023", () -> second.pipeline().add(tx.sql(INSERT, 1)));
+      failure("22023", () -> pool.pipeline().add(borrowed.sql(INSERT, 1)));
+      Pipeline inside = tx.pipeline();
+      inside.add(pool.sql(INSERT, 1));
+      inside.add(tx.savepoint().sql(INSERT, 2));
+      inside.run();
+    }
+    try (Transaction tx = db.begin()) {
+      failure("22023", () -> db.pipeline().add(tx.sql(INSERT, 1)));
+    }
+    assertThat(ids()).isEmpty();
   }
 }

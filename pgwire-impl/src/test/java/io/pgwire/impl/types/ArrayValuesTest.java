@@ -66,11 +66,21 @@ class ArrayValuesTest extends ContainerTestBase {
   }
 
   @Test
-  void nothingIsLostInSilence() {
-    assertReadFails("'[0:1]={1,2}'::int4[]", List.class, "lower bound", "String");
-    assertReadFails("'[1:1][-2:-1]={{1,2}}'::int4[]", int[][].class, "lower bound");
+  void anyLowerBoundReadsAsTheElements() {
+    assertReads("'[0:1]={1,2}'::int4[]", List.of(1, 2));
+    assertReadsAs("'[1:1][-2:-1]={{1,2}}'::int4[]", new int[][] {{1, 2}});
     assertReadsAs("'[1:1][-2:-1]={{1,2}}'::int4[]", "[1:1][-2:-1]={{1,2}}");
-    assertReadsAs("('[0:1]={1,2}'::int4[])[:]", new int[] {1, 2});
+    assertReadsAs(
+        "(select indkey::int2[] from pg_index where indexrelid = 'pg_class_relname_nsp_index'::regclass)",
+        db.sql(
+                "select array_agg(attnum order by attnum) from pg_attribute where attrelid = 'pg_class'::regclass and attname in ('relname', 'relnamespace')")
+            .as(short[].class)
+            .one());
+  }
+
+  @Test
+  void nothingIsLostInSilence() {
+
     assertReadFails("array[1, null]", int[].class, "is NULL");
     assertReadFails("array[5000000000]", int[].class, "out of range");
     assertReadFails("'{1,NaN}'::numeric[]", BigDecimal[].class, "NaN");

@@ -45,12 +45,8 @@ class NumberValuesTest extends ValueTestBase {
     assertBindFails("int4", 1.5, "fraction");
     assertBindFails("int4", new BigDecimal("1.5"), "fraction");
     assertBindFails("int4", Double.NaN, "NaN");
-    assertBindFails("float4", Math.PI, "(float)");
     assertBindFails("float4", 1e39, "exactly");
     assertBindFails("float4", 1e-46, "exactly");
-    assertBindFails("float4", 16_777_217, "exactly");
-    assertBindFails("float8", Long.MAX_VALUE, "exactly");
-    assertBindFails("float8", new BigDecimal("0.12345678901234567891"), "exactly");
     assertBindFails("float8", new BigDecimal("1E+400"), "exactly");
     assertBindFails("float8", new BigDecimal("1E-400"), "exactly");
     assertBindFails("int4", true, "$2::bool");
@@ -62,14 +58,34 @@ class NumberValuesTest extends ValueTestBase {
     assertReadFails("int4", "32768", Short.class, "out of range");
     assertReadFails("int2", "-129", byte.class, "out of range");
     assertReadFails("oid", "2147483648", int.class, "out of range");
-    assertReadFails("int8", "9007199254740993", double.class, "exactly");
     assertReadFails("float8", "1.5", long.class, "fraction");
-    assertReadFails("float8", "3.141592653589793", float.class, "exactly");
     assertReadFails("numeric", "0.00001", long.class, "fraction");
     assertReadFails("numeric", "1.5", BigInteger.class, "fraction");
     assertReadFails("numeric", "9223372036854775808", long.class, "out of range");
-    assertReadFails("numeric", "0.33333333333333333333", double.class, "::float8");
     assertReadFails("int4", "1", boolean.class, "read it as Integer or String");
+  }
+
+  @Test
+  void askingForAFloatGivesTheNearestUnlessItOverflows() {
+    assertBinds("float4", 1.0 / 3, "0.33333334");
+    assertBinds("float4", 16_777_217, "16777216");
+    assertBinds("float8", Long.MAX_VALUE, "9223372036854775808");
+    assertBinds("float8", new BigDecimal("0.12345678901234567891"), "0.12345678901234568");
+    assertReadsAs("int8", "9007199254740993", 9_007_199_254_740_992d);
+    assertReadsAs("int4", "16777217", 16_777_216f);
+    assertReadsAs("float8", "3.141592653589793", (float) Math.PI);
+    assertReadsAs("numeric", "1e-400", 0d);
+    assertThat(db.sql("select avg(n) from unnest(array[5, 4, 4]) n").one().getDouble(0))
+        .isEqualTo(13.0 / 3);
+    assertReadFails("numeric", "1e400", double.class, "out of range");
+    assertReadFails("float8", "1e39", float.class, "out of range");
+
+    record Score(double single, long wide) {}
+    db.script("create temp table score(single real, wide real)");
+    db.copyInto("score").from(List.of(new Score(1.0 / 3, 16_777_217)));
+    db.sql("insert into score values ($1, $2)", 1.0 / 3, 16_777_217L).execute();
+    assertThat(db.sql("select distinct * from score").as(Score.class).one())
+        .isEqualTo(new Score(1f / 3, 16_777_216));
   }
 
   @Test

@@ -111,9 +111,9 @@ class OtherValuesTest extends ValueTestBase {
   }
 
   @Test
-  void aParameterWithNoTypeAsksForACastAndHidesTheValue() {
+  void aParameterOfAnotherTypeAsksForACastAndHidesTheValue() {
     assumeVersion(10);
-    assertThatThrownBy(() -> db.sql("select $1", 42).one())
+    assertThatThrownBy(() -> db.sql("select $1::text", 42).one())
         .isInstanceOf(PgException.class)
         .hasMessage(
             "parameter $1 (text) cannot take this Integer: bind a String, or cast the parameter"

@@ -1,19 +1,29 @@
-package io.pgwire.impl.client;
+package io.pgwire.impl.sql;
 
 import java.util.Locale;
+import java.util.stream.IntStream;
 
 /**
  * Cuts SQL into tokens as the server's lexer does, just far enough to tell keywords from the
  * contents of literals, quoted names and comments. It accepts any text.
  */
 final class SqlScanner {
-  /** Stands for any literal or quoted name. */
-  static final String QUOTED = "'";
+  /** Stands for any string constant. */
+  static final String STRING = "'";
 
+  static final String NUMBER = "0";
+  static final String PARAMETER = "$1";
   static final String END = "";
 
-  private final String sql;
+  private static final String OPERATOR_CHARACTERS = "+-*/<>=~!@#%^&|`?";
+
+  /** One String for each ASCII character, so that punctuation costs no memory. */
+  private static final String[] CHARACTERS =
+      IntStream.range(0, 0x80).mapToObj(Character::toString).toArray(String[]::new);
+
+  final String sql;
   private final boolean standardStrings;
+  private int start;
   private int at;
 
   SqlScanner(String sql, boolean standardStrings) {
@@ -21,30 +31,79 @@ final class SqlScanner {
     this.standardStrings = standardStrings;
   }
 
-  /** Returns a word in lower case, one other character, {@link #QUOTED} or {@link #END}. */
+  /**
+   * Returns a word in lower case, a quoted name with its quotes, an operator, punctuation, or one
+   * of the constants of this class.
+   */
   String next() {
     skipBlanks();
+    start = Math.min(at, sql.length());
     if (at >= sql.length()) {
       return END;
     }
-    int start = at;
     char c = sql.charAt(at++);
-    if (c == '\'' || c == '"') {
-      return skipQuoted(c, c == '\'' && !standardStrings);
-    }
-    if ((c == 'e' || c == 'E') && peek() == '\'') {
+    if (c == '"') {
+      skipQuoted(c, false);
+      return sql.substring(start, end());
+    } else if (c == '\'') {
+      return skipQuoted(c, !standardStrings);
+    } else if ((c == 'e' || c == 'E') && peek() == '\'') {
       at++;
       return skipQuoted('\'', true);
-    }
-    if (c == '$' && skipDollarQuoted(start)) {
-      return QUOTED;
-    }
-    if (isLetter(c)) {
+    } else if (c == '$' && isDigit(peek())) {
+      skipDigits();
+      return PARAMETER;
+    } else if (c == '$' && skipDollarQuoted(start)) {
+      return STRING;
+    } else if (isDigit(c) || (c == '.' && isDigit(peek()))) {
+      skipDigits();
+      if (c != '.' && peek() == '.') {
+        at++;
+        skipDigits();
+      }
+      return NUMBER;
+    } else if (isLetter(c)) {
       while (isLetter(peek()) || isDigit(peek()) || peek() == '$') {
         at++;
       }
+      return sql.substring(start, at).toLowerCase(Locale.ROOT);
+    } else if (c == ':' && (peek() == ':' || peek() == '=')) {
+      return sql.charAt(at++) == ':' ? "::" : "=>";
+    } else if (isOperatorCharacter(c)) {
+      skipOperator();
     }
-    return sql.substring(start, at).toLowerCase(Locale.ROOT);
+    return at - start == 1 ? CHARACTERS[c] : sql.substring(start, at);
+  }
+
+  /** Returns the index in the SQL of the last token's first character. */
+  int start() {
+    return start;
+  }
+
+  /** Returns the index in the SQL after the last token. */
+  int end() {
+    return Math.min(at, sql.length());
+  }
+
+  static boolean isOperatorCharacter(char c) {
+    return OPERATOR_CHARACTERS.indexOf(c) >= 0;
+  }
+
+  private void skipDigits() {
+    while (isDigit(peek())) {
+      at++;
+    }
+  }
+
+  /** In {@code a=-1} the sign is a token of its own, but {@code @-} is one operator. */
+  private void skipOperator() {
+    boolean standard = "+-*/<>=".indexOf(sql.charAt(start)) >= 0;
+    while (isOperatorCharacter(peek()) && !sql.startsWith("--", at) && !sql.startsWith("/*", at)) {
+      standard &= "+-*/<>=".indexOf(sql.charAt(at++)) >= 0;
+    }
+    while (standard && at - start > 1 && "+-".indexOf(sql.charAt(at - 1)) >= 0) {
+      at--;
+    }
   }
 
   private void skipBlanks() {
@@ -85,12 +144,13 @@ final class SqlScanner {
         break;
       }
     }
-    return QUOTED;
+    return STRING;
   }
 
   /** Two literals with a line break between them are one, and keep the first one's escapes. */
   private boolean continuesOnNextLine() {
     boolean lineBreak = false;
+    int literalEnd = at;
     while (at < sql.length() && (peek() <= ' ' || sql.startsWith("--", at))) {
       lineBreak |= peek() == '\n' || peek() == '\r';
       if (peek() == '-') {
@@ -100,7 +160,7 @@ final class SqlScanner {
       }
     }
     boolean continues = lineBreak && peek() == '\'';
-    at += continues ? 1 : 0;
+    at = continues ? at + 1 : literalEnd;
     return continues;
   }
 
@@ -125,7 +185,7 @@ final class SqlScanner {
     return at < sql.length() ? sql.charAt(at) : 0;
   }
 
-  private static boolean isLetter(char c) {
+  static boolean isLetter(char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c >= 0x80;
   }
 

@@ -1,8 +1,8 @@
-package io.pgwire.impl.client;
+package io.pgwire.impl.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.impl.client.Sql.Trait;
+import io.pgwire.impl.sql.Sql.Trait;
 import io.pgwire.impl.testing.DatabaseTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

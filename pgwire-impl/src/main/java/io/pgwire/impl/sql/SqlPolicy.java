@@ -1,10 +1,11 @@
-package io.pgwire.impl.client;
+package io.pgwire.impl.sql;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.client.Sql.Trait;
+import io.pgwire.impl.sql.Sql.Trait;
+import org.jspecify.annotations.Nullable;
 
 /** Where SQL runs, which decides what is refused before it is sent because it would harm others. */
-enum Scope {
+public enum SqlPolicy {
   CONNECTION,
   TRANSACTION,
   /** A session that strangers use next: a pool's, or any behind PgBouncer. */
@@ -12,8 +13,8 @@ enum Scope {
   /** A transaction behind PgBouncer, whose session nobody can reset afterwards. */
   SHARED_TRANSACTION;
 
-  /** Checks SQL that is to be prepared. */
-  void checkStatement(Sql sql) {
+  /** Checks SQL that is to be prepared, and run with these arguments. */
+  public void checkStatement(Sql sql, @Nullable Object[] arguments) {
     if (sql.statements() > 1) {
       throw new PgException(
           "42601",
@@ -22,15 +23,26 @@ enum Scope {
               + " statements where one is expected; run them with script(), or with pipeline() if"
               + " they have parameters");
     }
-    check(sql, sql.has(Trait.TRANSACTION_CONTROL));
+    int parameters = Math.max(sql.highestParameter(), arguments.length);
+    if (parameters > Sql.MAX_PARAMETERS) {
+      throw new PgException(
+          "54000",
+          "a statement can have 65,535 parameters, but this one has "
+              + parameters
+              + "; bind arrays, as in = any($1) or unnest($1, $2), or use batch() or copyInto()");
+    }
+    checkCommands(sql, sql.has(Trait.TRANSACTION_CONTROL));
+    checkSessionState(sql, arguments);
   }
 
-  void checkScript(Sql sql) {
-    check(
+  /** Checks a script, but for what it leaves in the session. */
+  public void checkScript(Sql sql) {
+    checkCommands(
         sql, sql.has(isTransaction() ? Trait.TRANSACTION_CONTROL : Trait.LEAVES_TRANSACTION_OPEN));
+    checkSequenceState(sql);
   }
 
-  private void check(Sql sql, boolean forbiddenControl) {
+  private void checkCommands(Sql sql, boolean forbiddenControl) {
     if (forbiddenControl) {
       throw refused(
           isTransaction()
@@ -44,15 +56,24 @@ enum Scope {
     if (sql.has(Trait.LISTEN)) {
       throw refused("LISTEN and UNLISTEN belong to subscriptions; use listen() and close that");
     }
-    checkSessionState(sql);
   }
 
-  void checkSessionState(Sql sql) {
-    if (sql.has(Trait.SESSION_STATE) && (this == SHARED || this == SHARED_TRANSACTION)) {
+  public void checkSessionState(Sql sql, @Nullable Object[] arguments) {
+    if ((this == SHARED || this == SHARED_TRANSACTION)
+        && sql.effects().outlastsTransaction(arguments)) {
       throw refused(
           "this statement changes the session, which strangers use next; in a transaction(), use"
               + " SET LOCAL, set_config(..., true), pg_advisory_xact_lock or ON COMMIT DROP, or else"
               + " borrow() a connection from a pool that is not behind PgBouncer");
+    }
+  }
+
+  /** Checks SQL before which its own call has advanced no sequence. */
+  public void checkSequenceState(Sql sql) {
+    if (this == SHARED && sql.effects().readsSequenceState()) {
+      throw refused(
+          "lastval() and currval() would give the value of whoever used the connection last; add"
+              + " RETURNING id to the INSERT, or run both statements in one transaction()");
     }
   }
 

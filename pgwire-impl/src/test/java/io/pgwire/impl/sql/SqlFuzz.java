@@ -1,4 +1,4 @@
-package io.pgwire.impl.client;
+package io.pgwire.impl.sql;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

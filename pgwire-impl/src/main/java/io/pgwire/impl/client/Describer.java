@@ -1,0 +1,87 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Describe;
+import io.pgwire.impl.engine.Prepared;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends Parse and Describe for one caller, who may try several declarations in turn. In a
+ * transaction each try has a savepoint, and no other call gets in until this is closed.
+ */
+final class Describer implements AutoCloseable {
+  /** The server's refusal of the statement at an index. */
+  record Rejection(int index, PgServerException error) {}
+
+  private final Deadline deadline;
+  private Session session;
+  private boolean claimed;
+  private boolean mustUndo;
+
+  Describer(Session session, Deadline deadline) {
+    this.session = session;
+    this.deadline = deadline;
+  }
+
+  /**
+   * Describes statements in one round trip, up to the first that the server refuses. A refusal that
+   * the caller throws leaves the transaction failed, as any error does.
+   *
+   * @param sqls what each statement stands for in an error
+   * @return null if all were described
+   */
+  @Nullable Rejection describe(List<Prepared> statements, List<Sql> sqls) {
+    boolean inSavepoint = session.block != null && sqls.stream().anyMatch(Describer::mayBeRetried);
+    if (inSavepoint && !claimed) {
+      session = session.claim("a new statement", null, deadline);
+      claimed = true;
+    }
+    Describe describe = new Describe(statements, inSavepoint);
+    if (deadline.isSet()) {
+      describe.holdBackOthers(); // it may wait for a lock, and a CancelRequest must then be safe
+    }
+    recovered().submit(describe, deadline);
+    if (session.await(describe, deadline)) {
+      return null;
+    }
+    int failed = describe.error() == null ? -1 : (int) describe.failedEntry();
+    PgException failure = Failures.of(describe, failed < 0 ? null : sqls.get(failed), -1, deadline);
+    if (failed >= 0 && failure instanceof PgServerException error && isAboutTheSql(error)) {
+      mustUndo = inSavepoint;
+      return new Rejection(failed, error);
+    }
+    throw failure;
+  }
+
+  /** Returns the session, after rolling back the last refusal. */
+  Session recovered() {
+    if (mustUndo) {
+      mustUndo = false;
+      session.run(Describe.undo(), null, deadline);
+    }
+    return session;
+  }
+
+  @Override
+  public void close() {
+    if (claimed) {
+      session.release();
+    }
+  }
+
+  /** ROLLBACK TO must be parsed in a failed transaction, where no savepoint can be set. */
+  private static boolean mayBeRetried(Sql sql) {
+    return !sql.has(Trait.UTILITY) || !sql.parameters().isEmpty();
+  }
+
+  /** A lock timeout, say, tells nothing about the types. */
+  private static boolean isAboutTheSql(PgServerException error) {
+    String state = error.sqlState();
+    return state.startsWith("42") || state.startsWith("22") || state.startsWith("0A");
+  }
+}

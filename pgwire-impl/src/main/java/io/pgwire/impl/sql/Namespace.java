@@ -1,0 +1,41 @@
+package io.pgwire.impl.sql;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * What a transaction has done to the meaning of names: its search_path, its role, and its temporary
+ * tables. The same SQL in equal namespaces of one session means the same, so this is part of the
+ * key of a cached statement.
+ */
+public record Namespace(Map<String, String> changes) {
+  /** The session's own, with which every transaction starts. */
+  public static final Namespace DEFAULT = new Namespace(Map.of());
+
+  private static final int MAX_CHANGES = 16;
+  private static final AtomicLong UNKNOWN = new AtomicLong();
+
+  /** Returns a namespace that equals no other, for a change whose outcome cannot be told. */
+  public static Namespace unknown() {
+    return new Namespace(Map.of("unknown", Long.toString(UNKNOWN.incrementAndGet())));
+  }
+
+  public boolean isDefault() {
+    return changes.isEmpty();
+  }
+
+  /** Adds a search_path that the server has reported, unless the SQL has shown it already. */
+  public Namespace withReportedSearchPath(String path) {
+    return changes.containsKey("search_path") ? this : with("search_path", path);
+  }
+
+  Namespace with(String name, String value) {
+    if (changes.size() >= MAX_CHANGES) {
+      return unknown();
+    }
+    Map<String, String> changed = new HashMap<>(changes);
+    changed.put(name, value);
+    return new Namespace(Map.copyOf(changed));
+  }
+}

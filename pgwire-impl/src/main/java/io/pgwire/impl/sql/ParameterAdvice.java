@@ -1,0 +1,43 @@
+package io.pgwire.impl.sql;
+
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The cures for common mistakes with parameters, of which the server says only "syntax error". */
+final class ParameterAdvice {
+  /** {@code interval '1 day'} is a constant, and only a constant can follow the type. */
+  private static final Set<String> TYPES =
+      Set.of("interval", "date", "time", "timestamp", "timestamptz", "uuid", "json", "jsonb");
+
+  private ParameterAdvice() {}
+
+  static @Nullable String of(Tokens tokens, List<ParameterUse> parameters) {
+    if (tokens.is(0, "set")) {
+      return "SET takes no parameters; use select set_config('name', $1, true), in which true"
+          + " means LOCAL";
+    } else if (tokens.is(0, "notify")) {
+      return "NOTIFY takes no parameters; use publish(channel, payload), or select"
+          + " pg_notify($1, $2)";
+    }
+    for (int i = 1; i < tokens.size(); i++) {
+      if (tokens.is(i, SqlScanner.PARAMETER) && tokens.isAny(i - 1, TYPES)) {
+        String type = tokens.get(i - 1);
+        return "only a constant can follow a type's name; write $%s::%s%s"
+            .formatted(
+                tokens.parameterNumber(i),
+                type,
+                type.equals("interval")
+                    ? " and bind a Duration, or multiply, as in $n * interval '1 day'"
+                    : "");
+      }
+    }
+    for (int i = 0; i < parameters.size(); i++) {
+      if (parameters.get(i).isUnused()) {
+        return "the SQL never uses $%s; remove that argument, and renumber the later parameters"
+            .formatted(i + 1);
+      }
+    }
+    return null;
+  }
+}

@@ -1,0 +1,243 @@
+package io.pgwire.impl.sql;
+
+import io.pgwire.impl.sql.ParameterUse.Destination;
+import io.pgwire.impl.sql.ParameterUse.Place;
+import io.pgwire.impl.sql.ParameterUse.Span;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Works out the {@link Place} of one occurrence of a parameter. It starts at the {@code $n} and
+ * widens over whatever only passes the value on, such as parentheses and COALESCE. The tokens on
+ * both sides then tell the place.
+ */
+final class ParameterScan {
+  private static final Set<String> COMPARISONS = words("= < > <= >= <> != between in is overlaps");
+  private static final Set<String> ARITHMETIC = words("+ - * / % ^ << >> & | #");
+  private static final Set<String> CHOOSING = words("coalesce nullif greatest least");
+  private static final Set<String> QUANTIFIERS = words("in any some all");
+  private static final Set<String> COUNTS = words("limit offset first next");
+
+  /** A parenthesis after one of these starts an expression, and not a list of arguments. */
+  private static final Set<String> BEFORE_EXPRESSION =
+      words(
+          "select where having on and or not between symmetric from case when then else limit"
+              + " offset first next by returning like ilike distinct row zone overlaps");
+
+  private static final Set<String> AFTER_EXPRESSION =
+      words("and or not then else end as asc desc join left right inner full cross");
+
+  /** Their parameters are "any" or polymorphic, so the server cannot infer a type. */
+  private static final Set<String> UNTYPED_FUNCTIONS =
+      words(
+          "concat concat_ws format json_build_object jsonb_build_object json_build_array"
+              + " jsonb_build_array json_object_agg jsonb_object_agg json_agg jsonb_agg to_json"
+              + " to_jsonb json_array num_nulls num_nonnulls pg_typeof pg_column_size count");
+
+  private final Tokens tokens;
+  private final Clauses clauses;
+  private final int parameter;
+  private int first;
+  private int last;
+
+  /** Whether the value passes through COALESCE, CASE or ARRAY, which give it a common type. */
+  private boolean indirect;
+
+  /** Whether the value is a field of a row constructor. */
+  private boolean inRow;
+
+  private ParameterScan(Tokens tokens, Clauses clauses, int parameter) {
+    this.tokens = tokens;
+    this.clauses = clauses;
+    this.parameter = parameter;
+    this.first = parameter;
+    this.last = parameter;
+  }
+
+  /** Returns the use of each parameter from $1 to {@code count}. */
+  static List<ParameterUse> of(Tokens tokens, Clauses clauses, int count) {
+    List<ParameterUse> uses = Stream.generate(ParameterUse::new).limit(count).toList();
+    for (int i = 0; i < tokens.size(); i++) {
+      if (tokens.is(i, SqlScanner.PARAMETER) && tokens.parameterNumber(i) > 0) {
+        new ParameterScan(tokens, clauses, i).addTo(uses.get(tokens.parameterNumber(i) - 1));
+      }
+    }
+    return uses;
+  }
+
+  private void addTo(ParameterUse use) {
+    while (widen()) {}
+    Place place = place();
+    if (place == Place.NULL_TEST && !indirect) {
+      use.nullTests.add(new Span(tokens.start(parameter), tokens.end(parameter)));
+    }
+    use.occurrences++;
+    use.places.add(indirect ? indirectly(place) : place);
+    if (place == Place.STORED || (place == Place.COMPARED && indirect)) {
+      use.destinations.add(new Destination(span(), place == Place.STORED));
+    } else if (place == Place.ARITHMETIC && widenOverSum()) {
+      while (widen()) {}
+      if (place() == Place.STORED || place() == Place.COMPARED) {
+        use.destinations.add(new Destination(span(), false));
+      }
+    }
+  }
+
+  private static Place indirectly(Place place) {
+    return switch (place) {
+      case COMPARED, COMPARED_INDIRECTLY -> Place.COMPARED_INDIRECTLY;
+      case ARITHMETIC -> place;
+      default -> Place.OTHER;
+    };
+  }
+
+  private Span span() {
+    return new Span(tokens.start(first), tokens.end(last));
+  }
+
+  private boolean widen() {
+    int group = tokens.group(first);
+    if (group == Tokens.TOP || tokens.partner(group) == group) {
+      return false;
+    }
+    int head = group - 1;
+    if (tokens.is(group, "case")) {
+      boolean result =
+          (tokens.is(first - 1, "then") || tokens.is(first - 1, "else"))
+              && (tokens.is(last + 1, "when")
+                  || tokens.is(last + 1, "else")
+                  || tokens.is(last + 1, "end"));
+      return result && widenTo(group, group, true);
+    } else if (!isItem()) {
+      return false;
+    } else if (tokens.is(group, "[")) {
+      return tokens.is(head, "array") && widenTo(head, group, true);
+    } else if (tokens.isAny(head, CHOOSING)) {
+      return !(tokens.is(head, "nullif") && first > group + 1) && widenTo(head, group, true);
+    } else if (isCall(group) || clauses.opensInsertedRow(group)) {
+      return false;
+    }
+    inRow |= tokens.is(head, "row") || first > group + 1 || last + 1 < tokens.partner(group);
+    return widenTo(tokens.is(head, "row") ? head : group, group, false);
+  }
+
+  private boolean widenTo(int newFirst, int group, boolean choosesType) {
+    first = newFirst;
+    last = tokens.partner(group);
+    indirect |= choosesType;
+    return true;
+  }
+
+  /** Widens from the start of {@code $1 - interval '1 day'} to its end. */
+  private boolean widenOverSum() {
+    if (bindsTightly(first - 1) || !(tokens.is(last + 1, "+") || tokens.is(last + 1, "-"))) {
+      return false;
+    }
+    while (!endsOperand(last + 1)) {
+      last = tokens.partner(last + 1);
+    }
+    return true;
+  }
+
+  private boolean endsOperand(int index) {
+    return index == tokens.size()
+        || tokens.partner(index) < index
+        || tokens.is(index, ",")
+        || tokens.isAny(index, COMPARISONS)
+        || tokens.isAny(index, AFTER_EXPRESSION)
+        || tokens.isAny(index, Clauses.KEYWORDS);
+  }
+
+  private Place place() {
+    int before = first - 1;
+    int after = last + 1;
+    if (tokens.is(after, "::") || (tokens.is(before - 1, "cast") && tokens.is(after, "as"))) {
+      return Place.CAST;
+    } else if (tokens.is(after, "at") && tokens.is(after + 1, "time")) {
+      return Place.GIVEN_A_ZONE;
+    } else if (bindsTightly(before) || bindsTightly(after)) {
+      return tokens.isAny(before, ARITHMETIC) || tokens.isAny(after, ARITHMETIC)
+          ? Place.ARITHMETIC
+          : Place.OTHER;
+    } else if (isNullTest(after)) {
+      return Place.NULL_TEST;
+    } else if (tokens.isAny(tokens.is(after, "not") ? after + 1 : after, Set.of("in", "between"))) {
+      return Place.COMPARED_INDIRECTLY; // with each item, and they may disagree on its type
+    } else if (isCompared(before, after)) {
+      return Place.COMPARED;
+    } else if (tokens.isAny(before, COUNTS)) {
+      return Place.CAST;
+    } else if (isStored(before, after)) {
+      return Place.STORED;
+    }
+    return placeInGroup(tokens.group(first));
+  }
+
+  private Place placeInGroup(int group) {
+    if (inRow) {
+      return Place.UNTYPED_ARGUMENT;
+    } else if (!tokens.is(group, "(") || !isCall(group) || tokens.is(group + 1, "select")) {
+      return Place.OTHER;
+    } else if (tokens.isAny(group - 1, QUANTIFIERS)) {
+      return Place.COMPARED;
+    }
+    String function = tokens.name(group - 1);
+    if (function.equals("timezone")) {
+      return Place.GIVEN_A_ZONE;
+    }
+    return UNTYPED_FUNCTIONS.contains(function) ? Place.UNTYPED_ARGUMENT : Place.ARGUMENT;
+  }
+
+  /** Whether a token takes its neighbour as an operand before a comparison can. */
+  private boolean bindsTightly(int index) {
+    return tokens.isOperator(index) && !tokens.isAny(index, COMPARISONS) && !tokens.is(index, "=>");
+  }
+
+  private boolean isNullTest(int after) {
+    return tokens.is(after, "isnull")
+        || tokens.is(after, "notnull")
+        || (tokens.is(after, "is")
+            && tokens.is(after + (tokens.is(after + 1, "not") ? 2 : 1), "null"));
+  }
+
+  /** After AND stands a boolean or the upper bound of BETWEEN, and WHEN compares to the CASE. */
+  private boolean isCompared(int before, int after) {
+    return (tokens.isAny(before, COMPARISONS) && !clauses.isAssignment(before))
+        || tokens.isAny(tokens.is(after, "not") ? after + 1 : after, COMPARISONS)
+        || (tokens.is(before, "from") && tokens.is(before - 1, "distinct"))
+        || tokens.is(before, "symmetric")
+        || tokens.is(before, "and")
+        || tokens.is(before, "when");
+  }
+
+  private boolean isStored(int before, int after) {
+    if (clauses.opensInsertedRow(tokens.group(first))) {
+      return isItem();
+    }
+    boolean starts =
+        clauses.isAssignment(before)
+            || (clauses.isInInsertedSelectList(first)
+                && (tokens.is(before, "select") || tokens.is(before, ",")));
+    boolean alias = tokens.isWord(after) && endsOperand(after + 1) && !isCall(after + 1);
+    return starts && (endsOperand(after) || alias);
+  }
+
+  /** Whether the tokens are one whole item of the list in their group. */
+  private boolean isItem() {
+    int group = tokens.group(first);
+    return (first - 1 == group || tokens.is(first - 1, ","))
+        && (last + 1 == tokens.partner(group) || tokens.is(last + 1, ","))
+        && !tokens.is(group + 1, "select");
+  }
+
+  private boolean isCall(int group) {
+    return tokens.is(group, "(")
+        && tokens.isWord(group - 1)
+        && !tokens.isAny(group - 1, BEFORE_EXPRESSION);
+  }
+
+  private static Set<String> words(String list) {
+    return Set.of(list.split(" "));
+  }
+}

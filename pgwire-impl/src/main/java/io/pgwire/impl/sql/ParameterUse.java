@@ -1,0 +1,89 @@
+package io.pgwire.impl.sql;
+
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/** Where one parameter stands in a statement, which decides how its type is chosen. */
+public final class ParameterUse {
+  /** What the SQL does with a parameter at one occurrence. */
+  public enum Place {
+    /** The SQL gives its type: a cast, or a LIMIT. */
+    CAST,
+    /** It goes into a column as it is. */
+    STORED,
+    /** It is one whole side of a comparison, where an index may depend on its type. */
+    COMPARED,
+    /** The same, but by way of COALESCE or CASE, or against several values at once. */
+    COMPARED_INDIRECTLY,
+    /** It is the operand of IS NULL, which tells the server nothing. */
+    NULL_TEST,
+    /** It is an argument of a function that takes any type, such as concat. */
+    UNTYPED_ARGUMENT,
+    ARGUMENT,
+    /** It is an operand of an operator such as * or /. */
+    ARITHMETIC,
+    /** It is a time that AT TIME ZONE converts. */
+    GIVEN_A_ZONE,
+    OTHER
+  }
+
+  /** A range of the SQL's characters. */
+  public record Span(int start, int end) {}
+
+  /**
+   * An expression that passes the parameter on to a column or a comparison.
+   *
+   * @param stored whether a column receives the very value, and not a sum or a comparison
+   */
+  public record Destination(Span span, boolean stored) {}
+
+  final Set<Place> places = EnumSet.noneOf(Place.class);
+  final List<Span> nullTests = new ArrayList<>(0);
+  final List<Destination> destinations = new ArrayList<>(1);
+  int occurrences;
+
+  ParameterUse() {}
+
+  public boolean has(Place place) {
+    return places.contains(place);
+  }
+
+  /** Whether the SQL skips this parameter's number. */
+  public boolean isUnused() {
+    return occurrences == 0;
+  }
+
+  public boolean isRepeated() {
+    return occurrences > 1;
+  }
+
+  /** Whether its type takes part in choosing an operator, a function or a result's type. */
+  public boolean isInExpression() {
+    return has(Place.UNTYPED_ARGUMENT)
+        || has(Place.ARGUMENT)
+        || has(Place.ARITHMETIC)
+        || has(Place.GIVEN_A_ZONE)
+        || has(Place.OTHER);
+  }
+
+  /** Whether a column or a cast decides its type, whatever the value. */
+  public boolean isFixed() {
+    return !isInExpression() && !has(Place.COMPARED) && !has(Place.COMPARED_INDIRECTLY);
+  }
+
+  /** Whether it is only ever tested for NULL, so that any type will do. */
+  public boolean isOnlyNullTested() {
+    return places.equals(Set.of(Place.NULL_TEST));
+  }
+
+  /** Returns its occurrences before IS NULL, if it has others that can tell its type. */
+  public List<Span> nullTests() {
+    return isOnlyNullTested() ? List.of() : nullTests;
+  }
+
+  public List<Destination> destinations() {
+    return destinations;
+  }
+}

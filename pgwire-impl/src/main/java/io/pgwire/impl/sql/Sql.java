@@ -1,0 +1,236 @@
+package io.pgwire.impl.sql;
+
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.sql.ParameterUse.Span;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** SQL text, and what its tokens say about it. It does not change once scanned. */
+public final class Sql {
+  /** The protocol counts parameters in 16 bits. */
+  public static final int MAX_PARAMETERS = 65_535;
+
+  /** A property of at least one of the statements. */
+  public enum Trait {
+    /** Is neither a query nor a change of rows. */
+    UTILITY,
+    /** Begins or ends a transaction. */
+    TRANSACTION_CONTROL,
+    LEAVES_TRANSACTION_OPEN,
+    /** May commit part of its work before it ends. */
+    COMMITS,
+    /** May change rows, all of them before it returns the first. */
+    WRITES,
+    /** Does what a read-only transaction allows, but what a neighbour would notice or undo. */
+    SIDE_EFFECT,
+    COPY_IN,
+    COPY_OUT,
+    /** Takes its columns from a cursor or the like, so the server never finds it stale. */
+    INDIRECT,
+    LISTEN,
+    DISCARD
+  }
+
+  private final String text;
+  private final Set<Trait> traits = EnumSet.noneOf(Trait.class);
+  private final SessionEffects effects = new SessionEffects();
+  private List<ParameterUse> parameters = List.of();
+  private int highestParameter;
+  private boolean hasParseTimeValues;
+  private @Nullable String advice;
+  private int statements;
+
+  private Sql(String text) {
+    this.text = text;
+  }
+
+  /**
+   * Scans any number of statements.
+   *
+   * @param standardStrings the session's standard_conforming_strings
+   */
+  public static Sql scan(String text, boolean standardStrings) {
+    Buffer.requireStorable(text, "the SQL");
+    if (text.length() > Buffer.MAX_PAYLOAD / 3) {
+      Buffer.requireFits(
+          text.chars().mapToLong(c -> c < 0x80 ? 1 : c < 0x800 || c >> 11 == 0x1b ? 2 : 3).sum());
+    }
+    Sql sql = new Sql(text);
+    SqlScanner scanner = new SqlScanner(text, standardStrings);
+    Tokens tokens;
+    do {
+      tokens = Tokens.read(scanner);
+      if (tokens.size() > 0) {
+        sql.add(tokens);
+      }
+    } while (!tokens.isLast());
+    return sql;
+  }
+
+  public String text() {
+    return text;
+  }
+
+  public int statements() {
+    return statements;
+  }
+
+  public boolean has(Trait trait) {
+    return traits.contains(trait);
+  }
+
+  /** Whether this is a query, with nothing else to be seen in it. */
+  public boolean onlyReads() {
+    return traits.isEmpty();
+  }
+
+  public SessionEffects effects() {
+    return effects;
+  }
+
+  /** Returns the use of each parameter of the first statement. */
+  public List<ParameterUse> parameters() {
+    return parameters;
+  }
+
+  /** Returns the greatest n of any {@code $n} in the first statement. */
+  public int highestParameter() {
+    return highestParameter;
+  }
+
+  /** Whether a prepared form would keep the time or a setting of the moment it was parsed. */
+  public boolean hasParseTimeValues() {
+    return hasParseTimeValues;
+  }
+
+  /** Returns the cure for a misplaced or skipped parameter, if the SQL seems to have one. */
+  public @Nullable String advice() {
+    return advice;
+  }
+
+  /** Returns the text with some ranges replaced. One that lies inside another is ignored. */
+  public String replace(Map<Span, String> replacements) {
+    Map<Span, String> ordered =
+        new TreeMap<>(Comparator.comparingInt(Span::start).thenComparingInt(span -> -span.end()));
+    ordered.putAll(replacements);
+    StringBuilder replaced = new StringBuilder();
+    int copied = 0;
+    for (Map.Entry<Span, String> replacement : ordered.entrySet()) {
+      Span span = replacement.getKey();
+      if (span.start() >= copied) {
+        replaced.append(text, copied, span.start());
+        replaced.append(' ').append(replacement.getValue()).append(' ');
+        copied = span.end();
+      }
+    }
+    return replaced.append(text, copied, text.length()).toString();
+  }
+
+  /** Returns a name as SQL that means exactly that name. */
+  public static String quote(String name) {
+    return '"' + name.replace("\"", "\"\"") + '"';
+  }
+
+  private void add(Tokens tokens) {
+    for (int i = 0; i < tokens.size(); i++) {
+      addToken(tokens, i);
+    }
+    effects.add(tokens, addCommand(tokens));
+    if (++statements == 1) {
+      addParameters(tokens);
+    }
+  }
+
+  /** Only a lone statement can be prepared, so the later ones of a script need none of this. */
+  private void addParameters(Tokens tokens) {
+    Clauses clauses = new Clauses(tokens);
+    hasParseTimeValues = ParseTimeValues.areIn(tokens, clauses);
+    // These have parameters of their own, which no argument fills.
+    boolean defines =
+        tokens.is(0, "prepare") || (tokens.is(0, "create") && !tokens.startsWithAny("table"));
+    for (int i = 0; i < tokens.size(); i++) {
+      if (tokens.is(i, SqlScanner.PARAMETER)) {
+        highestParameter = Math.max(highestParameter, tokens.parameterNumber(i));
+      }
+    }
+    if (highestParameter > 0 && highestParameter <= MAX_PARAMETERS && !defines) {
+      parameters = ParameterScan.of(tokens, clauses, highestParameter);
+      advice = ParameterAdvice.of(tokens, parameters);
+    }
+  }
+
+  private void addToken(Tokens tokens, int i) {
+    switch (tokens.get(i)) {
+      case "stdin", "stdout" -> {
+        if (tokens.is(0, "copy") && tokens.group(i) == Tokens.TOP) {
+          addIf(tokens.is(i - 1, "from"), Trait.COPY_IN);
+          addIf(tokens.is(i - 1, "to"), Trait.COPY_OUT);
+        }
+      }
+      case "insert", "update", "delete", "merge" ->
+          addIf(!tokens.is(i - 1, "for") && !tokens.is(i - 1, "key"), Trait.WRITES);
+      case "into" -> traits.add(Trait.WRITES);
+      case "concurrently" -> traits.add(Trait.COMMITS);
+      default -> addIf(hasSideEffect(tokens.call(i)), Trait.SIDE_EFFECT);
+    }
+  }
+
+  private static boolean hasSideEffect(String function) {
+    return switch (function) {
+      case "pg_notify", "set_config", "lowrite" -> true;
+      default ->
+          function.startsWith("lo_")
+              || (function.startsWith("pg_") && function.contains("advisory"));
+    };
+  }
+
+  /** Returns whether the command begins or ends a transaction. */
+  private boolean addCommand(Tokens tokens) {
+    boolean controls = false;
+    switch (tokens.get(0)) {
+      case "select", "insert", "update", "delete", "merge", "with", "values", "table", "(" -> {
+        return false;
+      }
+      case "begin", "start" -> controls = control(true);
+      case "commit", "end", "rollback", "abort" -> {
+        if (!tokens.is(1, "prepared") && !tokens.contains("to")) {
+          controls = control(tokens.contains("chain") && !tokens.contains("no"));
+        }
+      }
+      case "prepare" -> {
+        if (tokens.is(1, "transaction") && tokens.startsWithAny(SqlScanner.STRING)) {
+          controls = control(false);
+        }
+      }
+      case "fetch" -> traits.add(Trait.INDIRECT);
+      case "execute" -> traits.addAll(Set.of(Trait.INDIRECT, Trait.WRITES));
+      case "explain" -> traits.add(Trait.WRITES);
+      case "listen", "unlisten" -> traits.add(Trait.LISTEN);
+      case "discard" -> addIf(tokens.is(1, "all"), Trait.DISCARD);
+      case "do" -> traits.add(Trait.COMMITS);
+      case "call", "vacuum", "cluster", "reindex" ->
+          traits.addAll(Set.of(Trait.COMMITS, Trait.WRITES));
+      default -> {}
+    }
+    traits.add(Trait.UTILITY);
+    return controls;
+  }
+
+  private boolean control(boolean leavesOpen) {
+    traits.addAll(Set.of(Trait.TRANSACTION_CONTROL, Trait.COMMITS));
+    traits.remove(Trait.LEAVES_TRANSACTION_OPEN);
+    addIf(leavesOpen, Trait.LEAVES_TRANSACTION_OPEN);
+    return true;
+  }
+
+  private void addIf(boolean condition, Trait trait) {
+    if (condition) {
+      traits.add(trait);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+package io.pgwire.impl.types;
+
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.sql.ParameterUse;
+import io.pgwire.impl.sql.ParameterUse.Place;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides, for one argument, between the type that the server inferred and the type of its own
+ * class. The inferred type stays wherever the result is that of a literal, since it takes more
+ * classes (a Long for an int4 argument) and keeps an index usable.
+ */
+public final class TypeChoice {
+  /** The OID that leaves a parameter's type to the server. */
+  public static final int INFERRED = 0;
+
+  private TypeChoice() {}
+
+  /** Returns the type of an argument's own class; text for a String, a null and an empty List. */
+  public static int ownType(@Nullable Object value) {
+    LiteralType own = LiteralType.of(value);
+    boolean array = LiteralType.isArray(value);
+    if (own == null && (value == null || (array && Sequences.items(value).isEmpty()))) {
+      own = LiteralType.TEXT;
+    }
+    return own == null ? INFERRED : array ? own.arrayOid : own.oid;
+  }
+
+  /** Whether a literal for the value would take its type from its place, as {@code 'a'} does. */
+  public static boolean isUntyped(@Nullable Object value) {
+    return value instanceof String || value instanceof Character || LiteralType.of(value) == null;
+  }
+
+  /**
+   * Returns the type to try if the server has no function or operator for this one. The plain
+   * literals {@code 2} and {@code 2.5} have these types.
+   */
+  public static int secondChoice(int oid) {
+    if (oid == LiteralType.INT8.oid) {
+      return LiteralType.INT4.oid;
+    }
+    boolean isFloat = oid == LiteralType.FLOAT8.oid || oid == LiteralType.FLOAT4.oid;
+    return isFloat ? LiteralType.NUMERIC.oid : oid;
+  }
+
+  /** Whether {@link #checkDestination} could refuse a value that was declared with this type. */
+  public static boolean mayChangeOnTheWay(int declared, boolean stored) {
+    boolean isTime = false;
+    for (LiteralType type : LiteralType.values()) {
+      isTime |= type.compareTo(LiteralType.DATE) >= 0 && type.oid == declared;
+    }
+    return isTime || (stored && declared != INFERRED && declared != LiteralType.TEXT.oid);
+  }
+
+  /** Returns the type to declare in place of the inferred one, or {@link #INFERRED}. */
+  static int toDeclare(PgType inferred, @Nullable Object value, ParameterUse use) {
+    if (value == null || value instanceof String || use.isFixed()) {
+      return INFERRED;
+    }
+    LiteralType own = LiteralType.of(value);
+    boolean array = LiteralType.isArray(value);
+    if (own == null || (array ? own.arrayOid : own.oid) == inferred.oid()) {
+      return INFERRED;
+    }
+    PgType element = array ? elementOf(inferred) : inferred;
+    if (inferred.customOf(value) != null
+        || (mixesZones(own, element) && !use.has(Place.GIVEN_A_ZONE))) {
+      return INFERRED;
+    }
+    boolean declare =
+        (use.isInExpression() && changesArithmetic(own, element, use))
+            || !holds(inferred, value, 0);
+    return !declare ? INFERRED : array ? own.arrayOid : own.oid;
+  }
+
+  /**
+   * Refuses an argument, declared with its own type, that the server would round or move to another
+   * zone on its way to a column or a comparison.
+   */
+  static void checkDestination(PgType destination, boolean stored, Object value) {
+    LiteralType own = LiteralType.of(value);
+    PgType element = elementOf(destination);
+    if (own != null
+        && (mixesZones(own, element) || (stored && element.codec() != TextCodec.INSTANCE))) {
+      (LiteralType.isArray(value) ? destination : element).write(value, new Buffer(16));
+    }
+  }
+
+  /** Whether computing in the inferred type could give another result than in the class's own. */
+  private static boolean changesArithmetic(LiteralType own, PgType inferred, ParameterUse use) {
+    if (!own.isNumber()) {
+      return false;
+    } else if (inferred.codec() instanceof IntegerCodec integer && integer.min() < 0) {
+      int size = own == LiteralType.INT8 ? 8 : own == LiteralType.INT4 ? 4 : 2;
+      return !own.isInteger() || (size > integer.size() && use.has(Place.ARITHMETIC));
+    }
+    return inferred.codec() instanceof FloatCodec floats
+        && own != LiteralType.FLOAT4
+        && (own != LiteralType.FLOAT8 || floats.single());
+  }
+
+  /** Whether the session's TimeZone would silently decide what the value means. */
+  private static boolean mixesZones(LiteralType own, PgType other) {
+    Codec codec = other.codec() instanceof RangeCodec range ? range.bound().codec() : other.codec();
+    return switch (own) {
+      case TIMESTAMPTZ -> codec == TimestampCodec.INSTANCE || codec == DateCodec.INSTANCE;
+      case TIMESTAMP, DATE -> codec == TimestamptzCodec.INSTANCE;
+      case TIMETZ -> codec == TimeCodec.INSTANCE;
+      case TIME -> codec == TimetzCodec.INSTANCE;
+      default -> false;
+    };
+  }
+
+  /** Whether a type can take a value with no change at all. */
+  private static boolean holds(PgType type, @Nullable Object value, int depth) {
+    if (value == null || value instanceof String || type.customOf(value) != null) {
+      return true;
+    } else if (type.codec() instanceof IntegerCodec integer && Numbers.isInteger(value)) {
+      long number = ((Number) value).longValue();
+      return number >= integer.min() && number <= integer.max();
+    } else if (type.codec() instanceof FloatCodec floats && value instanceof Number) {
+      return LiteralType.of(value) != null && Numbers.fitsFloat(value, floats.single());
+    } else if (LiteralType.isArray(value)
+        && depth < ArrayShape.MAX_DIMENSIONS
+        && (depth > 0 || type.codec() instanceof ArrayCodec)) {
+      PgType element = elementOf(type);
+      if (!(element.codec() instanceof VectorCodec || element.codec() instanceof BitCodec)) {
+        return Sequences.items(value).stream().allMatch(item -> holds(element, item, depth + 1));
+      }
+    }
+    try {
+      type.write(value, new Buffer(16));
+      return true;
+    } catch (ValueException misfit) {
+      return false;
+    }
+  }
+
+  private static PgType elementOf(PgType type) {
+    return type.codec() instanceof ArrayCodec array ? array.element() : type;
+  }
+}
