@@ -46,6 +46,9 @@ final class KeywordParser {
       values.put("sslmode", value.startsWith("1") ? "require" : "prefer");
     } else if (OptionTable.has(name)) {
       refuseSemicolons(name, value);
+      if (name.matches("host|dbname|user")) {
+        UrlParser.refuseMisplacedOptions(value, "option " + name);
+      }
       mayBeSecret |= OptionTable.named(name).secret();
       values.put(name, value);
     } else if (mayBeSecret || !name.matches("\\w+")) {

@@ -95,6 +95,7 @@ final class OptionTable {
           option("query_timeout", "0", null, Form.DURATION),
           option("cancel_timeout", "5s", null, Form.DURATION),
           option("close_timeout", "5s", null, Form.DURATION),
+          option("io_threads", "auto", null, choice("auto", "virtual", "platform")),
           option("subscription_queue_size", "10000", null, integer(1, MAX_VALUE)),
           option("max_message_size", "1074790400", null, integer(1024, MAX_VALUE)), // 1025 MiB
 
@@ -107,6 +108,8 @@ final class OptionTable {
           option("pool_max_conn_lifetime", "30min", null, Form.DURATION),
           option("pool_health_check_period", "10s", null, Form.DURATION),
           option("pool_health_check_timeout", "5s", null, Form.DURATION),
+          option("pool_leak_threshold", "0", null, Form.DURATION),
+          option("pool_pipelining", "reads", null, choice("reads", "all", "off")),
           option("pool_shared_reads", "0", null, Form.FLAG),
           option("pgbouncer", "0", null, Form.FLAG),
 

@@ -3,11 +3,10 @@ package io.pgwire;
 /**
  * A few connections that any number of threads share, kept alive through restarts and failovers.
  *
- * <p>A call takes an idle connection, else the pool grows, and only at its maximum are calls
- * pipelined. Transactions, streams, batches and COPY get a connection to themselves. Calls are in
- * no order, and statements that change a session, such as {@code SET}, are refused outside a
- * transaction or a {@link #borrow() borrowed} connection. All subscriptions share one further
- * connection, which reconnects by itself and then gives each a {@link Gap}.
+ * <p>A call gets a connection to itself, unless it is a plain read that has proved quick: those are
+ * pipelined. Calls are in no order, and statements that change a session, such as {@code SET}, are
+ * refused outside a transaction or a {@link #borrow() borrowed} connection. All subscriptions share
+ * one further connection, which reconnects by itself and then gives each a {@link Gap}.
  */
 public interface PgPool extends PgClient {
   /**

@@ -8,7 +8,7 @@ public interface PoolStats {
   /** Returns how many connections have nothing to do. */
   int idle();
 
-  /** Returns how many connections are running calls that others may join. */
+  /** Returns how many connections are running single calls. */
   int shared();
 
   /** Returns how many connections a transaction, a borrower or the like has to itself. */

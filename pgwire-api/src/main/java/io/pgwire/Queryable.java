@@ -1,6 +1,7 @@
 package io.pgwire;
 
 import java.io.InputStream;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.NonNull;
@@ -36,6 +37,20 @@ public interface Queryable {
    * @throws PgServerException whose {@link PgServerException#entry() entry} is the row that failed
    */
   long batch(String sql, Iterable<?> rows);
+
+  /**
+   * Returns a view of this whose calls have their own timeout, in place of {@code query_timeout}.
+   * For a batch, a stream or a COPY it limits each wait for the server.
+   *
+   * {@snippet :
+   * db.withTimeout(Duration.ofMinutes(10)).script(migration);
+   * }
+   *
+   * @param timeout zero for no limit
+   */
+  default Queryable withTimeout(Duration timeout) {
+    throw new UnsupportedOperationException(getClass().getName() + " has no timeouts");
+  }
 
   /** Starts a group of different statements that run atomically, in one round trip. */
   Pipeline pipeline();

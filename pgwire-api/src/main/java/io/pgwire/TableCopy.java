@@ -20,8 +20,8 @@ public interface TableCopy {
   TableCopy columns(String... names);
 
   /**
-   * Copies rows, atomically. They are read once, as they are sent, so any number needs little
-   * memory. The copy has its connection to itself meanwhile.
+   * Copies rows, atomically. They are read as they are sent, so any number needs little memory, and
+   * just once unless they are a Collection. The copy has its connection to itself meanwhile.
    *
    * <p>Without {@link #columns}, the components of a record go to the columns of the same name
    * ({@code createdAt} to {@code created_at}), and other columns get their defaults; a component

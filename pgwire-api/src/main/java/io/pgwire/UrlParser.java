@@ -23,7 +23,7 @@ import java.util.regex.Pattern;
 final class UrlParser {
   private static final String ESCAPES = "in a password, write / as %2F, @ as %40 and & as %26";
 
-  private static final Pattern MISPLACED_OPTION = Pattern.compile("[&;?,/#] *(\\w+) *=");
+  private static final Pattern MISPLACED_OPTION = Pattern.compile("[&;?,/#:] *(\\w+) *=");
 
   private final Map<String, String> values = new HashMap<>();
   private final String url;
@@ -131,8 +131,11 @@ final class UrlParser {
     while (option.find()) {
       String name = option.group(1).toLowerCase(Locale.ROOT);
       if (OptionTable.has(name) || name.matches("pwd|pass(wd)?|uid|username|database(name)?")) {
-        throw invalid(
-            part + " seems to hold options; put ? before the first option, and & between them");
+        throw new PgException(
+            "22023",
+            "invalid connection string: "
+                + part
+                + " seems to hold options; in a URL, put ? before the first and & between them, and otherwise use spaces");
       }
     }
   }

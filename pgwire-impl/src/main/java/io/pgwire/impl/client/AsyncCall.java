@@ -19,14 +19,21 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   final QueryCall<T> query;
   private final Function<Result<T>, R> finish;
   private final Span span;
+  private final boolean ofTransaction;
   private final Throwable origin = new Throwable();
   private final Future future = new Future();
   private volatile @Nullable Thread worker;
+  private volatile Runnable onCancel = () -> {};
 
-  AsyncCall(QueryCall<T> query, Function<Result<T>, R> finish, Span span) {
+  AsyncCall(QueryCall<T> query, Function<Result<T>, R> finish, Span span, boolean ofTransaction) {
+    this.ofTransaction = ofTransaction;
     this.query = query;
     this.finish = finish;
     this.span = span;
+  }
+
+  void onCancel(Runnable action) {
+    onCancel = action;
   }
 
   CompletableFuture<R> future() {
@@ -85,13 +92,18 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
         value -> query.result().count());
   }
 
-  private final class Future extends CompletableFuture<R> {
+  final class Future extends CompletableFuture<R> {
+    boolean isOfTransaction() {
+      return ofTransaction;
+    }
+
     @Override
     public boolean cancel(boolean mayInterruptIfRunning) {
       boolean wasDone = isDone();
       boolean cancelled = super.cancel(mayInterruptIfRunning);
       Thread thread = worker;
       if (cancelled && !wasDone && thread != null) {
+        onCancel.run();
         thread.interrupt();
       }
       return cancelled;

@@ -4,6 +4,8 @@ import io.pgwire.impl.engine.Deadline;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +19,21 @@ final class AsyncCalls {
 
   private final Permits permits = new Permits();
   private volatile @Nullable Throwable firstFailure;
+  private volatile boolean started;
+
+  /** The unfinished calls that may yet need the connection, or fail without the server knowing. */
+  private final AtomicInteger unsettled = new AtomicInteger();
+
+  /**
+   * Whether calls are unfinished, all of them queued and sure to fail the transaction if they fail.
+   */
+  boolean mayBeFollowedByCommit() {
+    return started && unsettled.get() == 0 && firstFailure == null && permits.areInUse();
+  }
+
+  boolean wereStarted() {
+    return started;
+  }
 
   /** Waits until this thread's async calls are queued, and keeps them from being sent again. */
   void awaitTurn(Deadline deadline) {
@@ -45,6 +62,9 @@ final class AsyncCalls {
   }
 
   void start(Session session, AsyncCall<?, ?> call) {
+    if (!started) {
+      started = true;
+    }
     try {
       session.line.enter();
       permits.acquire(call.query.deadline);
@@ -54,6 +74,7 @@ final class AsyncCalls {
       return;
     }
     Run run = new Run(session, call.query);
+    call.onCancel(run::unsettle);
     try {
       run.begin();
     } catch (RuntimeException | Error refused) {
@@ -71,6 +92,12 @@ final class AsyncCalls {
     }
   }
 
+  private enum Progress {
+    UNSETTLED,
+    LEFT_TO_THE_SERVER,
+    ENDED
+  }
+
   /** One call's way through the order of its thread. */
   private final class Run {
     private final Session session;
@@ -78,11 +105,13 @@ final class AsyncCalls {
     private final Thread caller = Thread.currentThread();
     private CountDownLatch turn = new CountDownLatch(1);
     private final @Nullable CountDownLatch previous;
+    private final AtomicReference<Progress> progress = new AtomicReference<>(Progress.UNSETTLED);
     private boolean sent;
 
     Run(Session session, QueryCall<?> query) {
       this.session = session;
       this.query = query;
+      unsettled.incrementAndGet();
       this.previous = turns.put(caller, turn);
     }
 
@@ -91,7 +120,17 @@ final class AsyncCalls {
       query.freezeArguments();
       sent = isMyTurn() && query.trySend(session);
       if (sent) {
+        if (query.needsOnlyTheServer()) {
+          progress.set(Progress.LEFT_TO_THE_SERVER);
+          unsettled.decrementAndGet();
+        }
         turn.countDown();
+      }
+    }
+
+    void unsettle() {
+      if (progress.compareAndSet(Progress.LEFT_TO_THE_SERVER, Progress.UNSETTLED)) {
+        unsettled.incrementAndGet();
       }
     }
 
@@ -126,6 +165,9 @@ final class AsyncCalls {
     }
 
     void end() {
+      if (progress.getAndSet(Progress.ENDED) == Progress.UNSETTLED) {
+        unsettled.decrementAndGet();
+      }
       if (previous == null || isMyTurn()) {
         passTurn();
       } else {

@@ -141,7 +141,7 @@ final class BatchCall {
       affected += sending.finish();
     } else {
       ownsTransaction = true;
-      affected += sending.finish(batch.finishWithoutCommit());
+      affected += sending.finish(batch.finishWithoutCommit(), () -> {});
       session = claimed.claim("a batch", TransactionBlock.alreadyOpen(), claimed.deadline());
       preparation = new Preparation(session, useCache);
     }

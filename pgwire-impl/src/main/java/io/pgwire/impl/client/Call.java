@@ -8,29 +8,24 @@ import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.RowLayout;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One run of prepared statements under one Sync, sent again if they prove to be stale. */
 public abstract class Call {
-  /**
-   * Has the server time the statements that follow under the same Sync, which stops them even in
-   * the middle of a pipeline, where a CancelRequest is unsafe. A stricter server setting stays.
-   */
-  static final String TIME_LIMIT =
-      "select pg_catalog.set_config('statement_timeout', $1, true) where"
-          + " pg_catalog.current_setting('statement_timeout')::interval"
-          + " not between '1 ms' and $1::interval";
-
-  /** Older servers start the timer only once per transaction. */
-  private static final int FIRST_VERSION_WITH_TIME_LIMIT = 13;
-
   public final Deadline deadline;
+
+  /** The thread that made the call, which for an async call is not the one that runs it. */
+  public final Thread caller = Thread.currentThread();
+
+  private Exchange.Sharing sharing = Exchange.Sharing.NONE;
   private @Nullable Execute exchange;
-  private @Nullable Statement timeLimit;
-  private @Nullable Statement lone;
+
+  private @Nullable CompositeCheck check;
   private int attempts;
 
   /** The layouts of the few replies that their statements' own cannot read. */
@@ -56,44 +51,54 @@ public abstract class Call {
   /** Returns the number that an error gives to an entry, or -1 for none. */
   abstract int label(int entry);
 
-  /** Returns SQL that stands for this call, in a record of which calls are slow. */
-  public abstract String key();
+  /** Returns the SQL of a single query; null for a pipeline, which strangers never follow. */
+  public abstract @Nullable String text();
 
-  public final boolean wasSent() {
-    return exchange != null && exchange.state() != Exchange.State.DROPPED;
+  /** Returns the first statement's SQL, if the call has been sent. */
+  public final @Nullable Sql sentSql() {
+    return exchange == null || exchange.state() == Exchange.State.DROPPED ? null : statement(0).sql;
   }
 
-  /** Whether the server took long over it, or is still at it although its caller has given up. */
-  public final boolean ranSlowly() {
-    return exchange != null && (!exchange.hasEnded() || exchange.wasSlow());
+  /** Returns {@link Exchange#overrun}; the greatest long if the server is still working on it. */
+  public final long overrun() {
+    return exchange != null && exchange.hasEnded() ? exchange.overrun() : Long.MAX_VALUE;
   }
 
-  /** Records this run's speed, and returns whether a slow one is no mere accident. */
-  public final boolean judgeSpeed() {
-    return lone == null ? ranSlowly() : lone.judge(ranSlowly());
+  /** Says how the next run may share its flight with strangers. */
+  public final void share(Exchange.Sharing how) {
+    sharing = how;
   }
 
   /** Sends the statements and waits for their answer, and throws if the call failed. */
   public abstract void run(Session session);
 
-  final void send(Session session, Step first) {
-    timeLimit = null;
-    Step head = first;
-    if (usesTimeLimit(session)) {
-      Statement cached = session.cached(TIME_LIMIT, Arguments.NONE);
-      timeLimit = cached == null ? session.prepare(TIME_LIMIT, deadline) : cached;
-      long millis = Math.clamp(deadline.nanosLeft() / 1_000_000 + 1, 1, Integer.MAX_VALUE);
-      head = timeLimit.bind(new Object[] {millis + "ms"}, 0);
-      head.then(first);
+  /** Whether this is the first try, in which the check of composites may travel with the call. */
+  final boolean isFirstTry() {
+    return exchange == null;
+  }
+
+  /**
+   * Queues a chain of steps.
+   *
+   * @param unchecked whether their composites have not been checked yet
+   */
+  final void send(Session session, Step first, boolean unchecked) {
+    boolean mayWrite = false;
+    Set<Statement> withComposites = null;
+    for (int entry = 0; entry < size(); entry++) {
+      if (unchecked && statement(entry).needsCheck()) {
+        withComposites = withComposites == null ? new HashSet<>() : withComposites;
+        withComposites.add(statement(entry));
+      }
+      mayWrite |= statement(entry).sql.mayWrite();
     }
-    exchange = new Execute(head);
-    lone = size() == 1 ? statement(0) : null;
-    if (deadline.isSet() && timeLimit == null) {
-      exchange.holdBackOthers(); // so that a CancelRequest will be safe
-    }
-    if (session.sharesReads() && !deadline.isSet() && lone != null && lone.sql.onlyReads()) {
-      exchange.shareSync();
-    }
+    check =
+        withComposites == null
+            ? null
+            : new CompositeCheck(session, withComposites, first, deadline);
+    exchange = check == null ? new Execute(first) : check.newExchange();
+    exchange.limit(deadline, mayWrite);
+    exchange.share(sharing);
     session.submit(exchange, deadline);
     for (int entry = 0; entry < size(); entry++) {
       session.submitted(statement(entry).sql, arguments(entry));
@@ -119,11 +124,19 @@ public abstract class Call {
       return true;
     }
     ServerMessage error = sent.hasEnded() ? sent.error() : null;
-    if (error == null || sent.failedEntry() < 0) {
+    if (error != null && sent.lostItsFence() && ++attempts < Staleness.MAX_ATTEMPTS) {
+      return false;
+    } else if (error == null || sent.failedEntry() < 0) {
       throw Failures.of(sent, size() == 1 ? statement(0).sql : null, -1, deadline);
     }
-    int entry = (int) sent.failedEntry() - (timeLimit == null ? 0 : 1);
-    Statement failed = entry < 0 ? Objects.requireNonNull(timeLimit) : statement(entry);
+    int entry = (int) sent.failedEntry() - (check == null ? 0 : check.steps());
+    if (check != null && entry < 0) {
+      if (check.allowsResending(session, error)) {
+        return false;
+      }
+      throw Failures.of(sent, statement(0).sql, -1, deadline);
+    }
+    Statement failed = statement(entry);
     if (sent.failedToBind()
         && sent.failure() == null
         && Staleness.forget(session.link, failed, usedCache(), error)
@@ -133,7 +146,7 @@ public abstract class Call {
         && mayResend.getAsBoolean()) {
       return false;
     }
-    throw Failures.of(sent, statement(Math.max(0, entry)).sql, label(entry), deadline);
+    throw Failures.of(sent, failed.sql, label(entry), deadline);
   }
 
   /** Returns the first entry that does more than change settings, which a failure undoes. */
@@ -143,25 +156,6 @@ public abstract class Call {
       entry++;
     }
     return entry;
-  }
-
-  /** In a transaction the setting would outlast the call, and VACUUM and its like must be first. */
-  final boolean usesTimeLimit(Session session) {
-    return deadline.isSet()
-        && session.block == null
-        && session.link.settings.statementCacheSize() > 1
-        && !session.link.settings.pgbouncer()
-        && session.link.engine.parameters().version().major() >= FIRST_VERSION_WITH_TIME_LIMIT
-        && areOrdinary();
-  }
-
-  private boolean areOrdinary() {
-    for (int entry = 0; entry < size(); entry++) {
-      if (statement(entry).sql.has(Sql.Trait.UTILITY)) {
-        return false;
-      }
-    }
-    return true;
   }
 
   private void lookUpTypes(Session session, Statement statement, Step step) {

@@ -56,6 +56,7 @@ public final class Channels {
   /** Moves to a new connection: listens to every channel, and then gives every subscriber a Gap. */
   public void resume(Session current, Deadline deadline) {
     attach(current);
+    current.link.engine.setListening(true);
     Commands listen = restore();
     if (!current.await(listen, deadline)) {
       throw Failures.of(listen, null, -1, deadline);
@@ -80,6 +81,7 @@ public final class Channels {
     Subscriber subscriber =
         new Subscriber(Set.copyOf(names), settings.subscriptionQueueSize(), this);
     Commands listen = commands("LISTEN", subscriber.channels());
+    current.link.engine.setListening(true);
     lock.lock();
     try {
       for (String name : subscriber.channels()) {

@@ -28,7 +28,9 @@ public abstract class Client extends Source implements PgClient {
 
   @Override
   public final Transaction begin(TransactionOptions options) {
-    return open(options);
+    TopTransaction transaction = open(options);
+    transaction.guardAgainstLeak();
+    return transaction;
   }
 
   @Override
@@ -85,8 +87,10 @@ public abstract class Client extends Source implements PgClient {
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
       if (cause instanceof PgServerException refusal) {
-        return refusal.serverMessage().severity().equals("ERROR")
-            && (refusal.sqlState().equals("40001") || refusal.sqlState().equals("40P01"));
+        // A standby ends the whole session with 40001 when it conflicts with recovery.
+        return refusal.sqlState().equals("40001")
+            || (refusal.sqlState().equals("40P01")
+                && refusal.serverMessage().severity().equals("ERROR"));
       }
     }
     return false;
@@ -109,7 +113,8 @@ public abstract class Client extends Source implements PgClient {
         .ifPresent(
             level -> begin.append(" ISOLATION LEVEL ").append(level.name().replace('_', ' ')));
     options.readOnly().ifPresent(readOnly -> begin.append(readOnly ? " READ ONLY" : " READ WRITE"));
-    TransactionBlock block = new TransactionBlock(begin.toString());
-    return new TopTransaction(claim("a transaction", block, deadline()), block);
+    String command = begin.toString();
+    return new TopTransaction(
+        this, () -> claim("a transaction", new TransactionBlock(command), deadline()));
   }
 }

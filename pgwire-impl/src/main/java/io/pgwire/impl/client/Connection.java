@@ -12,6 +12,7 @@ import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Engine;
 import io.pgwire.impl.engine.Line;
+import io.pgwire.impl.engine.Pipelining;
 import io.pgwire.impl.sql.SqlPolicy;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
@@ -25,17 +26,19 @@ public final class Connection extends Client implements PgConnection {
   private final Engine engine;
   private final Session session;
   private final Channels channels;
-  private final @Nullable Runnable giveBack;
-  private final AtomicBoolean closed = new AtomicBoolean();
+  private final Dispatch dispatch;
+  private final Closer closer;
+  private @Nullable LeakGuard guard;
 
   private Connection(Link link, Line line, @Nullable Runnable giveBack) {
     super(link.settings, link.schema);
     this.engine = link.engine;
-    this.giveBack = giveBack;
+
     this.channels = new Channels(settings);
-    Dispatch dispatch = new Dispatch();
+    this.dispatch = new Dispatch(events, channels);
     SqlPolicy policy = settings.pgbouncer() ? SqlPolicy.SHARED : SqlPolicy.CONNECTION;
     this.session = new Session(link, line, policy, dispatch);
+    this.closer = new Closer(session, channels, giveBack, new AtomicBoolean());
     channels.attach(session);
     link.tenant = dispatch;
   }
@@ -44,7 +47,7 @@ public final class Connection extends Client implements PgConnection {
     Settings settings = Settings.of(config);
     Schema schema = new Schema(config);
     Backend backend = settings.connect(new Connector(config));
-    Link link = new Link(backend, settings, schema, Link.NOBODY);
+    Link link = new Link(backend, settings, schema, Pipelining.ALWAYS, Link.NOBODY);
     Connection connection = new Connection(link, link.engine.line(), null);
     connection.events.holdForFirstListener(backend.notices());
     link.engine.start();
@@ -61,12 +64,14 @@ public final class Connection extends Client implements PgConnection {
   public static PgConnection lend(Session shared, Deadline deadline, Runnable giveBack) {
     Line own = shared.claim("a borrowed connection", null, deadline).line;
     shared.link.dirty = !shared.link.settings.pgbouncer();
-    return new Connection(shared.link, own, giveBack);
+    Connection lent = new Connection(shared.link, own, giveBack);
+    lent.guard = LeakGuard.watch(lent, "a borrowed connection", lent.session, lent.closer::close);
+    return lent;
   }
 
   @Override
   protected Session enter(Deadline deadline) {
-    if (closed.get()) {
+    if (closer.closed.get()) {
       throw closedError();
     }
     session.enter(deadline);
@@ -82,7 +87,7 @@ public final class Connection extends Client implements PgConnection {
 
   @Override
   protected void start(AsyncCall<?, ?> call) {
-    if (closed.get()) {
+    if (closer.closed.get()) {
       call.fail(closedError());
     } else {
       session.asyncCalls.start(session, call);
@@ -92,6 +97,7 @@ public final class Connection extends Client implements PgConnection {
   @Override
   public Subscription listen(String... names) {
     Deadline deadline = deadline();
+    dispatch.listener = this;
     return channels.listen(enter(deadline), List.of(names), deadline);
   }
 
@@ -117,31 +123,57 @@ public final class Connection extends Client implements PgConnection {
 
   @Override
   public boolean isOpen() {
-    return !closed.get() && engine.isOpen();
+    return !closer.closed.get() && engine.isOpen();
   }
 
   @Override
   public void close() {
-    if (closed.getAndSet(true)) {
-      return;
+    if (guard != null) {
+      guard.dismiss();
     }
-    Deadline deadline = Deadline.after(settings.closeTimeout());
-    session.asyncCalls.awaitAll(deadline);
-    if (giveBack == null || !session.line.releaseIfUnclaimed()) {
-      engine.close(deadline); // a lent link with a transaction or a stream left open is not reused
-    }
-    if (giveBack != null) {
-      session.link.tenant = Link.NOBODY;
-      channels.end(null);
-      giveBack.run();
-    }
+    closer.close();
   }
 
   private static PgException closedError() {
     return Failures.notSent(new PgException("08003", "the connection is closed"));
   }
 
-  private final class Dispatch implements Engine.Listener, Session.Host {
+  /** Closes a connection without referring to its handle, which may have been lost. */
+  private record Closer(
+      Session session, Channels channels, @Nullable Runnable giveBack, AtomicBoolean closed) {
+    void close() {
+      if (closed.getAndSet(true)) {
+        return;
+      }
+      Link link = session.link;
+      Deadline deadline = Deadline.after(link.settings.closeTimeout());
+      session.asyncCalls.awaitAll(deadline);
+      if (giveBack == null || !session.line.releaseIfUnclaimed()) {
+        link.engine.close(
+            deadline); // a lent link with a transaction or a stream open is not reused
+      }
+      if (giveBack != null) {
+        link.tenant = Link.NOBODY;
+        link.engine.setListening(false);
+        channels.end(null);
+        giveBack.run();
+      }
+    }
+  }
+
+  private static final class Dispatch implements Engine.Listener, Session.Host {
+    private final Events events;
+    private final Channels channels;
+
+    /** A handle with subscriptions is in use even if its user keeps only those. */
+    @SuppressWarnings("UnusedVariable")
+    volatile @Nullable Connection listener;
+
+    Dispatch(Events events, Channels channels) {
+      this.events = events;
+      this.channels = channels;
+    }
+
     @Override
     public void notice(ServerMessage notice) {
       events.notice(notice);

@@ -1,6 +1,7 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
+import io.pgwire.PgServerException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.types.CopyEncoder;
 import io.pgwire.impl.types.Types;
@@ -25,6 +26,7 @@ final class CopyInRows implements Consumer<@Nullable Object> {
   private final CopyTarget target;
   private final Session session;
   private final Statement table;
+  private final CopyPlans.Table described;
   private final Types types;
   private final Set<String> generated;
   private @Nullable CopyEncoder encoder;
@@ -33,37 +35,85 @@ final class CopyInRows implements Consumer<@Nullable Object> {
   private long copied;
   private boolean partial;
 
-  private CopyInRows(CopyTarget target, CopyTransaction transaction) {
+  private CopyInRows(CopyTarget target, CopyTransaction transaction, @Nullable Statement cached) {
     this.target = target;
     this.session = transaction.session;
-    this.table = transaction.describe("select * from " + target.quotedName());
+    this.table = cached == null ? transaction.describe(selectAll(target)) : cached;
     // Values are bound to these types, so their enums' labels must be up to date too.
     this.types =
         TypeLookup.resolve(
             session, Statement.typesOf(table.layout.fields()), List.of(), session.deadline());
+    this.described =
+        new CopyPlans.Table(target.quotedName(), session.namespace(), table.layout.fields());
     this.generated =
         target.columns().isEmpty()
-            ? session.select(GENERATED, target.quotedName(), session.deadline()).stream()
-                .map(row -> String.valueOf(row.get(0)))
-                .collect(Collectors.toSet())
+            ? session.link.schema.copyPlans.generatedColumns(
+                described, this::askForGeneratedColumns)
             : Set.of();
+  }
+
+  private Set<String> askForGeneratedColumns() {
+    return session.select(GENERATED, target.quotedName(), session.deadline()).stream()
+        .map(row -> String.valueOf(row.get(0)))
+        .collect(Collectors.toSet());
   }
 
   /**
    * Copies all that {@code rows} gives its argument. They are pushed, as the iterator of a stream
    * would hold a whole {@code flatMap} in memory.
    */
-  static long run(Session claimed, CopyTarget target, Consumer<Consumer<@Nullable Object>> rows) {
+  static long run(
+      Session claimed,
+      CopyTarget target,
+      Consumer<Consumer<@Nullable Object>> rows,
+      boolean rereadable) {
+    // Going by the last description saves a round trip. If the table has changed since, the recheck
+    // says so before the commit, and rows that can be read again are copied again.
+    Statement cached =
+        rereadable && claimed.block == null
+            ? claimed.cached(selectAll(target), Arguments.NONE)
+            : null;
+    if (cached != null) {
+      try {
+        return attempt(claimed, target, rows, cached);
+      } catch (PgException failure) {
+        boolean rolledBack =
+            failure instanceof PgServerException || failure.getClass() == PgException.class;
+        if (!rolledBack
+            || Thread.currentThread().isInterrupted()
+            || claimed
+                .prepare(selectAll(target), claimed.deadline())
+                .layout
+                .fields()
+                .equals(cached.layout.fields())) {
+          throw failure;
+        }
+      }
+    }
+    return attempt(claimed, target, rows, null);
+  }
+
+  private static String selectAll(CopyTarget target) {
+    return "select * from " + target.quotedName();
+  }
+
+  private static long attempt(
+      Session claimed,
+      CopyTarget target,
+      Consumer<Consumer<@Nullable Object>> rows,
+      @Nullable Statement cached) {
     CopyTransaction transaction = new CopyTransaction(claimed);
     CopyInRows copy = null;
     try {
-      copy = new CopyInRows(target, transaction);
+      copy = new CopyInRows(target, transaction, cached);
       rows.accept(copy);
-      copy.finishUpload();
-      transaction.requireUnchanged(copy.table);
+      CopyTransaction.Recheck recheck = transaction.new Recheck(copy.table);
+      copy.finishUpload(recheck::send);
+      recheck.await();
       transaction.commit();
       return copy.copied;
     } catch (Throwable failure) {
+      claimed.link.schema.copyPlans.forgetGeneratedColumns();
       if (copy != null && copy.upload != null) {
         copy.upload.abort();
       }
@@ -75,11 +125,19 @@ final class CopyInRows implements Consumer<@Nullable Object> {
   @Override
   public void accept(@Nullable Object row) {
     if (encoder == null) {
-      encoder = CopyEncoder.of(table.layout.fields(), generated, target.columns(), row, types);
+      encoder =
+          session.link.schema.copyPlans.encoder(
+              new CopyPlans.Shape(
+                  described,
+                  generated,
+                  target.columns(),
+                  row == null ? null : row.getClass(),
+                  types),
+              () -> CopyEncoder.of(table.layout.fields(), generated, target.columns(), row, types));
     }
     CopyUpload current = upload == null ? start(encoder, encoder.hasBinaryForm()) : upload;
     while (!write(encoder, row, current.isBinary(), current.buffer())) {
-      finishUpload();
+      finishUpload(() -> {});
       current = start(encoder, false);
     }
     sent++;
@@ -107,10 +165,10 @@ final class CopyInRows implements Consumer<@Nullable Object> {
     return upload;
   }
 
-  private void finishUpload() {
+  private void finishUpload(Runnable sameFlight) {
     if (upload != null && upload.hasRows()) {
       partial = true;
-      copied += upload.finish();
+      copied += upload.finish(sameFlight);
     }
     upload = null;
   }

@@ -9,7 +9,6 @@ import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 
 /** The rows of a query that is run through binary COPY, which lays a row out as DataRow does. */
 final class CopyOutRows<T> implements ArrivingRows<T> {
@@ -35,7 +34,7 @@ final class CopyOutRows<T> implements ArrivingRows<T> {
   }
 
   /** Starts the copy on a session that it then owns, and waits for the first bytes or error. */
-  static <T> Stream<T> open(Session claimed, String query, Class<T> type) {
+  static <T> Stream<T> open(Source owner, Session claimed, String query, Class<T> type) {
     CopyTransaction transaction = null;
     CopyOutRows<T> rows;
     try {
@@ -49,7 +48,8 @@ final class CopyOutRows<T> implements ArrivingRows<T> {
       throw failure;
     }
     claimed.onAbort(rows::abort);
-    return StreamSupport.stream(rows, false).onClose(rows::close);
+    return LeakGuard.stream(
+        rows, owner, claimed, rows::close, transaction.isOwn() ? rows::abort : null);
   }
 
   private static String copyOf(Statement statement) {
@@ -114,7 +114,7 @@ final class CopyOutRows<T> implements ArrivingRows<T> {
     if (more) {
       action.accept(cursor.read(reader));
     } else {
-      end(() -> transaction.requireUnchanged(statement));
+      end(transaction.new Recheck(statement)::await);
     }
     return more;
   }

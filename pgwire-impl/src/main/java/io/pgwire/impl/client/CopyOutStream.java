@@ -31,6 +31,7 @@ final class CopyOutStream extends InputStream {
     CopyOutStream stream;
     try {
       stream = new CopyOutStream(session, Copies.require(session, text, Trait.COPY_OUT));
+      stream.copy.limit(session.deadline(), stream.sql.mayWrite());
       session.submit(stream.copy, session.deadline());
     } catch (RuntimeException | Error failure) {
       session.release();

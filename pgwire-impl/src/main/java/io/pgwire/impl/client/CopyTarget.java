@@ -3,6 +3,7 @@ package io.pgwire.impl.client;
 import io.pgwire.PgException;
 import io.pgwire.TableCopy;
 import io.pgwire.impl.sql.Sql;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -23,7 +24,10 @@ record CopyTarget(Source source, @Nullable String schema, String table, List<Str
   public long from(Iterable<?> rows) {
     Objects.requireNonNull(rows, "rows");
     return source.upload(
-        "a COPY", label(), session -> CopyInRows.run(session, this, rows::forEach));
+        "a COPY",
+        label(),
+        rows instanceof Collection,
+        session -> CopyInRows.run(session, this, rows::forEach, rows instanceof Collection));
   }
 
   @Override
@@ -32,7 +36,8 @@ record CopyTarget(Source source, @Nullable String schema, String table, List<Str
     return source.upload(
         "a COPY",
         label(),
-        session -> CopyInRows.run(session, this, rows.sequential()::forEachOrdered));
+        false,
+        session -> CopyInRows.run(session, this, rows.sequential()::forEachOrdered, false));
   }
 
   private String label() {

@@ -1,8 +1,12 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Describe;
 import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.engine.Prepared;
 import io.pgwire.impl.engine.TransactionBlock;
+import java.util.List;
 
 /**
  * The transaction around a typed COPY: the user's, or else one of its own. Binary COPY names no
@@ -30,10 +34,36 @@ final class CopyTransaction {
   }
 
   /** Catches what no lock prevents, such as a schema that was renamed into another's place. */
-  void requireUnchanged(Statement described) {
-    if (!describe(described.sql.text()).layout.fields().equals(described.layout.fields())) {
-      throw new PgException(
-          "40001", "the columns changed while the COPY ran, so its rows are void; run it again");
+  final class Recheck {
+    private final Statement described;
+    private final Prepared again;
+    private final Describe describe;
+    private boolean sent;
+
+    Recheck(Statement described) {
+      this.described = described;
+      this.again = session.link.engine.statements().unnamed(described.sql.text(), List.of());
+      this.describe = new Describe(List.of(again), false);
+    }
+
+    /** May be called while the COPY is unanswered, to save a round trip. */
+    void send() {
+      if (!sent) {
+        sent = true;
+        describe.limit(session.deadline(), false);
+        session.line.push(describe);
+      }
+    }
+
+    void await() {
+      send();
+      Deadline deadline = session.deadline();
+      if (!session.await(describe, deadline)) {
+        throw Failures.of(describe, described.sql, -1, deadline);
+      } else if (!again.columns().equals(described.prepared.columns())) {
+        throw new PgException(
+            "40001", "the columns changed while the COPY ran, so its rows are void; run it again");
+      }
     }
   }
 

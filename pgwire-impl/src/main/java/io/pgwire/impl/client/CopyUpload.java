@@ -72,9 +72,9 @@ final class CopyUpload {
   }
 
   /** Sends the rest, and returns the number of rows that the server kept. */
-  long finish() {
+  long finish(Runnable sameFlight) {
     uploader.send(copy.piece(binary ? piece.int16(-1) : piece));
-    return uploader.finish();
+    return uploader.finish(copy.finish(), sameFlight);
   }
 
   void abort() {

@@ -42,9 +42,7 @@ final class Describer implements AutoCloseable {
       claimed = true;
     }
     Describe describe = new Describe(statements, inSavepoint);
-    if (deadline.isSet()) {
-      describe.holdBackOthers(); // it may wait for a lock, and a CancelRequest must then be safe
-    }
+    describe.limit(deadline, false); // it may wait for a lock
     recovered().submit(describe, deadline);
     if (session.await(describe, deadline)) {
       return null;

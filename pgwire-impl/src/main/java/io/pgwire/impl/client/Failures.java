@@ -8,6 +8,7 @@ import io.pgwire.PgTimeoutException;
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
 import java.lang.System.Logger.Level;
@@ -28,7 +29,9 @@ public final class Failures {
   static PgException of(Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline) {
     Exchange.State state = exchange.state();
     ServerMessage error = exchange.error();
-    if (error != null && state != Exchange.State.LOST) {
+    if (exchange.missedItsTransaction()) {
+      return notSent(TransactionBlock.failedToBegin());
+    } else if (error != null && state != Exchange.State.LOST) {
       return rejected(error, sql, entry, deadline);
     }
     boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();

@@ -4,16 +4,19 @@ import io.pgwire.Notification;
 import io.pgwire.ParameterChange;
 import io.pgwire.PgException;
 import io.pgwire.PgObserver.Span;
+import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Engine;
 import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.Pipelining;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.SqlPolicy;
 import io.pgwire.impl.startup.Backend;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One physical connection, with what lives exactly as long as it does. */
@@ -33,12 +36,22 @@ public final class Link {
   /** Whether the session may have state that its next user must not find. */
   volatile boolean dirty;
 
-  /** Whether the server holds this session to reading, so that its queries may share a Sync. */
-  volatile boolean sharesReads;
+  /** The last SQL that was queued, for the report of a leak. A stale value does no harm. */
+  @Nullable Sql lastSql;
 
-  public Link(Backend backend, Settings settings, Schema schema, Engine.Listener owner) {
+  public Link(
+      Backend backend,
+      Settings settings,
+      Schema schema,
+      Pipelining pipelining,
+      Engine.Listener owner) {
     this.engine =
-        new Engine(backend, settings.cancelTimeout(), settings.pipelines(), new Both(owner));
+        new Engine(
+            backend,
+            settings.cancelTimeout(),
+            settings.pipelines() ? pipelining : Pipelining.NEVER,
+            settings.threads(),
+            new Both(owner));
     this.settings = settings;
     this.life =
         settings.observers().start(o -> o.connection(backend.address(), backend.processId()));
@@ -65,8 +78,8 @@ public final class Link {
     return new Session(this, engine.line(), SqlPolicy.SHARED, host);
   }
 
-  /** Lets queries share a Sync, after checking that the server will refuse every write. */
-  public void shareReads(Session session, Deadline deadline) {
+  /** Checks that the server will refuse every write, as queries that share a transaction need. */
+  public void requireReadOnly(Session session, Deadline deadline) {
     String setting = "select pg_catalog.current_setting($1)::bool";
     if (!session
         .select(setting, "default_transaction_read_only", deadline)
@@ -76,7 +89,27 @@ public final class Link {
           "25006",
           "pool_shared_reads needs read-only sessions, but default_transaction_read_only was turned off");
     }
-    sharesReads = true;
+  }
+
+  /** Whether any function of these names may write or lock, or the catalog will not say. */
+  public boolean hasVolatileFunction(Session session, Set<String> names, Deadline deadline) {
+    String find =
+        "select from pg_catalog.pg_proc where proname = any($1::text[]::name[]) and provolatile = 'v' limit 1";
+    try {
+      return !session.select(find, names, deadline).isEmpty();
+    } catch (PgServerException refused) {
+      return true;
+    }
+  }
+
+  /** Returns the start of the last SQL, as a clause for a log message. */
+  public String describeLastSql() {
+    Sql sql = lastSql;
+    if (sql == null) {
+      return "it had run no SQL";
+    }
+    String text = sql.text();
+    return "its last SQL was: " + (text.length() > 200 ? text.substring(0, 200) + "..." : text);
   }
 
   public boolean isDirty() {

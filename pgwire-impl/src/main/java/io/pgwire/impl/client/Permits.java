@@ -19,9 +19,13 @@ public final class Permits {
     semaphore.release();
   }
 
+  boolean areInUse() {
+    return semaphore.availablePermits() < MAX_UNFINISHED;
+  }
+
   /** Waits until every call has ended, and returns whether they have. */
   public boolean awaitAll(Deadline deadline) {
-    if (semaphore.availablePermits() == MAX_UNFINISHED) {
+    if (!areInUse()) {
       return true;
     }
     boolean ended =

@@ -52,6 +52,7 @@ final class PipelineCall extends Call {
 
   @Override
   public void run(Session session) {
+    stages.clear();
     do {
       Plan plan = new Plan(session);
       Step first = plan.isCached() && steps.isEmpty() ? bindCached(plan) : null;
@@ -59,11 +60,12 @@ final class PipelineCall extends Call {
         runInStages(session, plan.stageStarts);
         return;
       }
+      boolean unchecked = first != null;
       first = first == null ? bind(session, plan) : first;
       if (usedCache && session.block == null) {
         checkLaterEntriesFirst(plan);
       }
-      send(session, first);
+      send(session, first, unchecked);
     } while (!await(session, () -> true));
   }
 
@@ -194,12 +196,12 @@ final class PipelineCall extends Call {
 
   @Override
   int label(int entry) {
-    return entry < 0 ? -1 : firstEntry + entry;
+    return firstEntry + entry;
   }
 
   @Override
-  public String key() {
-    return queries.getFirst().sql + ";" + queries.getLast().sql;
+  public @Nullable String text() {
+    return null;
   }
 
   /** What the SQL and the cache say about the entries, each checked against the policy. */
@@ -215,7 +217,7 @@ final class PipelineCall extends Call {
       for (int entry = 0; entry < size(); entry++) {
         String text = queries.get(entry).sql;
         Statement statement = session.link.cache.find(namespace, text, arguments(entry));
-        if (statement != null && cacheHolds && !statement.needsCheck()) {
+        if (statement != null && cacheHolds) {
           cached.add(statement);
         }
         Sql sql;
@@ -235,7 +237,8 @@ final class PipelineCall extends Call {
         if (entry < size() - 1 && !sql.has(Trait.COMMITS)) {
           Namespace next = sql.effects().applyTo(namespace, arguments(entry));
           boolean outdates =
-              sql.effects().changesSchema() || sql.effects().changesSessionNames(arguments(entry));
+              sql.effects().changesSchema(namespace)
+                  || sql.effects().changesSessionNames(arguments(entry));
           if (outdates || !next.equals(namespace)) {
             stageStarts.add(entry + 1);
           }

@@ -27,12 +27,16 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   /** Sends the query if that needs no round trip first, and returns whether it did. */
   boolean trySend(Session session) {
     Step bound = bindCached(session, session.cached(query.sql, query.arguments));
-    if (bound == null
-        || (usesTimeLimit(session) && session.cached(TIME_LIMIT, Arguments.NONE) == null)) {
+    if (bound == null) {
       return false;
     }
-    send(session, bound);
+    send(session, bound, false);
     return true;
+  }
+
+  /** Whether it has been queued, and will ask nothing more of the connection. */
+  boolean needsOnlyTheServer() {
+    return sentSql() != null && !statement(0).layout.dependsOnSession();
   }
 
   /** Protects arguments that may be encoded, or encoded again, after the caller has moved on. */
@@ -54,12 +58,14 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   @Override
   public void run(Session session) {
     do {
-      send(session);
+      Statement cached = isFirstTry() ? session.cachedUnchecked(query.sql, query.arguments) : null;
+      Step bound = bindCached(session, cached);
+      send(session, bound == null ? bind(session) : bound, bound != null);
     } while (!await(session, () -> true));
   }
 
   void send(Session session) {
-    send(session, bind(session));
+    send(session, bind(session), false);
   }
 
   /** Prepares the statement unless it is cached, and encodes the arguments. */
@@ -139,7 +145,7 @@ final class QueryCall<T extends @Nullable Object> extends Call {
   }
 
   @Override
-  public String key() {
+  public String text() {
     return query.sql;
   }
 }

@@ -18,13 +18,15 @@ import org.jspecify.annotations.Nullable;
 /** Collects queries, and hands out results that can be read once they have run. */
 final class QueryPipeline implements Pipeline {
   private final Source source;
+  private final Duration defaultTimeout;
   private final List<Request<?>> queries = new ArrayList<>();
   private @Nullable Duration timeout;
   private boolean started;
   private @Nullable PipelineCall done;
   private @Nullable PgException failure;
 
-  QueryPipeline(Source source) {
+  QueryPipeline(Source source, Duration defaultTimeout) {
+    this.defaultTimeout = defaultTimeout;
     this.source = source;
   }
 
@@ -43,7 +45,10 @@ final class QueryPipeline implements Pipeline {
     }
     queries.add(ours.frozen());
     Duration own = ours.ownTimeout();
-    if (own != null && (timeout == null || own.compareTo(timeout) < 0)) {
+    if (own != null
+        && (timeout == null
+            || timeout.isZero()
+            || (own.isPositive() && own.compareTo(timeout) < 0))) {
       timeout = own;
     }
     return new Entry<>(queries.size() - 1, ours.mapping);
@@ -56,14 +61,14 @@ final class QueryPipeline implements Pipeline {
     if (queries.isEmpty()) {
       return;
     }
-    Deadline deadline = timeout == null ? source.deadline() : Deadline.after(timeout);
+    Deadline deadline = Deadline.after(timeout == null ? defaultTimeout : timeout);
     PipelineCall call = new PipelineCall(queries, deadline);
     try {
       if (source.observers.areActive()) {
         String all = queries.stream().map(query -> query.sql).collect(Collectors.joining("\n; "));
-        source.observers.command(all, () -> source.run(call));
+        source.observers.command(all, () -> source.runResending(call));
       } else {
-        source.run(call);
+        source.runResending(call);
       }
       done = call;
     } catch (PgException e) {

@@ -17,7 +17,6 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,7 +75,7 @@ final class RowStream<T extends @Nullable Object> implements ArrivingRows<T> {
       }
       try {
         rows.refill(call.deadline);
-        return StreamSupport.stream(rows, false).onClose(rows::close);
+        return LeakGuard.stream(rows, source, session, rows::close, own ? rows::abort : null);
       } catch (PgException failure) {
         if (!rows.wasStale() || !own || attempt == Staleness.MAX_ATTEMPTS) {
           throw failure;

@@ -6,18 +6,21 @@ import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.sql.Namespace;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A nested transaction. It also ends when the one around it does. */
 final class Savepoint extends TransactionHandle {
   private final TransactionHandle outer;
   private final String name;
   private final Namespace namespace;
+  private final @Nullable String searchPath;
 
   private Savepoint(TransactionHandle outer, String name) {
-    super(outer.session, outer.block);
+    super(outer.session);
     this.outer = outer;
     this.name = name;
     this.namespace = session.changes.namespace;
+    this.searchPath = session.changes.searchPath;
   }
 
   static Savepoint set(TransactionHandle outer) {
@@ -60,6 +63,7 @@ final class Savepoint extends TransactionHandle {
       awaitAsyncCalls(deadline);
       session.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
       session.changes.namespace = namespace;
+      session.changes.searchPath = searchPath;
       session.forgetUndoneSchema();
       session.asyncCalls.takeFailure();
       top().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));

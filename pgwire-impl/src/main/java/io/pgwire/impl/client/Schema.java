@@ -25,6 +25,8 @@ public final class Schema {
   /** Hashes of SQL. A collision only costs a Parse with each run. */
   private final Set<Integer> neverNamed = ConcurrentHashMap.newKeySet();
 
+  final CopyPlans copyPlans = new CopyPlans();
+
   private volatile Types types;
 
   /** Whether some role has been refused pg_attribute. */
@@ -46,6 +48,7 @@ public final class Schema {
   void changed() {
     types = unshared();
     declarations.clear();
+    copyPlans.clear();
   }
 
   /** Returns the parameter types that the server took; for a first form, that it needs some. */

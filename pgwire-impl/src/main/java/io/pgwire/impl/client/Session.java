@@ -7,6 +7,7 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.Line;
+import io.pgwire.impl.engine.SessionParameters;
 import io.pgwire.impl.engine.SimpleQuery;
 import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.engine.TransactionBlock;
@@ -16,6 +17,7 @@ import io.pgwire.impl.sql.Sql.Trait;
 import io.pgwire.impl.sql.SqlPolicy;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +49,8 @@ public final class Session {
   private final AtomicReference<Runnable> afterRelease = new AtomicReference<>(Session::nothing);
   final TransactionChanges changes;
   private volatile @Nullable Session inner;
+  private volatile Duration timeout;
+  private volatile boolean released;
   private volatile Runnable abort = Session::nothing;
 
   Session(Link link, Line line, SqlPolicy policy, Host host) {
@@ -61,6 +65,7 @@ public final class Session {
       TransactionChanges changes,
       Host host) {
     this.changes = changes;
+    this.timeout = link.settings.queryTimeout();
     this.link = link;
     this.line = line;
     this.policy = policy;
@@ -75,10 +80,6 @@ public final class Session {
   /** Whether strangers use this connection before and after. */
   boolean isShared() {
     return host.isPool() || link.settings.pgbouncer();
-  }
-
-  boolean sharesReads() {
-    return link.sharesReads && policy == SqlPolicy.SHARED;
   }
 
   /** Readies this thread for a blocking call, which must follow its earlier async calls. */
@@ -114,6 +115,10 @@ public final class Session {
             : new Session(
                 link, claim.line(), transaction, newBlock, new TransactionChanges(), host);
     claimed.afterRelease.set(afterRelease);
+    claimed.timeout = timeout;
+    if (block == null) {
+      link.lastSql = null;
+    }
     inner = claimed;
     return claimed;
   }
@@ -133,11 +138,22 @@ public final class Session {
 
   /** Returns the default timeout, counted from now. */
   Deadline deadline() {
-    return Deadline.after(link.settings.queryTimeout());
+    return Deadline.after(timeout);
+  }
+
+  /** Replaces the default timeout on a session that its caller has claimed. */
+  Session withTimeout(Duration own) {
+    timeout = own;
+    return this;
+  }
+
+  boolean isReleased() {
+    return released;
   }
 
   /** Gives the connection back once the server has been sent all that was submitted here. */
   void release() {
+    released = true;
     line.release();
     afterRelease.getAndSet(Session::nothing).run();
   }
@@ -147,6 +163,7 @@ public final class Session {
     EndTransaction rollback = new EndTransaction(false);
     line.push(rollback);
     forgetUndoneSchema();
+    released = true;
     line.release();
     Deadline.after(link.settings.closeTimeout()).await(rollback);
     afterRelease.getAndSet(Session::nothing).run();
@@ -218,9 +235,7 @@ public final class Session {
     if (block != null && !block.hasBegun()) {
       run(new Commands(List.of()), null, deadline);
     }
-    if (deadline.isSet()) {
-      exchange.holdBackOthers(); // so that a CancelRequest will be safe
-    }
+    exchange.limit(deadline, true);
     submit(exchange, deadline);
     submitted(sql, arguments);
     boolean succeeded = await(exchange, deadline);
@@ -254,6 +269,7 @@ public final class Session {
 
   /** Notes what SQL that has just been queued does to the calls after it. */
   void submitted(Sql sql, @Nullable Object[] arguments) {
+    link.lastSql = sql;
     if (sql.effects().outlastsTransaction(arguments)) {
       link.dirty = true;
     }
@@ -269,15 +285,18 @@ public final class Session {
   /** Notes that SQL has ended. Others may have described statements since it was queued. */
   void finished(Sql sql, @Nullable Object[] arguments, boolean succeeded) {
     forgetDescriptions(sql, arguments);
-    if (!succeeded
-        && block != null
-        && !sql.effects().applyTo(Namespace.DEFAULT, arguments).isDefault()) {
-      changes.namespace = Namespace.unknown();
+    if (block != null && !sql.effects().applyTo(Namespace.DEFAULT, arguments).isDefault()) {
+      if (!succeeded) {
+        changes.namespace = Namespace.unknown();
+      }
+      if (sql.effects().maySetSearchPath(arguments)) {
+        changes.searchPath = link.engine.parameters().searchPath();
+      }
     }
   }
 
   private void forgetDescriptions(Sql sql, @Nullable Object[] arguments) {
-    if (sql.effects().changesSchema()) {
+    if (sql.effects().changesSchema(changes.namespace)) {
       changes.schema = true;
       link.schema.changed();
     }
@@ -289,34 +308,54 @@ public final class Session {
 
   /** Returns what names will mean to the next statement that is queued here. */
   Namespace namespace() {
-    String reported =
-        block != null && block.hasBegun()
-            ? link.engine.parameters().searchPathOfTransaction()
-            : null;
-    return reported == null
+    if (block == null || !block.hasBegun()) {
+      return changes.namespace;
+    }
+    SessionParameters reported = link.engine.parameters();
+    String path = reported.searchPath();
+    String explained =
+        Objects.requireNonNullElse(changes.searchPath, reported.searchPathBetweenTransactions());
+    return path.equals(explained)
         ? changes.namespace
-        : changes.namespace.withReportedSearchPath(reported);
+        : changes.namespace.withReportedSearchPath(path);
   }
 
   /**
-   * Waits for an exchange, and abandons it at the deadline or on an interrupt.
+   * Waits for an exchange, and abandons it at the deadline, on an interrupt, or if the caller's own
+   * work on its rows throws.
    *
    * @return whether it succeeded; if not, {@link Failures#of} says why
    */
   boolean await(Exchange exchange, Deadline deadline) {
-    if (!deadline.await(exchange) && link.engine.abandon(exchange)) {
-      Deadline.after(SETTLING).awaitUninterruptibly(exchange);
+    boolean succeeded = false;
+    try {
+      if (!deadline.await(exchange) && link.engine.abandon(exchange)) {
+        Deadline.after(SETTLING).awaitUninterruptibly(exchange);
+      }
+      succeeded = exchange.hasSucceeded();
+      return succeeded;
+    } finally {
+      if (!succeeded) {
+        exchange.discardRows();
+        if (!exchange.hasEnded()) {
+          link.engine.abandon(exchange);
+        }
+      }
     }
-    return exchange.hasSucceeded();
   }
 
   /** Returns the statement if it is cached and may run here at once. Never waits. */
   @Nullable Statement cached(String sql, @Nullable Object[] arguments) {
+    Statement statement = cachedUnchecked(sql, arguments);
+    return statement == null || statement.needsCheck() ? null : statement;
+  }
+
+  /** Like {@link #cached}, for a caller who sends a {@link CompositeCheck} along. */
+  @Nullable Statement cachedUnchecked(String sql, @Nullable Object[] arguments) {
     Statement statement = link.cache.find(namespace(), sql, arguments);
-    if (statement == null || statement.needsCheck()) {
-      return null;
+    if (statement != null) {
+      policy.checkStatement(statement.sql, arguments);
     }
-    policy.checkStatement(statement.sql, arguments);
     return statement;
   }
 

@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgObserver;
+import io.pgwire.impl.engine.IoThreads;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import io.pgwire.impl.startup.Options;
@@ -15,6 +16,7 @@ public record Settings(
     Duration cancelTimeout,
     Duration closeTimeout,
     boolean pgbouncer,
+    IoThreads threads,
     Observers observers) {
 
   public static Settings of(PgConfig config) {
@@ -26,13 +28,14 @@ public record Settings(
         options.duration("cancel_timeout"),
         options.duration("close_timeout"),
         options.flag("pgbouncer"),
+        IoThreads.of(String.valueOf(options.text("io_threads")), Runtime.version().feature()),
         new Observers(config.observers()));
   }
 
   /**
    * Turning the cache off is how other clients are told of a pooler, so it stops pipelining too.
    */
-  boolean pipelines() {
+  public boolean pipelines() {
     return !pgbouncer && statementCacheSize > 0;
   }
 

@@ -1,5 +1,7 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
 import io.pgwire.Pipeline;
 import io.pgwire.Query;
 import io.pgwire.Queryable;
@@ -9,8 +11,12 @@ import io.pgwire.TableCopy;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
 import java.io.InputStream;
+import java.lang.ref.Reference;
+import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.NonNull;
@@ -22,7 +28,14 @@ public abstract class Source implements Queryable {
   protected final Schema schema;
   final Observers observers;
 
+  final Duration timeout;
+
   protected Source(Settings settings, Schema schema) {
+    this(settings, schema, settings.queryTimeout());
+  }
+
+  Source(Settings settings, Schema schema, Duration timeout) {
+    this.timeout = timeout;
     this.settings = settings;
     this.schema = schema;
     this.observers = settings.observers();
@@ -46,36 +59,79 @@ public abstract class Source implements Queryable {
     return enter(deadline).claim(purpose, block, deadline);
   }
 
+  /** Whether a call that was not sent, since its connection was lost, can have another now. */
+  protected boolean mayResend(PgNotSentException failure, int attempt) {
+    return false;
+  }
+
+  /** Runs work that is safe to repeat as long as nothing of it has been sent. */
+  final <T extends @Nullable Object> T resending(Supplier<T> work) {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        return work.get();
+      } catch (PgNotSentException failure) {
+        if (!mayResend(failure, attempt)) {
+          throw failure;
+        }
+      } finally {
+        Reference.reachabilityFence(this); // or it could count as leaked in the middle of a call
+      }
+    }
+  }
+
+  /** Returns the handle that queries run on, which is this unless this is a view of it. */
+  Source handle() {
+    return this;
+  }
+
+  @Override
+  public final Queryable withTimeout(Duration own) {
+    if (own.isNegative()) {
+      throw new PgException("22023", "a timeout must not be negative, but is " + own);
+    }
+    return new TimedView(handle(), own);
+  }
+
   @Override
   public final Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments) {
     Objects.requireNonNull(sql, "sql");
-    return new SqlQuery<>(this, sql, Arguments.of(arguments), Mapping.ROWS, null);
+    return new SqlQuery<>(
+        handle(), sql, Arguments.of(arguments), Mapping.ROWS, equals(handle()) ? null : timeout);
   }
 
   @Override
   public final List<Result<Row>> script(String sql) {
     Objects.requireNonNull(sql, "sql");
-    return observers.query(sql, () -> Script.run(this, sql, deadline()));
+    Deadline deadline = deadline();
+    return observers.query(sql, () -> resending(() -> Script.run(this, sql, deadline)));
   }
 
   @Override
   public final long batch(String sql, Iterable<?> rows) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(rows, "rows");
-    return upload("a batch", sql, session -> BatchCall.run(session, sql, rows));
+    return upload(
+        "a batch", sql, rows instanceof Collection, session -> BatchCall.run(session, sql, rows));
   }
 
   @Override
   public final long copyIn(String sql, InputStream source) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(source, "source");
-    return upload("a COPY", sql, session -> Copies.in(session, sql, source));
+    return upload("a COPY", sql, false, session -> Copies.in(session, sql, source));
   }
 
   @Override
   public final InputStream copyOut(String sql) {
     Objects.requireNonNull(sql, "sql");
-    return observers.query(sql, () -> CopyOutStream.open(claim("a COPY", null, deadline()), sql));
+    return observers.query(
+        sql,
+        () ->
+            resending(
+                () -> {
+                  Session session = claim("a COPY", null, deadline());
+                  return LeakGuard.bytes(CopyOutStream.open(session, sql), this, session);
+                }));
   }
 
   @Override
@@ -95,14 +151,20 @@ public abstract class Source implements Queryable {
     Objects.requireNonNull(query, "query");
     Objects.requireNonNull(type, "type");
     return observers.query(
-        query, () -> CopyOutRows.open(claim("a COPY", null, deadline()), query, type));
+        query,
+        () ->
+            resending(
+                () -> CopyOutRows.open(this, claim("a COPY", null, deadline()), query, type)));
   }
 
   @Override
   public final <T> @Nullable T call(
       String function, Class<T> resultType, @Nullable Object @Nullable ... arguments) {
     return observers.<@Nullable T>query(
-        "SELECT " + function, () -> callFunction(function, resultType, Arguments.of(arguments)));
+        "SELECT " + function,
+        () ->
+            this.<@Nullable T>resending(
+                () -> callFunction(function, resultType, Arguments.of(arguments))));
   }
 
   private <T> @Nullable T callFunction(
@@ -118,7 +180,7 @@ public abstract class Source implements Queryable {
 
   @Override
   public final Pipeline pipeline() {
-    return new QueryPipeline(this);
+    return new QueryPipeline(handle(), timeout);
   }
 
   @Override
@@ -129,9 +191,10 @@ public abstract class Source implements Queryable {
   }
 
   protected final Deadline deadline() {
-    return Deadline.after(settings.queryTimeout());
+    return Deadline.after(timeout);
   }
 
+  /** Runs a call once, on the session that it should use. */
   protected void run(Call call) {
     Session session = enter(call.deadline);
     try {
@@ -141,9 +204,30 @@ public abstract class Source implements Queryable {
     }
   }
 
-  /** Sends rows on a session that has its connection alone, and returns their number. */
-  final long upload(String purpose, String sql, ToLongFunction<Session> work) {
-    return observers.query(sql, () -> alone(purpose, work), rows -> rows);
+  /** Like {@link #resending}, with no allocation on the path of every query. */
+  protected final void runResending(Call call) {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        run(call);
+        return;
+      } catch (PgNotSentException failure) {
+        if (!mayResend(failure, attempt)) {
+          throw failure;
+        }
+      } finally {
+        Reference.reachabilityFence(this);
+      }
+    }
+  }
+
+  /**
+   * Sends rows on a session that has its connection alone, and returns their number.
+   *
+   * @param rereadable whether the rows can be read again, should the connection prove dead
+   */
+  final long upload(String purpose, String sql, boolean rereadable, ToLongFunction<Session> work) {
+    Supplier<Long> once = () -> alone(purpose, work);
+    return observers.query(sql, rereadable ? () -> resending(once) : once, rows -> rows);
   }
 
   private long alone(String purpose, ToLongFunction<Session> work) {
@@ -152,6 +236,7 @@ public abstract class Source implements Queryable {
       return work.applyAsLong(session);
     } finally {
       session.release();
+      Reference.reachabilityFence(this);
     }
   }
 }

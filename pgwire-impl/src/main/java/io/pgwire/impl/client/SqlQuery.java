@@ -24,6 +24,9 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   /** Only tells a forgotten execute() from a query that was run and then returned. */
   private boolean hasRun;
 
+  /** The query that sql() returned, of which this may be a variation. */
+  private final SqlQuery<?> original;
+
   SqlQuery(
       Source source,
       String sql,
@@ -33,16 +36,24 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
     super(sql, arguments, mapping);
     this.source = source;
     this.timeout = timeout;
+    this.original = this;
+  }
+
+  private SqlQuery(SqlQuery<?> from, Mapping<T> mapping, @Nullable Duration timeout) {
+    super(from.sql, from.arguments, mapping);
+    this.source = from.source;
+    this.timeout = timeout;
+    this.original = from.original;
   }
 
   @Override
   public <R extends @Nullable Object> Query<R> as(Class<@NonNull R> type) {
-    return new SqlQuery<>(source, sql, arguments, Mapping.<R>to(type), timeout);
+    return new SqlQuery<>(this, Mapping.<R>to(type), timeout);
   }
 
   @Override
   public <R extends @Nullable Object> Query<R> map(Function<? super T, ? extends R> mapper) {
-    return new SqlQuery<>(source, sql, arguments, mapping.<R>then(mapper), timeout);
+    return new SqlQuery<>(this, mapping.<R>then(mapper), timeout);
   }
 
   @Override
@@ -50,7 +61,7 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
     if (!timeout.isPositive()) {
       throw new PgException("22023", "a timeout must be positive, but is " + timeout);
     }
-    return new SqlQuery<>(source, sql, arguments, mapping, timeout);
+    return new SqlQuery<>(this, mapping, timeout);
   }
 
   @Override
@@ -76,7 +87,12 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   @Override
   public Stream<T> stream() {
     return source.observers.query(
-        sql, () -> RowStream.open(source, new QueryCall<>(this, ALL_ROWS, deadline()), timeout()));
+        sql,
+        () ->
+            source.resending(
+                () ->
+                    RowStream.open(
+                        source, new QueryCall<>(this, ALL_ROWS, deadline()), timeout())));
   }
 
   @Override
@@ -124,7 +140,7 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   }
 
   private <R extends @Nullable Object> R run(QueryCall<T> call, Function<Result<T>, R> finish) {
-    source.run(call);
+    source.runResending(call);
     return finish.apply(call.result());
   }
 
@@ -132,7 +148,11 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
       int rowsToKeep, Function<Result<T>, R> finish) {
     Span span = source.observers.start(observer -> observer.query(sql));
     AsyncCall<T, R> call =
-        new AsyncCall<>(new QueryCall<>(this, rowsToKeep, deadline()), finish, span);
+        new AsyncCall<>(
+            new QueryCall<>(this, rowsToKeep, deadline()),
+            finish,
+            span,
+            source instanceof TransactionHandle);
     source.start(call);
     return call.future();
   }
@@ -142,12 +162,14 @@ final class SqlQuery<T extends @Nullable Object> extends Request<T> implements Q
   }
 
   boolean isUnrunOn(Source other) {
-    return !hasRun && source.equals(other);
+    return !original.hasRun
+        && source instanceof TransactionHandle handle
+        && handle.top().equals(other);
   }
 
   /** Returns the deadline of a run that starts now. */
   private Deadline deadline() {
-    hasRun = true;
+    original.hasRun = true;
     return Deadline.after(timeout());
   }
 

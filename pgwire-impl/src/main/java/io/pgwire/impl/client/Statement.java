@@ -13,22 +13,27 @@ import io.pgwire.impl.types.Parameters.DestinationType;
 import io.pgwire.impl.types.RowLayout;
 import io.pgwire.impl.types.RowReader;
 import io.pgwire.impl.types.TypeChoice;
+import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.impl.types.Types;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A described statement of one connection, with its codecs chosen. */
 final class Statement extends CacheEntry {
-  private static final int MAX_CREDIT = 64;
 
   final Prepared prepared;
   final RowLayout layout;
 
   /** The parameter types that were not left to the server; see {@link TypeSearch}. */
   final List<Integer> declared;
+
+  /** The attributes of each composite that it uses, by OID, for a {@link CompositeCheck}. */
+  final Map<Long, List<String>> composites = new HashMap<>();
 
   private final Parameters parameters;
 
@@ -37,9 +42,6 @@ final class Statement extends CacheEntry {
 
   /** The composites in its parameters and columns, and any types that could not be looked up. */
   private final Set<Integer> doubtful;
-
-  /** Grows with quick runs. Updates may be lost, which only shifts an estimate. */
-  private int credit;
 
   Statement(
       StatementKey key,
@@ -57,6 +59,12 @@ final class Statement extends CacheEntry {
     this.layout = RowLayout.choose(prepared.columns(), resolved);
     this.doubtful = resolved.doubtful(prepared.parameterTypes(), false);
     doubtful.addAll(resolved.doubtful(typesOf(prepared.columns()), false));
+    for (int oid : doubtful) {
+      TypeDefinition composite = resolved.composite(oid);
+      if (composite != null) {
+        composites.put(Integer.toUnsignedLong(oid), CompositeCheck.attributesOf(composite));
+      }
+    }
   }
 
   @Override
@@ -101,8 +109,8 @@ final class Statement extends CacheEntry {
   }
 
   /**
-   * Whether {@link #isCurrent} must be asked before each use. When another session alters a
-   * composite the server still runs the statement, and the bytes need not show the change.
+   * Whether each use needs {@link #isCurrent} or a {@link CompositeCheck}. When another session
+   * alters a composite the server still runs the statement, and the bytes need not show the change.
    */
   boolean needsCheck() {
     return !doubtful.isEmpty();
@@ -116,18 +124,6 @@ final class Statement extends CacheEntry {
   /** Whether a parameter holds an enum or a composite. */
   boolean bindsByName() {
     return !layout.types().doubtful(prepared.parameterTypes(), true).isEmpty();
-  }
-
-  /**
-   * Returns whether the statement is slow. A busy machine delays even the quickest now and then.
-   */
-  boolean judge(boolean ranSlowly) {
-    if (ranSlowly) {
-      credit = Math.max(-1, credit - MAX_CREDIT / 4);
-    } else if (credit < MAX_CREDIT) {
-      credit++;
-    }
-    return credit < 0;
   }
 
   Step bind(@Nullable Object[] arguments, int rowsToKeep) {

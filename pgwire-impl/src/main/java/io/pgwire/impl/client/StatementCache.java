@@ -1,5 +1,6 @@
 package io.pgwire.impl.client;
 
+import io.pgwire.impl.engine.BargingLock;
 import io.pgwire.impl.engine.Prepared;
 import io.pgwire.impl.engine.StatementNames;
 import io.pgwire.impl.sql.Namespace;
@@ -12,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +34,7 @@ final class StatementCache {
   /** By {@link #mapKey}. */
   private final Map<Object, CacheEntry> entries = new ConcurrentHashMap<>();
 
-  private final ReentrantLock lock = new ReentrantLock();
+  private final BargingLock lock = new BargingLock();
   private final Deque<CacheEntry> oldestFirst = new ArrayDeque<>();
   private final Set<StatementKey> preparing = new HashSet<>();
   private long totalLength;
@@ -84,7 +84,7 @@ final class StatementCache {
    * keeping or another caller is already preparing it.
    */
   boolean reserve(StatementKey key, Sql sql) {
-    if (sql.effects().changesSchema()
+    if (sql.effects().changesSchema(key.namespace())
         || sql.has(Trait.INDIRECT)
         || sql.text().length() > MAX_TOTAL_LENGTH / 4) {
       return false;
@@ -154,6 +154,7 @@ final class StatementCache {
     lock.lock();
     try {
       generation++;
+      names.forgetFence();
       while (!oldestFirst.isEmpty()) {
         remove(oldestFirst.getFirst());
       }

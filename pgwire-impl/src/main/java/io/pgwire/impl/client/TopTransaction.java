@@ -1,12 +1,14 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
-import io.pgwire.impl.engine.TransactionBlock;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A whole transaction. It owns its session's line, and releases it when it ends. */
@@ -14,8 +16,66 @@ final class TopTransaction extends TransactionHandle {
   final Map<TransactionHandle, Throwable> unseenFailures = new ConcurrentHashMap<>(1);
   private final AtomicLong savepoints = new AtomicLong();
 
-  TopTransaction(Session session, TransactionBlock block) {
-    super(session, block);
+  /** Also keeps a borrowed connection reachable. */
+  private final Source client;
+
+  private final Supplier<Session> claim;
+  private final AtomicBoolean moving = new AtomicBoolean();
+  private volatile @Nullable LeakGuard guard;
+
+  TopTransaction(Source client, Supplier<Session> claim) {
+    super(claim.get());
+    this.client = client;
+    this.claim = claim;
+  }
+
+  /** Has the transaction rolled back if its user loses it. */
+  void guardAgainstLeak() {
+    Session held = session;
+    guard =
+        LeakGuard.watch(
+            this,
+            "a transaction",
+            held,
+            () -> {
+              held.abortInner();
+              held.rollBackAndRelease();
+            });
+  }
+
+  /** A transaction that has not begun is tied to no backend yet, so a pool can give it another. */
+  @Override
+  protected boolean mayResend(PgNotSentException failure, int attempt) {
+    Session lost = session;
+    if (block().hasBegun()
+        || lost.link.engine.isOpen()
+        || lost.asyncCalls.wereStarted()
+        || hasEnded()
+        || !client.mayResend(failure, attempt)
+        || !moving.compareAndSet(false, true)) {
+      return false;
+    }
+    try {
+      lost.release();
+      session = claim.get();
+      if (guard != null) {
+        dismissGuard();
+        guardAgainstLeak();
+      }
+      if (hasEnded()) {
+        session.rollBackAndRelease(); // another thread closed it meanwhile
+      }
+      return !hasEnded();
+    } finally {
+      moving.set(false);
+    }
+  }
+
+  private void dismissGuard() {
+    LeakGuard watching = guard;
+    if (watching != null) {
+      watching.dismiss();
+    }
   }
 
   String nextSavepointName() {
@@ -38,12 +98,33 @@ final class TopTransaction extends TransactionHandle {
 
   @Override
   void keep(Deadline deadline) {
-    EndTransaction commit = new EndTransaction(true);
+    commit(new EndTransaction(true), deadline);
+  }
+
+  @Override
+  boolean keepEagerly(Deadline deadline) {
+    if (!session.asyncCalls.mayBeFollowedByCommit() || !unseenFailures.isEmpty()) {
+      return false;
+    }
+    session.enter(deadline);
+    EndTransaction commit = EndTransaction.eagerCommit();
+    commit.limit(deadline, true);
+    try {
+      commit(commit, deadline);
+      return true;
+    } catch (PgNotSentException dropped) {
+      return false; // the usual way finds the reason
+    }
+  }
+
+  private void commit(EndTransaction commit, Deadline deadline) {
+    dismissGuard();
     observers.command(
         "COMMIT",
         () -> {
           session.run(commit, null, deadline);
-          if (!commit.committed() && block.firstError() != null) {
+
+          if (block().firstError() != null) {
             throw rolledBack(null);
           }
         });
@@ -53,6 +134,7 @@ final class TopTransaction extends TransactionHandle {
 
   @Override
   void undo() {
+    dismissGuard();
     try {
       session.asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));
     } catch (PgException late) {

@@ -1,5 +1,7 @@
 package io.pgwire.impl.client;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
@@ -18,18 +20,27 @@ abstract class TransactionHandle extends Source implements Transaction {
     ROLLED_BACK
   }
 
-  final Session session;
-  final TransactionBlock block;
+  /** Changes only if the connection is lost before the transaction has begun on it. */
+  volatile Session session;
+
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.OPEN);
 
-  TransactionHandle(Session session, TransactionBlock block) {
+  TransactionHandle(Session session) {
     super(session.link.settings, session.link.schema);
     this.session = session;
-    this.block = block;
+  }
+
+  final TransactionBlock block() {
+    return requireNonNull(session.block);
   }
 
   /** Makes the work permanent, or throws; {@link #undo} then follows. */
   abstract void keep(Deadline deadline);
+
+  /** Like {@link #keep}, without waiting for async calls first. Returns false if it did nothing. */
+  boolean keepEagerly(Deadline deadline) {
+    return false;
+  }
 
   abstract void undo();
 
@@ -58,7 +69,9 @@ abstract class TransactionHandle extends Source implements Transaction {
 
   @Override
   final boolean covers(Source other) {
-    return other instanceof TransactionHandle handle && handle.top().equals(top());
+    return other instanceof TransactionHandle handle
+        && handle.top().equals(top())
+        && (equals(other) || !hasEnded());
   }
 
   @Override
@@ -77,7 +90,9 @@ abstract class TransactionHandle extends Source implements Transaction {
 
   @Override
   public final TransactionStatus status() {
-    return hasEnded() || !block.hasBegun() ? TransactionStatus.IDLE : session.link.engine.status();
+    return hasEnded() || !block().hasBegun()
+        ? TransactionStatus.IDLE
+        : session.link.engine.status();
   }
 
   @Override
@@ -87,6 +102,9 @@ abstract class TransactionHandle extends Source implements Transaction {
     }
     try {
       Deadline deadline = deadline();
+      if (keepEagerly(deadline)) {
+        return;
+      }
       awaitAsyncCalls(deadline);
       noteFailure(session.asyncCalls.takeFailure());
       Throwable unseen = top().failureWithin(this);
@@ -134,7 +152,7 @@ abstract class TransactionHandle extends Source implements Transaction {
 
   /** Explains a commit that an earlier failure prevents, preferring the server's first error. */
   final PgException rolledBack(@Nullable Throwable otherCause) {
-    ServerMessage first = block.firstError();
+    ServerMessage first = block().firstError();
     Throwable cause = first == null ? otherCause : new PgServerException(first, null, -1);
     return new PgException(
         "25P02",

@@ -14,6 +14,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -114,44 +115,41 @@ final class TypeSearch {
 
   /**
    * Asks for the types of the columns and comparisons that declared parameters end up in, by
-   * putting a new parameter in each such place.
+   * putting new parameters in each such place.
    */
   List<DestinationType> destinations(Found found) {
     List<Integer> types = new ArrayList<>(found.prepared.parameterTypes());
-    Map<ParameterUse.Span, Integer> numbers = new HashMap<>();
-    Map<ParameterUse.Span, String> replacements = new HashMap<>();
-    Map<Integer, List<Destination>> wanted = new HashMap<>();
+    Map<ParameterUse.Span, Integer> firstOfRow = new HashMap<>();
+    Map<ParameterUse.Span, String> rows = new HashMap<>();
+    List<Function<List<Integer>, DestinationType>> wanted = new ArrayList<>();
     for (int i = 0; i < found.declared.size(); i++) {
-      int type = found.declared.get(i);
-      List<Destination> checked =
-          sql.parameters().get(i).destinations().stream()
-              .filter(to -> TypeChoice.mayChangeOnTheWay(type, to.stored()))
-              .toList();
-      wanted.put(i, checked);
-      for (Destination destination : checked) {
-        if (numbers.putIfAbsent(destination.span(), types.size()) == null) {
-          types.add(TypeChoice.INFERRED);
-          replacements.put(destination.span(), "$" + types.size());
+      int parameter = i;
+      for (Destination to : sql.parameters().get(i).destinations()) {
+        if (TypeChoice.mayChangeOnTheWay(found.declared.get(i), to.stored())) {
+          if (firstOfRow.putIfAbsent(to.span(), types.size()) == null) {
+            rows.put(to.span(), to.keyword() + newRow(to.width(), types));
+          }
+          int index = requireNonNull(firstOfRow.get(to.span())) + to.index();
+          wanted.add(inferred -> new DestinationType(parameter, inferred.get(index), to.stored()));
         }
       }
     }
-    if (numbers.isEmpty() || types.size() > Sql.MAX_PARAMETERS) {
-      return List.of();
+    List<Integer> inferred =
+        wanted.isEmpty() || types.size() > Sql.MAX_PARAMETERS
+            ? null
+            : probe(sql.replace(rows), types);
+    return inferred == null
+        ? List.of()
+        : wanted.stream().map(lookUp -> lookUp.apply(inferred)).toList();
+  }
+
+  private static String newRow(int width, List<Integer> types) {
+    StringJoiner row = new StringJoiner(", ", "(", ")");
+    for (int i = 0; i < width; i++) {
+      types.add(TypeChoice.INFERRED);
+      row.add("$" + types.size());
     }
-    List<Integer> inferred = probe(sql.replace(replacements), types);
-    List<DestinationType> destinations = new ArrayList<>();
-    if (inferred != null) {
-      wanted.forEach(
-          (parameter, checked) ->
-              checked.forEach(
-                  to ->
-                      destinations.add(
-                          new DestinationType(
-                              parameter,
-                              inferred.get(requireNonNull(numbers.get(to.span()))),
-                              to.stored()))));
-    }
-    return destinations;
+    return row.toString();
   }
 
   /**

@@ -41,14 +41,15 @@ final class Uploader {
 
   /** Ends the upload, and returns the number of rows that the server reported. */
   long finish() {
-    return finish(upload.finish());
+    return finish(upload.finish(), () -> {});
   }
 
-  /** Like {@link #finish()}, with another last piece. */
-  long finish(Exchange last) {
+  /** Like {@link #finish()}, with its own last piece, after which it lets more be queued. */
+  long finish(Exchange last, Runnable sameFlight) {
     begin();
     open = false;
     session.line.push(last);
+    sameFlight.run();
     if (!session.await(upload, deadline)) {
       throw failure(upload);
     }
@@ -67,6 +68,7 @@ final class Uploader {
   private void begin() {
     deadline = session.deadline();
     if (!open) {
+      upload.limit(deadline, true);
       session.submit(upload, deadline);
       session.submitted(sql, Arguments.NONE);
       open = true;

@@ -14,41 +14,47 @@ final class WorkResult {
   /** Waits for work that is still under way, and throws if it failed or was never started. */
   static void settle(@Nullable Object result, TopTransaction transaction) {
     switch (result) {
-      case CompletionStage<?> stage -> await(stage, transaction);
+      // A call on the pool is no work of this transaction, and may be waiting for its locks.
+      case AsyncCall<?, ?>.Future future when !future.isOfTransaction() -> {}
+      case CompletionStage<?> stage -> settle(await(stage, transaction), transaction);
       case SqlQuery<?> query when query.isUnrunOn(transaction) ->
           throw neverRun("a query", "execute(), or list(), one() or optional()");
       case SqlQuery<?>.AsyncView view when view.query().isUnrunOn(transaction) ->
           throw neverRun("a query", "execute() after async()");
       case QueryPipeline pipeline when pipeline.isUnrunOn(transaction) ->
           throw neverRun("a pipeline", "run()");
-      case CopyTarget copy when copy.source().equals(transaction) ->
+      case CopyTarget copy when copy.source().handle().equals(transaction) ->
           throw neverRun("a COPY", "from(rows)");
       case null, default -> {}
     }
   }
 
-  private static void await(CompletionStage<?> stage, TopTransaction transaction) {
-    CompletableFuture<@Nullable Throwable> outcome = new CompletableFuture<>();
-    var unused = stage.whenComplete((value, failure) -> outcome.complete(failure));
-    Throwable failure;
+  private static @Nullable Object await(CompletionStage<?> stage, TopTransaction transaction) {
+    CompletableFuture<@Nullable Object> outcome = new CompletableFuture<>();
+    var unused =
+        stage.whenComplete(
+            (value, failure) -> {
+              if (failure == null) {
+                outcome.complete(value);
+              } else {
+                outcome.completeExceptionally(failure);
+              }
+            });
     try {
-      failure = outcome.get();
-    } catch (InterruptedException | ExecutionException interrupted) {
+      return outcome.get();
+    } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
       throw new PgException(
           "57014",
-          "interrupted while waiting for the work's future; the transaction was rolled back");
-    }
-    Throwable cause =
-        failure instanceof CompletionException && failure.getCause() != null
-            ? failure.getCause()
-            : failure;
-    switch (cause) {
-      case null -> {}
-      case PgException refused -> throw transaction.rolledBack(refused);
-      case RuntimeException unchecked -> throw unchecked;
-      case Error error -> throw error;
-      default -> throw new CompletionException(cause);
+          "interrupted while waiting for the work's future; the transaction was rolled back",
+          interrupted);
+    } catch (ExecutionException failed) {
+      switch (failed.getCause()) {
+        case PgException refused -> throw transaction.rolledBack(refused);
+        case RuntimeException unchecked -> throw unchecked;
+        case Error error -> throw error;
+        case null, default -> throw new CompletionException(failed.getCause());
+      }
     }
   }
 

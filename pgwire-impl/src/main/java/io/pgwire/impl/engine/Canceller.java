@@ -16,6 +16,9 @@ final class Canceller {
   /** Most abandoned statements end by themselves sooner than a request would arrive. */
   private static final Duration FIRST_PAUSE = Duration.ofMillis(2);
 
+  /** Each request costs the server a process, and the first nearly always works. */
+  private static final Duration SECOND_PAUSE = Duration.ofMillis(100);
+
   private final Backend backend;
   private final Traffic traffic;
   private final Duration timeout;
@@ -50,15 +53,16 @@ final class Canceller {
     Deadline giveUp = Deadline.after(timeout);
     Duration pause = FIRST_PAUSE;
     while (!traffic.awaitEnd(exchange, Deadline.after(pause).earlier(giveUp))) {
-      if (giveUp.hasPassed()) {
+      if (giveUp.hasPassed() || Thread.currentThread().isInterrupted()) {
         throw new IOException("no answer within cancel_timeout, " + giveUp);
       }
       try {
+        traffic.cancelLeaves();
         backend.cancel(timeout);
       } catch (ConnectException neverSent) {
         log(neverSent);
       }
-      pause = pause.multipliedBy(4);
+      pause = pause.equals(FIRST_PAUSE) ? SECOND_PAUSE : pause.multipliedBy(2);
     }
   }
 

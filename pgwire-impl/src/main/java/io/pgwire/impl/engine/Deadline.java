@@ -10,6 +10,9 @@ public final class Deadline {
   /** Longer timeouts are cut to this, which keeps sums of nanoseconds from overflowing. */
   private static final Duration CENTURY = Duration.ofDays(36_500);
 
+  private static final long ORIGIN = System.nanoTime();
+  private static final long LONGEST_GRACE = TimeUnit.MILLISECONDS.toNanos(100);
+
   private final Duration timeout;
   private final long end;
 
@@ -37,6 +40,18 @@ public final class Deadline {
 
   public boolean hasPassed() {
     return nanosLeft() <= 0;
+  }
+
+  /** Returns a number that orders deadlines, and is greatest for none. */
+  long moment() {
+    return isSet() ? end - ORIGIN : Long.MAX_VALUE;
+  }
+
+  /** Returns the {@link #moment} by which a statement that passes this should be cancelled. */
+  long momentWithGrace() {
+    return isSet()
+        ? moment() + Math.min(LONGEST_GRACE, TimeUnit.NANOSECONDS.convert(timeout) / 10)
+        : Long.MAX_VALUE;
   }
 
   public Deadline earlier(Deadline other) {

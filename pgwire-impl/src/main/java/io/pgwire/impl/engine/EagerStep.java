@@ -4,6 +4,7 @@ import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.types.RowReader;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -18,7 +19,7 @@ public final class EagerStep extends Step {
   private final RowReader<?> reader;
   private final Queue<byte[]> full = new ConcurrentLinkedQueue<>();
   private final Queue<byte[]> spent = new ConcurrentLinkedQueue<>();
-  private final ArrayList<@Nullable Object> values = new ArrayList<>();
+  private volatile List<@Nullable Object> values = new ArrayList<>();
   private @Nullable RuntimeException failure;
 
   /** The reader's values must not keep the bytes that they were read from. */
@@ -44,6 +45,13 @@ public final class EagerStep extends Step {
   }
 
   @Override
+  void discard() {
+    super.discard();
+    values = Collections.emptyList();
+    while (full.poll() != null || spent.poll() != null) {}
+  }
+
+  @Override
   boolean hasWork() {
     return !full.isEmpty();
   }
@@ -54,10 +62,11 @@ public final class EagerStep extends Step {
   @Override
   void work() {
     byte[] chunk = full.poll();
-    if (chunk != null) {
+    if (chunk != null && !isDiscarded()) {
+      List<@Nullable Object> decoded = values;
       try {
         for (RowCursor rows = new RowCursor(chunk); failure == null && rows.hasNext(); ) {
-          values.add(rows.next(reader));
+          decoded.add(rows.next(reader));
         }
       } catch (RuntimeException e) {
         failure = e;

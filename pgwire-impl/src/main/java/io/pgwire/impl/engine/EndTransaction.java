@@ -13,11 +13,26 @@ import io.pgwire.impl.protocol.ProtocolException;
  */
 public final class EndTransaction extends Exchange {
   private final boolean commit;
+  private boolean eager;
   private boolean committed;
 
   public EndTransaction(boolean commit) {
     this.commit = commit;
     holdBackOthers();
+  }
+
+  /**
+   * Returns a COMMIT that follows unanswered statements. If one fails, the server answers ROLLBACK.
+   * If the caller of one gives up while this is unsent, this is dropped.
+   */
+  public static EndTransaction eagerCommit() {
+    EndTransaction commit = new EndTransaction(true);
+    commit.eager = true;
+    return commit;
+  }
+
+  boolean isEager() {
+    return eager;
   }
 
   /** The server answers the COMMIT of a failed transaction with ROLLBACK, and no error. */
@@ -27,12 +42,12 @@ public final class EndTransaction extends Exchange {
 
   @Override
   boolean waitsForSilence() {
-    return true;
+    return !eager;
   }
 
   @Override
   boolean isNeeded(TransactionStatus status) {
-    return status != TransactionStatus.IDLE;
+    return eager || status != TransactionStatus.IDLE;
   }
 
   @Override
@@ -46,6 +61,9 @@ public final class EndTransaction extends Exchange {
       throw unexpected(message);
     }
     committed = complete.command().equals("COMMIT");
+    if (!committed) {
+      commitInDoubt = false;
+    }
   }
 
   @Override

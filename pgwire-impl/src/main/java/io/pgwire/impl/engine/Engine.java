@@ -19,16 +19,19 @@ import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.startup.Backend;
 import java.io.EOFException;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Drives one connection. A virtual thread writes whatever has queued up, and another reads and
- * feeds each message to the oldest exchange in flight. The engine itself handles only the messages
- * that may come at any time.
+ * Drives one connection with two threads, which take {@link Turns}. The reader feeds each message
+ * to the oldest exchange in flight, and between answers writes what has queued up. The writer does
+ * so while the reader waits for the server. The engine itself handles only the messages that may
+ * come at any time.
  */
 public final class Engine {
   /** Told, on the reader, of what belongs to no exchange. Must not block or run user code. */
@@ -49,6 +52,12 @@ public final class Engine {
     default void ended(@Nullable PgException cause) {}
   }
 
+  /** The state with which a pooled call comes back unsent from a connection that has stalled. */
+  public static final String STALLED = "08S01";
+
+  /** Any socket takes this much without blocking, so the reader may write it and not read. */
+  private static final int SMALL_WRITE = 8 * 1024;
+
   private static final int RESTING_BUFFER = 16 * 1024;
   private static final int UPLOAD_BUFFER = 512 * 1024;
 
@@ -57,6 +66,7 @@ public final class Engine {
 
   private final Backend backend;
   private final Listener listener;
+  private final IoThreads threads;
   private final Traffic traffic;
   private final Canceller canceller;
   private final SessionParameters parameters;
@@ -65,22 +75,32 @@ public final class Engine {
   private final Thread writer;
   private volatile @Nullable Thread cancelling;
   private volatile boolean closing;
+  private volatile @Nullable IOException failedWrite;
 
-  /**
-   * Creates an engine.
-   *
-   * @param pipelines false behind a pooler, which may switch backends at each Sync, and so in the
-   *     middle of the next request
-   */
-  public Engine(Backend backend, Duration cancelTimeout, boolean pipelines, Listener listener) {
+  /** Belongs to the thread whose turn it is to write. */
+  private final Buffer out = new Buffer(RESTING_BUFFER, Integer.MAX_VALUE - 16);
+
+  /** Made beforehand, as it cannot be when it is needed. */
+  private final PgException outOfMemory =
+      new PgException(
+          "53200",
+          "the JVM ran out of memory, so the connection was dropped; read a large result with stream()");
+
+  public Engine(
+      Backend backend,
+      Duration cancelTimeout,
+      Pipelining pipelining,
+      IoThreads threads,
+      Listener listener) {
     this.backend = backend;
     this.listener = listener;
+    this.threads = threads;
     this.parameters = new SessionParameters(backend.parameters());
-    this.traffic = new Traffic(pipelines, this::startCancelling);
     this.statements = new StatementNames();
+    this.traffic = new Traffic(pipelining, statements.fence, this::startCancelling);
     this.canceller = new Canceller(backend, traffic, cancelTimeout, this::fail);
-    this.reader = thread("reader", this::readLoop);
-    this.writer = thread("writer", this::writeLoop);
+    this.reader = thread("reader", () -> failOnError(this::readLoop));
+    this.writer = thread("writer", () -> failOnError(this::writeLoop));
   }
 
   public void start() {
@@ -122,6 +142,11 @@ public final class Engine {
     return !traffic.pace.isBusy() && !traffic.isCancelling();
   }
 
+  /** Says whether notifications are expected, which must then be read the moment they come. */
+  public void setListening(boolean listening) {
+    traffic.turns.setListening(listening);
+  }
+
   /** Waits until the connection has ended, for whatever reason. */
   public void awaitEnd(Deadline deadline) {
     deadline.join(reader);
@@ -130,11 +155,11 @@ public final class Engine {
   /**
    * Gives up on an exchange: it is dropped if unsent, and otherwise cancelled once that is safe.
    *
-   * @return whether the server is working on it right now, so that its end may be near
+   * @return whether its end may be near, as it is running or being cancelled
    */
   public boolean abandon(Exchange exchange) {
     traffic.abandon(exchange);
-    return exchange.equals(traffic.head());
+    return exchange.equals(traffic.head()) || traffic.isCancelling();
   }
 
   /** Refuses new work, lets queued work finish until the deadline, and disconnects. */
@@ -159,63 +184,120 @@ public final class Engine {
 
   /** Drops the connection at once and ends every exchange. Returns false if it was dead. */
   public boolean fail(PgException cause) {
-    if (!traffic.fail(cause)) {
+    // The server ends an idle session only while it waits for a request, and then reads no more.
+    boolean noneRan = cause instanceof PgServerException && cause.sqlState().equals("57P05");
+    if (!traffic.fail(cause, noneRan)) {
       return false;
     }
-    backend.transport().close();
-    listener.ended(closing ? null : cause);
-    return true;
-  }
-
-  private void writeLoop() {
-    Buffer out = new Buffer(RESTING_BUFFER, Integer.MAX_VALUE - 16);
-    List<Exchange> taken = new ArrayList<>();
-    try {
-      while (traffic.take(taken)) {
-        writeAll(taken, out);
-        boolean uploading = taken.getLast().continues();
-        taken.clear();
-        backend.transport().write(out.array(), 0, out.size());
-        out.clear(uploading ? UPLOAD_BUFFER : RESTING_BUFFER);
+    while (true) {
+      try {
+        backend.transport().close();
+        listener.ended(closing ? null : cause);
+        return true;
+      } catch (OutOfMemoryError stillFull) {
+        LockSupport.parkNanos(this, 10_000_000); // the callers have been woken, and are letting go
       }
-      Frontend.terminate(out);
-      backend.transport().write(out.array(), 0, out.size());
-    } catch (IOException broken) {
-      join(reader, Deadline.after(LINGER)); // it may yet read answers, and the true reason
-      fail(lost(broken));
-    } catch (RuntimeException | Error fault) {
-      fail(lost(fault));
     }
   }
 
-  private void writeAll(List<Exchange> exchanges, Buffer out) {
-    for (int i = 0; i < exchanges.size(); i++) {
-      Exchange exchange = exchanges.get(i);
-      if (exchange instanceof ExtendedExchange && (i == 0 || !exchanges.get(i - 1).syncless)) {
+  private interface Loop {
+    void run() throws IOException;
+  }
+
+  /** Whatever ends one of the threads ends the connection, so that nobody waits for it. */
+  private void failOnError(Loop loop) {
+    try {
+      try {
+        loop.run();
+      } catch (PgException fatal) {
+        fail(fatal);
+      } catch (IOException | RuntimeException | Error fault) {
+        fail(fault instanceof OutOfMemoryError ? outOfMemory : lost(fault));
+      }
+    } catch (OutOfMemoryError full) {
+      fail(outOfMemory);
+    }
+  }
+
+  private void writeLoop() throws IOException {
+    List<Exchange> taken = new ArrayList<>();
+    boolean uploading = false;
+    try {
+      while (true) {
+        switch (traffic.turns.awaitWritersTurn(taken)) {
+          case WRITE_TAKEN -> uploading = encode(taken);
+          case FINISH_WRITE -> uploading = false;
+          case TERMINATE -> {
+            Frontend.terminate(out);
+            backend.transport().write(out.array(), 0, out.size());
+            return;
+          }
+          case STOP -> {
+            return;
+          }
+        }
+        IOException failed = failedWrite;
+        if (failed != null) {
+          throw failed;
+        }
+        flush(uploading);
+      }
+    } catch (IOException broken) {
+      join(reader, Deadline.after(LINGER)); // it may yet read answers, and the true reason
+      throw broken;
+    }
+  }
+
+  private void readLoop() throws IOException {
+    Framer framer = backend.framer();
+    List<Exchange> taken = new ArrayList<>();
+    while (true) {
+      dispatchAll(framer);
+      starve();
+      ByteBuffer space = framer.space(); // before any wait, since it lets go of a large message
+      if (traffic.turns.awaitReadersTurn(taken)) {
+        writeBeforeReading(taken);
+      }
+      int count = backend.transport().read(space);
+      if (count < 0) {
+        throw new EOFException("the server closed the connection");
+      }
+      framer.filled(count);
+    }
+  }
+
+  private void writeBeforeReading(List<Exchange> taken) {
+    boolean uploading = encode(taken);
+    try {
+      if (out.size() <= SMALL_WRITE) {
+        flush(uploading);
+        return;
+      }
+    } catch (IOException broken) {
+      failedWrite = broken;
+    }
+    traffic.turns.handOver();
+  }
+
+  /** Moves exchanges to the buffer, and returns whether the last is sure to be continued. */
+  private boolean encode(List<Exchange> taken) {
+    for (int i = 0; i < taken.size(); i++) {
+      Exchange exchange = taken.get(i);
+      if (exchange instanceof ExtendedExchange && (i == 0 || !taken.get(i - 1).syncless)) {
         statements.closeRetired(out);
       }
       exchange.write(out);
       exchange.written = true;
     }
+    boolean uploading = taken.getLast().continues();
+    taken.clear();
+    return uploading;
   }
 
-  private void readLoop() {
-    Framer framer = backend.framer();
-    try {
-      while (true) {
-        dispatchAll(framer);
-        starve();
-        int count = backend.transport().read(framer.space());
-        if (count < 0) {
-          throw new EOFException("the server closed the connection");
-        }
-        framer.filled(count);
-      }
-    } catch (PgException fatal) {
-      fail(fatal);
-    } catch (IOException | RuntimeException | Error fault) {
-      fail(lost(fault));
-    }
+  private void flush(boolean uploading) throws IOException {
+    backend.transport().write(out.array(), 0, out.size());
+    out.clear(uploading ? UPLOAD_BUFFER : RESTING_BUFFER);
+    traffic.turns.wrote();
   }
 
   private void starve() {
@@ -237,7 +319,7 @@ public final class Engine {
           traffic.answered(head, ready.status());
         }
         case ErrorResponse response -> error(response.error());
-        case NoticeResponse response -> listener.notice(response.notice());
+        case NoticeResponse response -> notice(response.notice());
         case NotificationResponse response -> listener.notification(response.notification());
         case ParameterStatus status ->
             parameters.update(status.name(), status.value()).ifPresent(listener::parameterChanged);
@@ -250,6 +332,17 @@ public final class Engine {
         }
       }
     }
+  }
+
+  /** The routine's name is the same in every language. Anybody may have sent the cancel. */
+  private void notice(ServerMessage notice) {
+    Exchange head = traffic.head();
+    if (head != null
+        && notice.severity().equals("WARNING")
+        && notice.routine().orElse("").equals("SyncRepWaitForLSN")) {
+      head.commitInDoubt = true;
+    }
+    listener.notice(notice);
   }
 
   private void error(ServerMessage error) {
@@ -282,16 +375,13 @@ public final class Engine {
   }
 
   private void startCancelling() {
-    Thread thread = thread("canceller", canceller::cancelAll);
+    Thread thread = thread("canceller", () -> failOnError(canceller::cancelAll));
     cancelling = thread;
     thread.start();
   }
 
   private Thread thread(String role, Runnable work) {
-    return Thread.ofVirtual()
-        .name("pgwire-" + role + "-" + backend.processId())
-        .inheritInheritableThreadLocals(false)
-        .unstarted(work);
+    return threads.unstarted(role + "-" + backend.processId(), work);
   }
 
   private static boolean join(Thread thread, Deadline deadline) {

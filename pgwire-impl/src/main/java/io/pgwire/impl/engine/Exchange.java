@@ -27,6 +27,17 @@ public abstract class Exchange implements Deadline.Wait {
     LOST
   }
 
+  /** How a pooled call shares its flight with the calls of strangers. */
+  public enum Sharing {
+    /** It is no such call. */
+    NONE,
+    OWN_SYNC,
+    /** It has a transaction of its own by way of a {@link Fence}. */
+    FENCED,
+    /** It shares a transaction with neighbours of the same kind. */
+    SAME_TRANSACTION
+  }
+
   private volatile State state = State.QUEUED;
   private volatile @Nullable Thread waiter;
   private volatile @Nullable ServerMessage error;
@@ -42,10 +53,23 @@ public abstract class Exchange implements Deadline.Wait {
   @Nullable TransactionBlock block;
   boolean abandoned;
   boolean holdsBack;
-  boolean slow;
+
+  /** Whether it was submitted on the line that everybody shares. */
+  boolean onSharedLine;
+
+  Sharing sharing = Sharing.NONE;
+  Deadline deadline = Deadline.NONE;
+  boolean mayWrite = true;
+  long overrun;
 
   /** Whether this ends with no Sync, and shares that of the exchange after it. */
   boolean syncless;
+
+  /** What ends its transaction in place of the Sync, if anything does. */
+  @Nullable Fence fence;
+
+  /** Whether a cancel may have ended its wait for a synchronous standby. */
+  volatile boolean commitInDoubt;
 
   Exchange() {}
 
@@ -86,11 +110,6 @@ public abstract class Exchange implements Deadline.Wait {
     return false;
   }
 
-  /** Whether this only reads, and may share a Sync, and so a transaction, with others like it. */
-  boolean sharesSync() {
-    return false;
-  }
-
   /** Whether all of the answer but ReadyForQuery has come. Asked only if it shares a Sync. */
   boolean isComplete() {
     return false;
@@ -112,12 +131,29 @@ public abstract class Exchange implements Deadline.Wait {
   /** Called when another exchange has been queued behind this. Must not block. */
   void followed() {}
 
+  /** Returns what must run next, ahead of all that is queued, now that this has been answered. */
+  @Nullable Exchange recovery() {
+    return null;
+  }
+
   /** Called once, on any end. Must not block. */
   void ended() {}
 
-  /** Keeps later exchanges from being written until this has ended. Call before submitting. */
-  public final void holdBackOthers() {
+  /** Lets go of the rows that have arrived and that will, since nobody will read them. */
+  public void discardRows() {}
+
+  /** Keeps later exchanges from being written until this has ended. */
+  final void holdBackOthers() {
     holdsBack = true;
+  }
+
+  /**
+   * Has this sent only where it can be cancelled at its deadline and, if it may write, cannot start
+   * after that. Call before submitting.
+   */
+  public final void limit(Deadline deadline, boolean mayWrite) {
+    this.deadline = deadline;
+    this.mayWrite = mayWrite;
   }
 
   /** Whether running this can change anything that the caller would care about. */
@@ -128,6 +164,11 @@ public abstract class Exchange implements Deadline.Wait {
   /** Returns the entry of a batch or pipeline that the error belongs to, or -1. */
   public long failedEntry() {
     return -1;
+  }
+
+  /** Whether the server skipped it because the BEGIN ahead of it had failed. */
+  public boolean missedItsTransaction() {
+    return false;
   }
 
   /** Whether the error came while a statement was being bound, so before it ran. */
@@ -143,20 +184,20 @@ public abstract class Exchange implements Deadline.Wait {
     return state.compareTo(State.SENT) > 0;
   }
 
-  /** Whether the server took long over this one itself. Ask once it has ended. */
-  public final boolean wasSlow() {
-    return slow;
+  /** Returns by how many nanoseconds the server's answer was not quick. Ask once it has ended. */
+  public final long overrun() {
+    return overrun;
   }
 
   public final boolean hasSucceeded() {
-    return state == State.ANSWERED && error == null;
+    return state == State.ANSWERED && error == null && failure == null;
   }
 
   public final @Nullable ServerMessage error() {
     return error;
   }
 
-  /** Returns why it was dropped or lost; null if its own caller withdrew it. */
+  /** Returns why it was dropped, lost or left in doubt; null if its own caller withdrew it. */
   public final @Nullable PgException failure() {
     return failure;
   }
@@ -191,14 +232,20 @@ public abstract class Exchange implements Deadline.Wait {
   final void markSkipped() {
     written = false;
     syncless = false;
+    fence = null;
     state = State.QUEUED;
   }
 
   final void end(State state, @Nullable PgException failure) {
+    endQuietly(state, failure);
+    wakeCaller();
+  }
+
+  /** Like {@link #end}, where {@link #wakeCaller} follows once the lock is free. */
+  final void endQuietly(State state, @Nullable PgException failure) {
     this.failure = failure;
     this.state = state;
     ended();
-    wakeCaller();
   }
 
   final void wakeCaller() {

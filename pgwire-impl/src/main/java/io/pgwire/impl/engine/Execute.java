@@ -2,19 +2,24 @@ package io.pgwire.impl.engine;
 
 import static io.pgwire.impl.protocol.Frontend.UNNAMED;
 
+import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Binds and runs a chain of statements under one Sync, which makes them atomic. */
 public final class Execute extends ExtendedExchange {
   private final int weight;
+  private final Step first;
   private final Step last;
   private @Nullable Step current;
   private int completed;
-  private boolean sharesSync;
+  private int fenceCommands;
+  private Supplier<@Nullable Exchange> recovery = () -> null;
 
   public Execute(Step first) {
     Step step = first;
@@ -23,25 +28,53 @@ public final class Execute extends ExtendedExchange {
       step = step.next;
       total += step.weight();
     }
+    this.first = first;
     this.last = step;
     Buffer.requireFits(total);
     this.weight = (int) total;
     this.current = first;
   }
 
-  /** Lets this share a Sync with its neighbours in one write. Call before submitting. */
-  public void shareSync() {
-    sharesSync = true;
+  /** Marks this as a pooled call among strangers. Call before submitting. */
+  public void share(Sharing how) {
+    sharing = how;
+  }
+
+  /**
+   * Has {@code undo} run straight after this if one step fails in one way. Call before submitting.
+   */
+  public void recoverFrom(int step, String sqlState, Exchange undo) {
+    holdBackOthers();
+    recovery =
+        () -> {
+          ServerMessage error = error();
+          return error != null && completed == step && error.sqlState().equals(sqlState)
+              ? undo
+              : null;
+        };
   }
 
   @Override
-  boolean sharesSync() {
-    return sharesSync;
+  @Nullable Exchange recovery() {
+    return recovery.get();
+  }
+
+  /** Whether the statement ran, but was undone since the server had lost the fence's statements. */
+  public boolean lostItsFence() {
+    ServerMessage error = error();
+    return fence != null && current == null && error != null && error.sqlState().equals("26000");
+  }
+
+  @Override
+  public void discardRows() {
+    for (Step step = first; step != null; step = step.next) {
+      step.discard();
+    }
   }
 
   @Override
   boolean isComplete() {
-    return current == null;
+    return current == null && (fence == null || fenceCommands == 2);
   }
 
   /** An error after the last step comes from the commit, and belongs to no entry. */
@@ -66,17 +99,20 @@ public final class Execute extends ExtendedExchange {
       step.writeBind(out, UNNAMED);
       Frontend.execute(out, UNNAMED, 0);
     }
-    if (!syncless) {
+    if (fence != null) {
+      fence.write(out);
+    } else if (!syncless) {
       Frontend.sync(out);
     }
   }
 
   @Override
   void acceptBody(BackendMessage message) {
-    if (current == null) {
+    if (current == null && fence == null) {
       throw unexpected(message);
-    }
-    if (current.accept(message)) {
+    } else if (current == null) {
+      fenceCommands += endsCommand(message) ? 1 : 0;
+    } else if (current.accept(message)) {
       current = current.next;
       completed++;
     }
@@ -97,6 +133,6 @@ public final class Execute extends ExtendedExchange {
 
   @Override
   void ready(TransactionStatus status) {
-    requireComplete(current == null);
+    requireComplete(isComplete());
   }
 }

@@ -2,6 +2,7 @@ package io.pgwire.impl.engine;
 
 import static io.pgwire.impl.protocol.Frontend.UNNAMED;
 
+import io.pgwire.ServerMessage;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.BindComplete;
 import io.pgwire.impl.protocol.BackendMessage.CloseComplete;
@@ -10,14 +11,15 @@ import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * An exchange of the extended query protocol. Other work can ride ahead of it under its Sync: the
- * Close of retired statements, and the BEGIN of its transaction, whose failure then skips it.
+ * Close of retired statements, and commands of its {@link TransactionBlock}, whose failure then
+ * skips it.
  */
 public abstract class ExtendedExchange extends Exchange {
-  private @Nullable String pendingBegin;
+  private List<String> carried = List.of();
+  private int carriedAnswered;
 
   ExtendedExchange() {}
 
@@ -25,20 +27,25 @@ public abstract class ExtendedExchange extends Exchange {
 
   abstract void acceptBody(BackendMessage message);
 
-  final void carry(String begin) {
-    pendingBegin = begin;
-    holdBackOthers();
+  final void carry(List<String> commands) {
+    carried = commands;
   }
 
-  /** Whether the answer has not got past the BEGIN. */
+  /** Whether the answer has not got past the commands that it carries. */
   final boolean isBeginning() {
-    return pendingBegin != null;
+    return carriedAnswered < carried.size();
+  }
+
+  @Override
+  public final boolean missedItsTransaction() {
+    ServerMessage error = error();
+    return error != null && isBeginning() && error.sqlState().equals("25P01");
   }
 
   @Override
   final void write(Buffer out) {
-    if (pendingBegin != null) {
-      writeCommand(out, pendingBegin);
+    for (int i = 0; i < carried.size(); i++) {
+      writeCommand(out, carried.get(i));
     }
     writeBody(out);
   }
@@ -48,10 +55,10 @@ public abstract class ExtendedExchange extends Exchange {
     if (message instanceof CloseComplete) {
       return;
     }
-    if (pendingBegin == null) {
+    if (!isBeginning()) {
       acceptBody(message);
     } else if (endsCommand(message)) {
-      pendingBegin = null;
+      carriedAnswered++;
     }
   }
 

@@ -115,6 +115,7 @@ public final class Line {
       outer.routeHeld(ready);
     } else {
       exchange.block = block;
+      exchange.onSharedLine = outer == null;
       ready.add(exchange);
     }
   }

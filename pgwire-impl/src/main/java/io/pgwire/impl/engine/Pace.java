@@ -2,17 +2,22 @@ package io.pgwire.impl.engine;
 
 import java.util.concurrent.TimeUnit;
 
-/** Times the exchange that the server is working on, to tell a slow server from a distant one. */
+/** Times the server's answers, to tell a slow statement from a distant server. */
 public final class Pace {
-  private static final long SLOW = TimeUnit.MILLISECONDS.toNanos(5);
+  /** What a quick statement may take, beyond the round trip. */
+  private static final long QUICK = TimeUnit.MILLISECONDS.toNanos(2);
+
+  private static final long LATE = TimeUnit.MILLISECONDS.toNanos(10);
+  private static final long STALL = TimeUnit.MILLISECONDS.toNanos(25);
 
   /** Caps the round trip's estimate, which one slow statement would otherwise set. */
   private static final long LONGEST_ROUND_TRIP = TimeUnit.MILLISECONDS.toNanos(150);
 
   private volatile boolean busy;
-  private volatile long since;
+  private volatile long lastProgress;
+  private long since;
   private volatile long roundTrip = LONGEST_ROUND_TRIP;
-  private boolean alone;
+  private long exchanges;
 
   Pace() {}
 
@@ -21,32 +26,40 @@ public final class Pace {
     return busy;
   }
 
-  /** Whether the server has been on one exchange for so long that none should queue behind it. */
-  public boolean isStalled(long now) {
-    return busy && isSlow(now - since);
+  /** Whether the answer is so late that nothing more should queue for this connection. */
+  public boolean isLate(long now) {
+    return busy && now - lastProgress > LATE + 2 * roundTrip;
   }
 
-  /** An exchange is being sent with nothing ahead of it. */
-  void started() {
-    since = System.nanoTime();
-    alone = true;
-    busy = true;
+  boolean isStalled(long now) {
+    return busy && now - lastProgress > STALL + 2 * roundTrip;
   }
 
-  /** The oldest exchange has been answered. Returns whether that was slow. */
-  boolean answered(boolean moreInFlight) {
+  /** An exchange is being sent. */
+  void sent() {
+    if (!busy) {
+      since = System.nanoTime();
+      lastProgress = since;
+      exchanges = 0;
+      busy = true;
+    }
+    exchanges++;
+  }
+
+  /**
+   * The oldest exchange has been answered. Returns by how many nanoseconds it was not quick.
+   * Answers come together, so the exchanges of a flight share the blame.
+   */
+  long answered(boolean moreInFlight) {
     long now = System.nanoTime();
     long took = now - since;
-    if (alone && took < roundTrip) {
+    if (moreInFlight) {
+      lastProgress = now;
+    }
+    if (took < roundTrip) {
       roundTrip = took;
     }
-    alone = false;
-    since = now;
     busy = moreInFlight;
-    return isSlow(took);
-  }
-
-  private boolean isSlow(long nanos) {
-    return nanos > SLOW + 2 * roundTrip;
+    return Math.max(0, (took - 2 * roundTrip) / exchanges - QUICK);
   }
 }

@@ -30,6 +30,7 @@ public class Reply {
   private byte[] chunk = NONE;
   private int used;
   private long rows;
+  private volatile boolean discarded;
 
   Reply(List<Field> columns, int rowsToKeep) {
     this.columns = columns;
@@ -100,7 +101,7 @@ public class Reply {
     if (count != columns.size()) {
       throw new ProtocolException("a row has " + count + " columns instead of " + columns.size());
     }
-    if (rows++ >= rowsToKeep && rowsToKeep != ALL_ROWS) {
+    if ((rows++ >= rowsToKeep && rowsToKeep != ALL_ROWS) || discarded) {
       return;
     }
     int size = 4 + row.length();
@@ -123,11 +124,23 @@ public class Reply {
     used = 0;
   }
 
+  /** Drops the rows. Any thread may call it, and it allocates nothing, as the heap may be full. */
+  void discard() {
+    discarded = true;
+    fullChunks = null;
+  }
+
+  final boolean isDiscarded() {
+    return discarded;
+  }
+
   void filled(byte[] full) {
-    if (fullChunks == null) {
-      fullChunks = new ArrayList<>();
+    List<byte[]> chunks = fullChunks;
+    if (chunks == null) {
+      chunks = new ArrayList<>();
+      fullChunks = chunks;
     }
-    fullChunks.add(full);
+    chunks.add(full);
   }
 
   /** Returns at least so many bytes, which need not be zero. */

@@ -8,7 +8,6 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 /** What the server has reported with ParameterStatus. Only the reader changes it. */
 public final class SessionParameters {
@@ -40,10 +39,13 @@ public final class SessionParameters {
     return !"off".equals(snapshot.get("standard_conforming_strings"));
   }
 
-  /** Returns the search_path that the open transaction has set, if the server has reported one. */
-  public @Nullable String searchPathOfTransaction() {
-    String path = searchPath;
-    return path.equals(searchPathBetweenTransactions) ? null : path;
+  /** Returns the empty string before version 18, which first reports it. */
+  public String searchPath() {
+    return searchPath;
+  }
+
+  public String searchPathBetweenTransactions() {
+    return searchPathBetweenTransactions;
   }
 
   /** Called outside a transaction. Returns whether search_path has changed since the last call. */

@@ -17,7 +17,8 @@ public final class SimpleQuery extends Exchange {
   private final String sql;
   private final List<Reply> replies = new ArrayList<>();
   private @Nullable Reply current;
-  private boolean empty;
+  private boolean answered;
+  private volatile boolean discarded;
 
   public SimpleQuery(String sql) {
     this.sql = sql;
@@ -25,6 +26,21 @@ public final class SimpleQuery extends Exchange {
 
   public List<Reply> replies() {
     return replies;
+  }
+
+  @Override
+  public void discardRows() {
+    discarded = true;
+    Reply arriving = current;
+    if (arriving != null) {
+      arriving.discard();
+    }
+    for (int i = 0; i < replies.size(); i++) {
+      Reply reply = replies.get(i);
+      if (reply != null) {
+        reply.discard();
+      }
+    }
   }
 
   @Override
@@ -42,20 +58,28 @@ public final class SimpleQuery extends Exchange {
     switch (message) {
       case RowDescription described when current == null ->
           current = new Reply(described.columns(), Reply.ALL_ROWS);
-      case DataRow row when current != null -> current.add(row);
+      case DataRow row when current != null -> {
+        if (discarded) {
+          current.discard();
+        }
+        current.add(row);
+      }
       case CommandComplete complete -> {
         Reply reply = current == null ? new Reply(List.of(), 0) : current;
         reply.completion = complete;
-        replies.add(reply);
+        answered = true;
+        if (!discarded) {
+          replies.add(reply);
+        }
         current = null;
       }
-      case EmptyQueryResponse ignored -> empty = true;
+      case EmptyQueryResponse ignored -> answered = true;
       default -> throw unexpected(message);
     }
   }
 
   @Override
   void ready(TransactionStatus status) {
-    requireComplete(current == null && (empty || !replies.isEmpty()));
+    requireComplete(current == null && answered);
   }
 }

@@ -20,7 +20,14 @@ public final class StatementNames {
   private final AtomicLong count = new AtomicLong();
   private final Queue<Prepared> retired = new ConcurrentLinkedQueue<>();
 
+  final Fence fence = new Fence(nextName(), nextName());
+
   StatementNames() {}
+
+  /** Notes that the server may have dropped every statement. */
+  public void forgetFence() {
+    fence.forget();
+  }
 
   /** Returns a statement that stays on the server from its {@link Describe} until it retires. */
   public Prepared named(String sql, List<Integer> parameterTypes) {

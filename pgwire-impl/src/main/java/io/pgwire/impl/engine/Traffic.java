@@ -2,20 +2,20 @@ package io.pgwire.impl.engine;
 
 import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.engine.Exchange.State;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The exchanges of one connection, from submission to their end: the only state that callers, the
- * writer and the reader share. Every change of an exchange's state happens under its one lock.
+ * The exchanges of one connection, from submission to their end: the only state that callers and
+ * the connection's two threads share. Every change of an exchange's state happens under its one
+ * lock. It does no I/O and starts no thread; {@link Turns} says which thread writes next.
  */
 final class Traffic {
-  private static final int MAX_IN_FLIGHT = 4096;
-
   /** What waits beyond one write of this size can still be withdrawn unsent. */
   private static final int WRITE_SIZE = 64 * 1024;
 
@@ -23,25 +23,25 @@ final class Traffic {
   private static final int MAX_SHARING_A_SYNC = 64;
 
   final Pace pace = new Pace();
-  private final ReentrantLock lock = new ReentrantLock();
-  private final Condition writable = lock.newCondition();
+  final BargingLock lock = new BargingLock();
+  final Turns turns = new Turns(this);
   private final Condition room = lock.newCondition();
-  private final Condition progress = lock.newCondition();
   private final ExchangeList ready = new ExchangeList();
-  private final ExchangeList inFlight = new ExchangeList();
+  private final InFlight inFlight;
   private final Line root = new Line(this, null, null, "the connection");
-  private final int maxInFlight;
+  private final Fence fence;
   private final Runnable startCancelling;
 
   private volatile @Nullable Exchange head;
   private volatile TransactionStatus status = TransactionStatus.IDLE;
   private volatile @Nullable PgException refusal;
-  private boolean dead;
-  private int abandoned;
+  private volatile @Nullable Thread canceller;
   private volatile boolean cancelling;
+  private boolean dead;
 
-  Traffic(boolean pipelines, Runnable startCancelling) {
-    this.maxInFlight = pipelines ? MAX_IN_FLIGHT : 1;
+  Traffic(Pipelining pipelining, Fence fence, Runnable startCancelling) {
+    this.inFlight = new InFlight(pipelining);
+    this.fence = fence;
     this.startCancelling = startCancelling;
   }
 
@@ -62,6 +62,11 @@ final class Traffic {
     return cancelling;
   }
 
+  /** Returns why new exchanges are refused, or null while they are not. */
+  @Nullable PgException refusal() {
+    return refusal;
+  }
+
   /** Releases a line unless it has an inner one, and returns whether it did. */
   boolean releaseIfUnclaimed(Line line) {
     lock.lock();
@@ -73,11 +78,6 @@ final class Traffic {
     } finally {
       lock.unlock();
     }
-  }
-
-  /** Returns why new exchanges are refused, or null while they are not. */
-  @Nullable PgException refusal() {
-    return refusal;
   }
 
   /** Queues an exchange. With no deadline given, it does not wait for room. */
@@ -94,7 +94,7 @@ final class Traffic {
         exchange.end(State.DROPPED, refusal);
         return;
       }
-      Exchange before = ready.isEmpty() ? inFlight.last() : ready.last();
+      Exchange before = ready.isEmpty() ? inFlight.exchanges.last() : ready.last();
       line.route(exchange, ready);
       if (before != null && !ready.isEmpty() && !before.equals(ready.last())) {
         before.followed();
@@ -102,9 +102,8 @@ final class Traffic {
       if (deadline == null) {
         room.signalAll(); // a release changes which list the waiters would join
       }
-      wakeWriter();
     } finally {
-      lock.unlock();
+      turns.unlockAndWake();
     }
   }
 
@@ -113,84 +112,66 @@ final class Traffic {
     return dead || (refusal != null && exchange.expectsAnswer());
   }
 
-  /** Waits for exchanges to write and puts them in flight. Returns false when none will come. */
+  // For Turns, under the lock.
+
+  boolean isDead() {
+    return dead;
+  }
+
+  boolean hasQueued() {
+    return !ready.isEmpty();
+  }
+
+  boolean hasWritable() {
+    Exchange first = ready.first();
+    return first != null && mayWrite(first, false);
+  }
+
+  /** Puts the exchanges for one write in flight, and returns whether there are any. */
   boolean take(List<Exchange> taken) {
-    lock.lock();
-    try {
-      long weight = 0;
-      while (true) {
-        Exchange exchange = ready.first();
-        if (exchange != null && weight < WRITE_SIZE && mayWrite(exchange)) {
-          ready.remove(exchange);
-          if (admit(exchange)) {
-            taken.add(exchange);
-            weight += exchange.weight();
-          }
-          continue;
-        }
-        if (ready.isHalfEmpty()) {
-          room.signalAll();
-        }
-        if (!taken.isEmpty()) {
-          group(taken);
-          return true;
-        }
-        if (dead || (refusal != null && isQuiet())) {
-          return false;
-        }
-        writable.awaitUninterruptibly();
+    boolean wasSilent = inFlight.isEmpty();
+    long weight = 0;
+    for (Exchange exchange;
+        (exchange = ready.first()) != null
+            && weight < WRITE_SIZE
+            && mayWrite(exchange, wasSilent); ) {
+      ready.remove(exchange);
+      if (admit(exchange)) {
+        taken.add(exchange);
+        weight += exchange.weight();
       }
-    } finally {
-      lock.unlock();
     }
+    if (ready.isHalfEmpty()) {
+      room.signalAll();
+    }
+    group(taken);
+    return !taken.isEmpty();
   }
 
-  /** Leaves out the Syncs between neighbours that may share one. */
-  private static void group(List<Exchange> taken) {
-    int size = 1;
-    for (int i = 1; i < taken.size(); i++) {
-      Exchange before = taken.get(i - 1);
-      before.syncless =
-          before.sharesSync() && taken.get(i).sharesSync() && size < MAX_SHARING_A_SYNC;
-      size = before.syncless ? size + 1 : 1;
-    }
-  }
-
-  /** After an error the server skips to the Sync, so the rest of that group has not run. */
-  private void requeueSkipped() {
-    Exchange later = ready.first();
-    for (boolean more = true; more; ) {
-      Exchange skipped = Objects.requireNonNull(inFlight.poll());
-      more = skipped.syncless;
-      skipped.markSkipped();
-      if (skipped.abandoned) {
-        abandoned--;
-        skipped.end(State.DROPPED, null);
-      } else {
-        ready.addBefore(later, skipped);
+  /** Gives back to the pool the calls that wait behind a flight that has stalled. */
+  void returnHeldCalls(long now) {
+    for (Exchange next = pace.isStalled(now) ? ready.first() : null; next != null; ) {
+      Exchange exchange = next;
+      next = exchange.next;
+      if (exchange.sharing != Sharing.NONE) {
+        ready.remove(exchange);
+        exchange.end(State.DROPPED, new PgException(Engine.STALLED, "the connection has stalled"));
       }
     }
   }
 
-  private boolean mayWrite(Exchange exchange) {
-    if (!exchange.expectsAnswer()) {
-      return true;
-    }
-    Exchange last = inFlight.last();
-    if (last == null) {
-      return !cancelling;
-    }
-    // Nothing goes behind an abandoned exchange, so that it will be alone and can be cancelled.
-    return !last.holdsBack
-        && !last.abandoned
-        && !exchange.waitsForSilence()
-        && inFlight.size() < maxInFlight;
+  private boolean mayWrite(Exchange exchange, boolean sameWrite) {
+    return !exchange.expectsAnswer()
+        || (!cancelling && inFlight.mayBeFollowedBy(exchange, sameWrite));
   }
 
   private boolean admit(Exchange exchange) {
     if (!exchange.expectsAnswer()) {
       exchange.end(State.ANSWERED, null);
       return true;
+    } else if (exchange.mayWrite && exchange.deadline.hasPassed()) {
+      withdraw(exchange);
+      return false;
     }
     PgException refused = exchange.block == null ? null : exchange.block.admit(exchange);
     if (refused != null || !exchange.isNeeded(status)) {
@@ -199,11 +180,29 @@ final class Traffic {
     }
     exchange.markSent();
     inFlight.add(exchange);
-    if (inFlight.size() == 1) {
+    if (head == null) {
       head = exchange;
-      pace.started();
     }
+    pace.sent();
     return true;
+  }
+
+  /** Leaves out the Syncs between neighbours that may share one. */
+  private void group(List<Exchange> taken) {
+    int size = 1;
+    for (int i = 1; i < taken.size(); i++) {
+      Exchange before = taken.get(i - 1);
+      Sharing next = taken.get(i).sharing;
+      before.syncless = sharesSync(before.sharing) && sharesSync(next) && size < MAX_SHARING_A_SYNC;
+      if (before.syncless && (before.sharing == Sharing.FENCED || next == Sharing.FENCED)) {
+        before.fence = fence;
+      }
+      size = before.syncless ? size + 1 : 1;
+    }
+  }
+
+  private static boolean sharesSync(Sharing sharing) {
+    return sharing == Sharing.FENCED || sharing == Sharing.SAME_TRANSACTION;
   }
 
   /** Ends the head, which the server has answered in full. */
@@ -213,23 +212,58 @@ final class Traffic {
       if (dead) {
         return;
       }
-      inFlight.remove(exchange);
+      inFlight.poll();
       if (exchange.syncless && exchange.error() != null) {
-        requeueSkipped();
+        requeueSkipped(newStatus);
       }
-      head = inFlight.first();
+      Exchange recovery = exchange.recovery();
+      if (recovery != null) {
+        recovery.block = exchange.block;
+        ready.addBefore(ready.first(), recovery);
+      }
+      head = inFlight.exchanges.first();
       status = newStatus;
-      exchange.slow = pace.answered(head != null);
+      exchange.overrun = pace.answered(head != null);
       if (exchange.block != null) {
         exchange.block.answered(exchange, newStatus);
       }
-      abandoned -= exchange.abandoned ? 1 : 0;
-      exchange.end(State.ANSWERED, null);
+      exchange.endQuietly(State.ANSWERED, doubt(exchange, newStatus));
       cancelIfSafe();
-      progress.signalAll();
-      wakeWriter();
+      if (head == null) {
+        turns.fellSilent();
+      }
     } finally {
-      lock.unlock();
+      turns.unlockAndWake();
+    }
+    exchange.wakeCaller();
+    LockSupport.unpark(canceller);
+  }
+
+  /** A cancel ends the wait for a synchronous standby, and the server then reports success. */
+  private static @Nullable PgException doubt(Exchange exchange, TransactionStatus status) {
+    return exchange.commitInDoubt && exchange.error() == null && status == TransactionStatus.IDLE
+        ? new PgException(
+            "57014",
+            "a cancel reached the commit, which a synchronous standby may not have confirmed")
+        : null;
+  }
+
+  /** After an error the server skips to the Sync, so the rest of that group has not run. */
+  private void requeueSkipped(TransactionStatus newStatus) {
+    fence.forget();
+    Exchange later = ready.first();
+    if (newStatus != TransactionStatus.IDLE) {
+      ready.addBefore(later, new EndTransaction(false)); // the error came inside the fence
+    }
+    for (boolean more = true; more; ) {
+      Exchange skipped = Objects.requireNonNull(inFlight.poll());
+      more = skipped.syncless;
+      skipped.markSkipped();
+      if (skipped.abandoned) {
+        skipped.end(State.DROPPED, null);
+      } else {
+        ready.addBefore(later, skipped);
+      }
     }
   }
 
@@ -237,26 +271,54 @@ final class Traffic {
   void abandon(Exchange exchange) {
     lock.lock();
     try {
-      if (exchange.state() == State.SENT && !exchange.abandoned) {
-        exchange.abandoned = true;
-        abandoned++;
+      if (exchange.state() == State.SENT) {
+        noteGivenUp(exchange);
+        // The statements ahead of an eager COMMIT are its own transaction's, and go down with it.
+        boolean all = exchange instanceof EndTransaction end && end.isEager();
+        for (Exchange sent = all ? head : null; sent != null; sent = sent.next) {
+          inFlight.abandon(sent);
+        }
+        inFlight.abandon(exchange);
         cancelIfSafe();
       } else if (exchange.state() == State.QUEUED && exchange.list != null) {
         exchange.list.remove(exchange);
-        exchange.end(State.DROPPED, null);
+        withdraw(exchange);
         room.signalAll();
-        wakeWriter();
       }
     } finally {
-      lock.unlock();
+      turns.unlockAndWake();
     }
   }
 
-  /** A CancelRequest hits whatever runs, so it is safe only if nobody wants anything in flight. */
+  private static void withdraw(Exchange exchange) {
+    noteGivenUp(exchange);
+    exchange.end(State.DROPPED, null);
+  }
+
+  private static void noteGivenUp(Exchange exchange) {
+    if (exchange.block != null) {
+      exchange.block.givenUp = true;
+    }
+  }
+
   private void cancelIfSafe() {
-    if (abandoned > 0 && abandoned == inFlight.size() && !cancelling) {
+    if (!cancelling && inFlight.areAllAbandoned()) {
       cancelling = true;
       startCancelling.run();
+    }
+  }
+
+  /** Notes that a CancelRequest is about to leave, which may hit any exchange in flight. */
+  void cancelLeaves() {
+    lock.lock();
+    try {
+      for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
+        if (exchange.mayWrite && exchange.hasEffect()) {
+          exchange.commitInDoubt = true;
+        }
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -264,44 +326,44 @@ final class Traffic {
   void cancelled() {
     lock.lock();
     try {
+      canceller = null;
       cancelling = false;
-      wakeWriter();
     } finally {
-      lock.unlock();
+      turns.unlockAndWake();
     }
   }
 
-  /** Waits until {@code exchange} has ended, beside the caller who may be waiting for it too. */
+  /** Has the canceller wait for an exchange, beside the caller who may be waiting for it too. */
   boolean awaitEnd(Exchange exchange, Deadline deadline) {
-    lock.lock();
-    try {
-      while (!exchange.hasEnded() && !deadline.hasPassed()) {
-        deadline.awaitUninterruptibly(progress::await);
-      }
-      return exchange.hasEnded();
-    } finally {
-      lock.unlock();
+    canceller = Thread.currentThread();
+    while (!exchange.hasEnded()
+        && !deadline.hasPassed()
+        && !Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(this, deadline.nanosLeft());
     }
+    return exchange.hasEnded();
   }
 
   /** Refuses new and held exchanges, and lets the others finish. */
   void drain(PgException reason) {
     lock.lock();
     try {
-      if (refusal != null) {
-        return;
+      if (refusal == null) {
+        refusal = reason;
+        root.dropHeld(reason);
+        room.signalAll();
       }
-      refusal = reason;
-      root.dropHeld(reason);
-      room.signalAll();
-      writable.signal();
     } finally {
-      lock.unlock();
+      turns.unlockAndWake();
     }
   }
 
-  /** Ends every exchange. Returns false if the connection was dead already. */
-  boolean fail(PgException cause) {
+  /**
+   * Ends every exchange, and allocates nothing. Returns false if the connection was dead already.
+   *
+   * @param noneRan whether the server is known to have read nothing that is in flight
+   */
+  boolean fail(PgException cause, boolean noneRan) {
     lock.lock();
     try {
       if (dead) {
@@ -310,27 +372,18 @@ final class Traffic {
       drain(cause);
       dead = true;
       head = null;
-      for (Exchange exchange = inFlight.poll(); exchange != null; exchange = inFlight.poll()) {
-        exchange.end(State.LOST, cause);
+      for (Exchange exchange; (exchange = inFlight.poll()) != null; ) {
+        exchange.discardRows();
+        exchange.end(noneRan ? State.DROPPED : State.LOST, cause);
       }
-      for (Exchange exchange = ready.poll(); exchange != null; exchange = ready.poll()) {
+      for (Exchange exchange; (exchange = ready.poll()) != null; ) {
         exchange.end(State.DROPPED, cause);
       }
-      progress.signalAll();
-      writable.signal();
       return true;
     } finally {
       lock.unlock();
-    }
-  }
-
-  private boolean isQuiet() {
-    return ready.isEmpty() && inFlight.isEmpty();
-  }
-
-  private void wakeWriter() {
-    if (!ready.isEmpty() || refusal != null) {
-      writable.signal();
+      turns.wakeBoth();
+      LockSupport.unpark(canceller);
     }
   }
 }

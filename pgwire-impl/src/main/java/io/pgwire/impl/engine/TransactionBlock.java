@@ -3,21 +3,32 @@ package io.pgwire.impl.engine;
 import io.pgwire.PgException;
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a transaction's exchanges inside it. The first one to be written carries the BEGIN, the
- * others wait until that has worked, and none follows the end. Changed under the Traffic's lock.
+ * Keeps a transaction's exchanges inside it. The first one to be written carries the BEGIN. Those
+ * that follow before it is answered carry a check that it has worked, and none follows the end.
+ * Changed under the Traffic's lock.
  */
 public final class TransactionBlock {
   private enum Phase {
     NEW,
+    BEGINNING,
     OPEN,
-    NEVER_OPENED,
-    ENDED
+    NEVER_OPENED
   }
 
+  /** Fails outside a transaction block, where the statement after it would commit by itself. */
+  private static final List<String> CHECK =
+      List.of("SAVEPOINT pgwire_begun", "RELEASE pgwire_begun");
+
+  private boolean ended;
   private final String begin;
+
+  /** Whether a caller has stopped waiting for a statement, of which the server may know nothing. */
+  boolean givenUp;
+
   private volatile Phase phase = Phase.NEW;
   private volatile @Nullable ServerMessage firstError;
 
@@ -34,7 +45,7 @@ public final class TransactionBlock {
 
   /** Whether the BEGIN has been answered. Only an {@link ExtendedExchange} can carry it. */
   public boolean hasBegun() {
-    return phase != Phase.NEW;
+    return phase == Phase.OPEN || phase == Phase.NEVER_OPENED;
   }
 
   /** Returns the error that failed the transaction, unless a savepoint has undone it. */
@@ -44,23 +55,28 @@ public final class TransactionBlock {
 
   /** Returns why the exchange must not be sent, or null if it may. */
   @Nullable PgException admit(Exchange exchange) {
-    if (exchange instanceof EndTransaction) {
-      phase = Phase.ENDED;
+    if (exchange instanceof EndTransaction end) {
+      if (end.isEager() && givenUp) {
+        return new PgException("25P02", "an earlier call of the transaction was given up");
+      }
+      ended = true;
       return null;
+    } else if (ended) {
+      return new PgException("25000", "the transaction has already ended");
     }
     return switch (phase) {
       case OPEN -> null;
-      case NEW -> {
-        ((ExtendedExchange) exchange).carry(begin);
+      case NEW, BEGINNING -> {
+        ((ExtendedExchange) exchange).carry(phase == Phase.NEW ? List.of(begin) : CHECK);
+        phase = Phase.BEGINNING;
         yield null;
       }
-      case NEVER_OPENED -> new PgException("25P02", "the transaction failed to begin; close it");
-      case ENDED -> new PgException("25000", "the transaction has already ended");
+      case NEVER_OPENED -> failedToBegin();
     };
   }
 
   void answered(Exchange exchange, TransactionStatus status) {
-    if (phase == Phase.NEW) {
+    if (phase == Phase.BEGINNING) {
       phase = status == TransactionStatus.IDLE ? Phase.NEVER_OPENED : Phase.OPEN;
     }
     if (status == TransactionStatus.ACTIVE) {
@@ -68,5 +84,9 @@ public final class TransactionBlock {
     } else if (firstError == null) {
       firstError = exchange.error();
     }
+  }
+
+  public static PgException failedToBegin() {
+    return new PgException("25P02", "the transaction failed to begin; close it");
   }
 }

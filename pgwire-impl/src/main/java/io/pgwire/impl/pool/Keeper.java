@@ -23,14 +23,22 @@ final class Keeper implements Runnable {
   public void run() {
     long rest = LONGEST_REST.toNanos();
     for (Duration limit :
-        List.of(limits.idleTime(), limits.lifetime(), limits.healthCheckPeriod())) {
+        List.of(
+            limits.idleTime(),
+            limits.lifetime(),
+            limits.healthCheckPeriod(),
+            limits.leakThreshold())) {
       rest = limit.isZero() ? rest : Math.min(rest, limit.toNanos() / 10);
     }
     while (!Thread.currentThread().isInterrupted()) {
       long shortest = WHILE_CALLERS_WAIT.toNanos();
       LockSupport.parkNanos(this, router.waiting() > 0 ? shortest : Math.max(shortest, rest));
-      inspect();
-      router.dispatch();
+      try {
+        inspect();
+        router.dispatch();
+      } catch (OutOfMemoryError full) {
+        // Whoever filled the heap is failing too, and the pool must outlive that.
+      }
     }
   }
 
@@ -38,6 +46,7 @@ final class Keeper implements Runnable {
     long now = System.nanoTime();
     long staying = router.roster.all().stream().filter(m -> !m.usage.isRetired()).count();
     for (Member member : router.roster.all().reversed()) {
+      reportIfHeldTooLong(member, now);
       if (member.usage.isRetired()) {
         continue;
       }
@@ -51,7 +60,7 @@ final class Keeper implements Runnable {
           && exceeds(Math.min(unused, now - member.lastChecked), limits.healthCheckPeriod())
           && member.usage.tryLease()) {
         member.lease = new Member.Lease("a health check");
-        Pool.startThread("check", () -> check(member));
+        member.link.settings().threads().start("pool-check", () -> check(member));
       }
     }
   }
@@ -61,6 +70,21 @@ final class Keeper implements Runnable {
     member.link.ping(Deadline.after(limits.healthCheckTimeout()));
     member.lastChecked = System.nanoTime();
     member.free();
+  }
+
+  private void reportIfHeldTooLong(Member member, long now) {
+    Member.Lease lease = member.lease;
+    if (lease.origin() != null
+        && !lease.equals(member.reportedLease)
+        && exceeds(now - lease.since(), limits.leakThreshold())) {
+      member.reportedLease = lease;
+      System.getLogger("io.pgwire")
+          .log(
+              System.Logger.Level.WARNING,
+              "%s has held a connection for longer than pool_leak_threshold; %s"
+                  .formatted(lease.purpose(), member.link.describeLastSql()),
+              lease.origin());
+    }
   }
 
   private static boolean exceeds(long nanos, Duration limit) {

@@ -88,7 +88,7 @@ final class Listening {
     lock.lock();
     try {
       if (thread == null && !closed) {
-        thread = Pool.startThread("listen", this::keepListening);
+        thread = pool.threads().start("pool-listen", this::keepListening);
       }
       while (!closed) {
         Attempt attempt = current;

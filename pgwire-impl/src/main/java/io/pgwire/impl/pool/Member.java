@@ -14,12 +14,20 @@ import org.jspecify.annotations.Nullable;
 
 /** One connection of a pool. */
 final class Member implements Engine.Listener, Session.Host {
-  /** Why a member is leased, for errors, and to whom if that is no thread of the pool's. */
-  record Lease(String purpose, @Nullable Thread caller, long since) {
+  /**
+   * Why a member is leased, for errors, and to whom if that is no thread of the pool's.
+   *
+   * @param origin where a handle was opened, if pool_leak_threshold asks for that
+   */
+  record Lease(String purpose, @Nullable Thread caller, long since, @Nullable Throwable origin) {
+    static final String CALL = "a call";
+
     Lease(String purpose) {
-      this(purpose, null, System.nanoTime());
+      this(purpose, null, System.nanoTime(), null);
     }
   }
+
+  private static final Lease HANDED_ON = new Lease("a caller");
 
   final Usage usage = new Usage();
   final Link link;
@@ -30,9 +38,12 @@ final class Member implements Engine.Listener, Session.Host {
   private volatile Role role;
 
   volatile Lease lease = new Lease("its set-up");
+
+  /** The last lease that the keeper has logged as held too long. */
+  @Nullable Lease reportedLease;
+
   volatile long lastUsed = System.nanoTime();
   volatile long lastChecked = lastUsed;
-  volatile boolean lastUseWasShared;
 
   Member(Pool pool, Backend backend) {
     this.pool = pool;
@@ -63,44 +74,48 @@ final class Member implements Engine.Listener, Session.Host {
     return user == null ? lease.caller() : user;
   }
 
-  boolean isStalled(long now) {
-    return link.engine().pace().isStalled(now);
+  boolean isLate(long now) {
+    return link.engine().pace().isLate(now);
   }
 
-  /** A call has ended. A call that is known to be slow has the member leased, and others share. */
+  /** Whether single calls are running here, as opposed to a transaction or another handle. */
+  int calls() {
+    return usage.isLeased() && lease.purpose().equals(Lease.CALL) ? 1 : usage.calls();
+  }
+
+  /** A call has ended, whether it had the member leased or shared it. */
   @Override
   public void left() {
     if (usage.isLeased()) {
       release();
-    } else {
-      boolean last = usage.unshare();
-      if (last) {
-        lastUsed = System.nanoTime();
-        lastUseWasShared = true;
-      }
-      pool.router.changed(this, last);
+      return;
     }
+    int others = usage.unshare();
+    if (others == 0) {
+      lastUsed = System.nanoTime();
+    }
+    pool.router.changed(this, others);
   }
 
   /** Ends a user's lease. The session is reset first if the user may have changed it. */
   void release() {
     lastUsed = System.nanoTime();
-    lastUseWasShared = false;
+
     if (!link.isDirty() || usage.isRetired()) {
       free();
       return;
     }
     lease = new Lease("a reset");
     // On a thread of its own, so that it happens even if the user's is interrupted.
-    Thread reset = Pool.startThread("reset", this::reset);
+    Thread reset = link.settings().threads().start("pool-reset", this::reset);
     Deadline.after(link.settings().closeTimeout()).join(reset);
   }
 
   /** Ends any lease. */
   void free() {
-    lease = new Lease("a caller");
+    lease = HANDED_ON;
     usage.unlease();
-    pool.router.changed(this, true);
+    pool.router.changed(this, 0);
   }
 
   private void reset() {

@@ -2,6 +2,7 @@ package io.pgwire.impl.pool;
 
 import io.pgwire.impl.client.Backoff;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.IoThreads;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * pauses. Its state changes only under the router's lock.
  */
 final class Opener {
+  private final IoThreads kind;
   private final Runnable attempt;
   private final Set<Thread> threads = ConcurrentHashMap.newKeySet();
   private int opening;
@@ -21,7 +23,8 @@ final class Opener {
   private volatile long failed;
 
   /** Takes the work of one attempt, which must lead to {@link #finished}. */
-  Opener(Runnable attempt) {
+  Opener(IoThreads kind, Runnable attempt) {
+    this.kind = kind;
     this.attempt = attempt;
   }
 
@@ -29,9 +32,10 @@ final class Opener {
   int open(int wanted) {
     int allowed = !isFailing() ? wanted : pause.hasPassed() ? Math.min(wanted, 1) : 0;
     while (opening < allowed) {
-      opening++;
       threads.removeIf(thread -> !thread.isAlive());
-      threads.add(Pool.startThread("open", attempt));
+      Thread thread = kind.start("pool-open", attempt);
+      opening++;
+      threads.add(thread);
     }
     return isFailing() ? 0 : opening;
   }

@@ -23,7 +23,11 @@ import io.pgwire.impl.client.Session;
 import io.pgwire.impl.client.Settings;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Engine;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.IoThreads;
+import io.pgwire.impl.engine.Pipelining;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.lang.System.Logger.Level;
@@ -36,14 +40,13 @@ import org.jspecify.annotations.Nullable;
 
 /** The pool as users see it, and the wiring of its parts. */
 public final class Pool extends Client implements PgPool {
-  /** How many dead connections one unsent call may meet before its caller hears of it. */
-  private static final int MAX_ATTEMPTS = 3;
-
   final PoolSettings limits;
   private final Connector connector;
   final Router router;
   private final PgConfig config;
-  private final Opener opener = new Opener(this::openInBackground);
+  private final Opener opener = new Opener(settings.threads(), this::openInBackground);
+  final TrackRecords trackRecords = new TrackRecords();
+  private final PoolSettings.Pipelined pipelined;
   private final Thread keeper;
   private final Listening listening;
   private final Permits asyncCalls = new Permits();
@@ -55,8 +58,9 @@ public final class Pool extends Client implements PgPool {
     this.config = config;
     this.limits = PoolSettings.of(config);
     this.connector = new Connector(limits.forConnections(config));
-    this.router = new Router(limits, opener, settings.observers(), this::wakeKeeper);
-    this.keeper = thread("keeper", new Keeper(router, limits));
+    this.router = new Router(limits, opener, settings, this::wakeKeeper);
+    this.pipelined = settings.pipelines() ? limits.pipelined() : PoolSettings.Pipelined.OFF;
+    this.keeper = threads().unstarted("pool-keeper", new Keeper(router, limits));
     this.listening = new Listening(this, new Channels(settings));
   }
 
@@ -77,37 +81,85 @@ public final class Pool extends Client implements PgPool {
 
   @Override
   protected void run(Call call) {
-    for (int attempt = 1; ; attempt++) {
-      boolean knownSlow = router.slow.contains(call.key());
-      Member member =
-          knownSlow ? router.leaseForSlow(call.key(), call.deadline) : router.share(call.deadline);
-      try {
-        call.run(member.session);
-        return;
-      } catch (PgNotSentException notSent) {
-        if (member.link.engine().isOpen() || attempt == MAX_ATTEMPTS) {
-          throw notSent;
-        }
+    String text = call.text();
+    TrackRecords.TrackRecord known =
+        text == null || pipelined == PoolSettings.Pipelined.OFF ? null : trackRecords.find(text);
+    Router.Need need = need(call, known);
+    Member member = router.acquire(need, call.caller, call.deadline);
+    try {
+      if (member.usage.isLeased()) {
+        member.lease =
+            new Member.Lease(Member.Lease.CALL, Thread.currentThread(), System.nanoTime(), null);
+        call.share(Exchange.Sharing.NONE);
+      } else {
+        call.share(need == Router.Need.READ ? readSharing(call) : Exchange.Sharing.OWN_SYNC);
+      }
+      call.run(member.session);
+      learn(call, known, member);
+    } catch (PgException failure) {
+      learn(call, known, null);
+      if (!member.link.engine().isOpen()) {
         member.usage.retire();
-      } finally {
-        member.left();
-        if (call.wasSent()) {
-          learnSpeed(call, knownSlow);
-        }
+      }
+      throw failure;
+    } finally {
+      member.left();
+    }
+  }
+
+  /** A write with a timeout needs an idle connection, or it could start after its deadline. */
+  private Router.Need need(Call call, TrackRecords.@Nullable TrackRecord known) {
+    if (known != null && known.isTrustedRead()) {
+      return Router.Need.READ;
+    }
+    return pipelined == PoolSettings.Pipelined.ALL
+            && known != null
+            && !known.isSlowOrUtility()
+            && !call.deadline.isSet()
+        ? Router.Need.ANY_PLACE
+        : Router.Need.LEASE;
+  }
+
+  private Exchange.Sharing readSharing(Call call) {
+    return limits.sharedReads() && !call.deadline.isSet()
+        ? Exchange.Sharing.SAME_TRANSACTION
+        : Exchange.Sharing.FENCED;
+  }
+
+  /** Adds a run to its statement's record. The member, if given, may be asked about functions. */
+  private void learn(Call call, TrackRecords.@Nullable TrackRecord known, @Nullable Member member) {
+    Sql sql =
+        call.text() == null || pipelined == PoolSettings.Pipelined.OFF ? null : call.sentSql();
+    if (sql == null || (pipelined == PoolSettings.Pipelined.READS && !sql.onlyReads())) {
+      return;
+    }
+    TrackRecords.TrackRecord track = known == null ? trackRecords.start(sql) : known;
+    track.add(call.overrun());
+    if (member != null && track.awaitsVetting()) {
+      try {
+        track.vet(
+            names ->
+                !limits.sharedReads()
+                    && member.link.hasVolatileFunction(member.session, names, call.deadline));
+      } catch (PgException unanswered) {
+        // The call itself has succeeded.
       }
     }
   }
 
-  private void learnSpeed(Call call, boolean knownSlow) {
-    boolean slow = call.judgeSpeed() || (knownSlow && call.ranSlowly());
-    if (slow != knownSlow) {
-      router.record(call.key(), slow);
-    }
+  /**
+   * Every connection may have died at once, and a call that was held back may go round for ever.
+   */
+  @Override
+  protected boolean mayResend(PgNotSentException failure, int attempt) {
+    String state = failure.sqlState();
+    boolean lost = state.startsWith("08") || state.startsWith("57P");
+    return state.equals(Engine.STALLED) || (lost && !closed.get() && attempt <= limits.max() + 1);
   }
 
   @Override
   protected Session enter(Deadline deadline) {
-    return router.share(deadline).session;
+    return lease(Member.Lease.CALL, deadline).session;
   }
 
   @Override
@@ -120,7 +172,7 @@ public final class Pool extends Client implements PgPool {
     if (closed.get()) {
       call.fail(closedError());
     } else {
-      call.startUnordered(asyncCalls, this::run);
+      call.startUnordered(asyncCalls, this::runResending);
     }
   }
 
@@ -141,9 +193,22 @@ public final class Pool extends Client implements PgPool {
         member -> Connection.lend(member.session, deadline, member::release));
   }
 
+  private Member lease(String purpose, Deadline deadline) {
+    Thread caller = Thread.currentThread();
+    Member member = router.acquire(Router.Need.LEASE, caller, deadline);
+    boolean watched = limits.leakThreshold().isPositive() && !purpose.equals(Member.Lease.CALL);
+    member.lease =
+        new Member.Lease(
+            purpose,
+            caller,
+            System.nanoTime(),
+            watched ? new Throwable("it was opened here") : null);
+    return member;
+  }
+
   private <T> T leased(String purpose, Deadline deadline, Function<Member, T> handle) {
     for (int attempt = 1; ; attempt++) {
-      Member member = router.lease(purpose, deadline);
+      Member member = lease(purpose, deadline);
       try {
         return handle.apply(member);
       } catch (RuntimeException | Error failure) {
@@ -152,7 +217,7 @@ public final class Pool extends Client implements PgPool {
           member.usage.retire();
         }
         member.release();
-        if (!dead || attempt == MAX_ATTEMPTS) {
+        if (!dead || attempt > limits.max()) {
           throw failure;
         }
       }
@@ -186,7 +251,7 @@ public final class Pool extends Client implements PgPool {
       }
     }
     router.roster.all().stream()
-        .map(member -> startThread("close", () -> member.link.engine().close(deadline)))
+        .map(member -> threads().start("pool-close", () -> member.link.engine().close(deadline)))
         .toList()
         .forEach(Deadline.NONE::join);
     if (keeper.isAlive()) {
@@ -252,7 +317,7 @@ public final class Pool extends Client implements PgPool {
           null);
     }
     if (limits.sharedReads()) {
-      member.link.shareReads(member.session, deadline());
+      member.link.requireReadOnly(member.session, deadline());
     }
     member.link.markClean();
   }
@@ -262,7 +327,7 @@ public final class Pool extends Client implements PgPool {
   }
 
   Link link(Backend backend, Engine.Listener owner) {
-    return new Link(backend, settings, schema, owner);
+    return new Link(backend, settings, schema, Pipelining.IN_FLIGHTS, owner);
   }
 
   Role role(Map<String, String> parameters) {
@@ -282,17 +347,8 @@ public final class Pool extends Client implements PgPool {
     return Failures.notSent(new PgException("08003", "the pool is closed"));
   }
 
-  static Thread startThread(String role, Runnable work) {
-    Thread thread = thread(role, work);
-    thread.start();
-    return thread;
-  }
-
-  private static Thread thread(String role, Runnable work) {
-    return Thread.ofVirtual()
-        .name("pgwire-pool-" + role)
-        .inheritInheritableThreadLocals(false)
-        .unstarted(work);
+  IoThreads threads() {
+    return settings.threads();
   }
 
   static void log(String message, Throwable cause) {

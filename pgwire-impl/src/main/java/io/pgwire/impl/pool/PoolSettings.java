@@ -4,6 +4,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgException;
 import io.pgwire.impl.startup.Options;
 import java.time.Duration;
+import java.util.Locale;
 
 /** The options of a pool. A duration of zero means no limit. */
 record PoolSettings(
@@ -15,7 +16,15 @@ record PoolSettings(
     Duration lifetime,
     Duration healthCheckPeriod,
     Duration healthCheckTimeout,
+    Duration leakThreshold,
+    Pipelined pipelined,
     boolean sharedReads) {
+  /** The values of pool_pipelining. */
+  enum Pipelined {
+    OFF,
+    READS,
+    ALL
+  }
 
   static PoolSettings of(PgConfig config) {
     Options options = new Options(config);
@@ -34,6 +43,8 @@ record PoolSettings(
         options.duration("pool_max_conn_lifetime"),
         options.duration("pool_health_check_period"),
         options.duration("pool_health_check_timeout"),
+        options.duration("pool_leak_threshold"),
+        Pipelined.valueOf(String.valueOf(options.text("pool_pipelining")).toUpperCase(Locale.ROOT)),
         options.flag("pool_shared_reads"));
   }
 

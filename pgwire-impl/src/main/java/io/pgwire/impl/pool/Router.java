@@ -6,107 +6,101 @@ import io.pgwire.PgObserver;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.impl.client.Failures;
 import io.pgwire.impl.client.Observers;
+import io.pgwire.impl.client.Settings;
+import io.pgwire.impl.engine.BargingLock;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.pool.WaitQueue.Waiter;
 import java.time.Duration;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.SequencedSet;
 import java.util.Set;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.concurrent.locks.ReentrantLock;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Gives members to callers. Only those who must wait take the lock.
  *
- * <p>Calls and leases wait in two queues, and take turns: a member that comes free first serves all
- * waiting calls, in one pipelined burst, and is then drained for the oldest lease.
+ * <p>Callers are served in order of arrival, with two exceptions. A caller who holds a connection
+ * already goes first, since others may be waiting for its locks. And a call that shares a member
+ * takes the other waiting calls of that kind along.
  */
 final class Router {
-  private static final class Waiter {
-    final Thread thread = Thread.currentThread();
-    final CountDownLatch served = new CountDownLatch(1);
-    final @Nullable String slowSql;
-    volatile @Nullable Member member;
-
-    Waiter(@Nullable String slowSql) {
-      this.slowSql = slowSql;
-    }
+  /** What a caller needs. */
+  enum Need {
+    /** A connection to itself. */
+    LEASE,
+    /** A place among other trusted reads. */
+    READ,
+    /** An idle connection if one can be had or opened, and else a place among others. */
+    ANY_PLACE
   }
 
   /** Time for a handle that its thread has passed on to be picked up by another. */
   private static final Duration HANDOVER = Duration.ofMillis(250);
 
-  final Roster roster;
-  final SlowStatements slow = new SlowStatements();
+  final Roster roster = new Roster();
   final LongAdder timeouts = new LongAdder();
   private final PoolSettings limits;
   private final Opener opener;
-  private final Observers observers;
+  private final Settings settings;
   private final Runnable onFirstWaiter;
+  private final BargingLock lock = new BargingLock();
+  private final WaitQueue holders = new WaitQueue();
+  private final WaitQueue leases = new WaitQueue();
+  private final WaitQueue sharers = new WaitQueue();
+  private long tickets;
 
-  private final ReentrantLock lock = new ReentrantLock();
-  private final SequencedSet<Waiter> calls = new LinkedHashSet<>();
-  private final SequencedSet<Waiter> leases = new LinkedHashSet<>();
-  private volatile int waitingCalls;
-  private volatile int waitingLeases;
-  private volatile boolean mayPipeline;
+  private volatile int waiting;
+  private volatile boolean mayGrow = true;
   private volatile boolean closed;
 
-  Router(PoolSettings limits, Opener opener, Observers observers, Runnable onFirstWaiter) {
-    this.roster = new Roster(limits.max());
+  Router(PoolSettings limits, Opener opener, Settings settings, Runnable onFirstWaiter) {
     this.limits = limits;
     this.opener = opener;
-    this.observers = observers;
+    this.settings = settings;
     this.onFirstWaiter = onFirstWaiter;
   }
 
-  /** Returns a member for one call, which ends with {@link Member#left}. */
-  Member share(Deadline deadline) {
-    Member member = roster.share(mayPipeline);
-    return member == null ? await(calls, new Waiter(null), deadline) : member;
-  }
-
-  /** Returns a member that the caller has alone until {@link Member#release}. */
-  Member lease(String purpose, Deadline deadline) {
-    return lease(purpose, null, deadline);
-  }
-
-  /** Returns a member for a statement that is known to be slow: alone, while that is still so. */
-  Member leaseForSlow(String sql, Deadline deadline) {
-    return lease("a slow statement", sql, deadline);
-  }
-
-  /** Records a statement's speed. Callers who wait to run it alone need not, once it is quick. */
-  void record(String sql, boolean isSlow) {
-    slow.record(sql, isSlow);
-    if (!isSlow && waitingLeases > 0) {
-      update(() -> leases.removeIf(waiter -> sql.equals(waiter.slowSql) && calls.add(waiter)));
+  /**
+   * Returns a member that is leased or shared, as its usage tells; a holder always gets a lease.
+   *
+   * @param caller the thread on whose behalf this one asks
+   */
+  Member acquire(Need wanted, Thread caller, Deadline deadline) {
+    Need need = wanted != Need.LEASE && roster.isHolder(caller) ? Need.LEASE : wanted;
+    Member member = waiting == 0 ? find(need, !mayGrow) : null;
+    if (member != null) {
+      return member;
     }
+    Observers observers = settings.observers();
+    return observers.areActive()
+        ? observers.observe(
+            PgObserver::poolWait, () -> await(need, caller, deadline), served -> Observers.NO_ROWS)
+        : await(need, caller, deadline);
   }
 
-  private Member lease(String purpose, @Nullable String slowSql, Deadline deadline) {
-    Member idle = waiting() == 0 ? roster.lease() : null;
-    Member member = idle == null ? await(leases, new Waiter(slowSql), deadline) : idle;
-    if (member.usage.isLeased()) {
-      member.lease = new Member.Lease(purpose, Thread.currentThread(), System.nanoTime());
+  private @Nullable Member find(Need need, boolean evenIfBusy) {
+    if (need == Need.LEASE) {
+      return roster.lease();
     }
-    return member;
+    Member quiet = roster.shareQuiet(need == Need.READ);
+    return quiet == null && evenIfBusy ? roster.shareBusy() : quiet;
   }
 
   int waiting() {
-    return waitingCalls + waitingLeases;
+    return waiting;
   }
 
   /**
    * Called after a member has lost a user. A waiter is counted before it looks for a member, and a
-   * member is freed before this looks for waiters, so one of the two sees the other.
+   * member is freed before this looks for waiters, so one of the two sees the other. Waiting calls
+   * are let in by the half load, so that most calls end without the lock.
    */
-  void changed(Member member, boolean unused) {
-    if (waitingCalls > 0 || (unused && (waitingLeases > 0 || member.usage.isRetired()))) {
+  void changed(Member member, int callsLeft) {
+    if (callsLeft == 0
+        ? waiting > 0 || member.usage.isRetired()
+        : callsLeft == Usage.MAX_CALLS / 2 && waiting > 0) {
       dispatch();
     }
   }
@@ -143,45 +137,69 @@ final class Router {
     lock.lock();
     try {
       change.run();
-      count();
-      closeRetired();
-      if (closed) {
-        Stream.concat(calls.stream(), leases.stream()).forEach(waiter -> waiter.served.countDown());
-        calls.clear();
-        leases.clear();
-      } else {
-        serve();
-      }
-      count();
+      settle();
     } finally {
       lock.unlock();
     }
   }
 
-  private void serve() {
-    while (!leases.isEmpty() && grant(leases, roster.leaseDrained())) {}
-    while (!calls.isEmpty() && grant(calls, roster.share(false))) {}
-    while (!leases.isEmpty() && grant(leases, roster.lease())) {}
-
-    int size = roster.size();
-    int wanted = Math.max(calls.size() + leases.size(), limits.min() - size);
-    int coming = opener.open(Math.min(wanted, limits.max() - size));
-    mayPipeline = size + coming >= limits.max() || opener.isFailing();
-
-    // Those for whom a connection is being opened wait for it, and the rest make do.
-    int spare = Math.max(0, coming - leases.size());
-    while (calls.size() > spare && grant(calls, roster.share(true))) {}
-    roster.drain(leases.size() - coming);
-    while (!leases.isEmpty() && grant(leases, roster.leaseDrained())) {}
+  private void settle() {
+    count();
+    closeRetired();
+    if (closed) {
+      forEachWaiter(waiter -> waiter.end(null));
+    } else {
+      serve(false);
+      int size = roster.size();
+      int wanted = Math.max(holders.size() + leases.size() + sharers.size(), limits.min() - size);
+      int coming = opener.open(Math.min(wanted, limits.max() - size));
+      mayGrow = size < limits.max() && !opener.isFailing();
+      serve(coming == 0);
+      if (coming > 0) {
+        serveReads();
+      }
+    }
+    count();
   }
 
-  private static boolean grant(SequencedSet<Waiter> queue, @Nullable Member member) {
-    if (member != null) {
-      Waiter waiter = queue.removeFirst();
-      waiter.member = member;
-      waiter.served.countDown();
+  private void serve(boolean evenIfBusy) {
+    for (Waiter waiter; (waiter = next()) != null; ) {
+      Member member = find(waiter.need, evenIfBusy);
+      if (member == null) {
+        return; // nobody passes, so the shared members run empty for a lease
+      }
+      waiter.end(member);
+      if (waiter.need == Need.READ) {
+        takeAlong(member);
+      }
     }
-    return member != null;
+  }
+
+  /** A quick read is sooner answered on a busy connection than a new one is opened. */
+  private void serveReads() {
+    for (Waiter waiter; (waiter = next()) != null && waiter.need == Need.READ; ) {
+      Member member = roster.shareBusy();
+      if (member == null) {
+        return;
+      }
+      waiter.end(member);
+    }
+  }
+
+  private void takeAlong(Member member) {
+    for (Waiter other;
+        (other = sharers.first()) != null && other.need == Need.READ && member.usage.tryShare(); ) {
+      other.end(member);
+    }
+  }
+
+  private @Nullable Waiter next() {
+    Waiter lease = leases.first();
+    Waiter sharer = sharers.first();
+    if (holders.size() > 0) {
+      return holders.first();
+    }
+    return lease == null || (sharer != null && sharer.ticket < lease.ticket) ? sharer : lease;
   }
 
   private void closeRetired() {
@@ -191,29 +209,34 @@ final class Router {
       }
       if (member.usage.tryTakeRetired()) {
         member.lease = new Member.Lease("closing");
-        Pool.startThread("close", member.link::close);
+        settings.threads().start("pool-close", member.link::close);
       }
     }
   }
 
   private void count() {
-    waitingCalls = calls.size();
-    waitingLeases = leases.size();
+    int count = holders.size() + leases.size() + sharers.size();
+    if (count != waiting) {
+      waiting = count;
+    }
   }
 
-  private Member await(SequencedSet<Waiter> queue, Waiter waiter, Deadline deadline) {
-    return observers.observe(
-        PgObserver::poolWait, () -> waitIn(queue, waiter, deadline), member -> Observers.NO_ROWS);
+  private void forEachWaiter(Consumer<Waiter> action) {
+    holders.forEach(action);
+    leases.forEach(action);
+    sharers.forEach(action);
   }
 
-  private Member waitIn(SequencedSet<Waiter> queue, Waiter waiter, Deadline deadline) {
+  private Member await(Need need, Thread caller, Deadline deadline) {
     Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
-    enqueue(queue, waiter);
-    if (isHolder(waiter.thread)) {
+    Waiter waiter = new Waiter(need);
+    boolean holder = need == Need.LEASE && roster.isHolder(caller);
+    enqueue(holder ? holders : need == Need.LEASE ? leases : sharers, waiter);
+    if (holder) {
       watchForDeadlock(waiter, limit);
     }
-    if (!limit.await(waiter.served::await)) {
-      withdraw(waiter);
+    if (!limit.await(waiter)) {
+      update(() -> waiter.end(null));
     }
     Member member = waiter.member;
     if (member != null) {
@@ -228,16 +251,17 @@ final class Router {
         "no connection came free within " + limit + ": " + describe(), false, opener.failure());
   }
 
-  private void enqueue(SequencedSet<Waiter> queue, Waiter waiter) {
+  private void enqueue(WaitQueue queue, Waiter waiter) {
     lock.lock();
     try {
-      boolean quickNow = waiter.slowSql != null && !slow.contains(waiter.slowSql);
-      update(() -> (quickNow ? calls : queue).add(waiter));
-      if (waiter.served.getCount() > 0 && waiting() > limits.maxWaiters() + opener.opening()) {
-        withdraw(waiter);
+      waiter.ticket = tickets++;
+      queue.add(waiter);
+      settle();
+      if (waiter.isQueued() && waiting > limits.maxWaiters() + opener.opening()) {
+        update(() -> waiter.end(null));
         throw tooManyWaiters();
       }
-      if (waiting() == 1) {
+      if (waiting == 1) {
         onFirstWaiter.run();
       }
     } finally {
@@ -245,32 +269,15 @@ final class Router {
     }
   }
 
-  private void withdraw(Waiter waiter) {
-    update(
-        () -> {
-          calls.remove(waiter);
-          leases.remove(waiter);
-        });
-  }
-
-  private boolean isHolder(Thread thread) {
-    for (Member member : roster.all()) {
-      if (thread.equals(member.holder())) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   /** Throws once every member is held by a thread that waits here, like this one. */
   private void watchForDeadlock(Waiter waiter, Deadline limit) {
-    while (!Deadline.after(HANDOVER).earlier(limit).await(waiter.served::await)
+    while (!Deadline.after(HANDOVER).earlier(limit).await(waiter)
         && !limit.hasPassed()
         && !waiter.thread.isInterrupted()) {
       lock.lock();
       try {
-        if (waiter.served.getCount() > 0 && allHoldersAreWaiting()) {
-          withdraw(waiter);
+        if (waiter.isQueued() && allHoldersAreWaiting()) {
+          update(() -> waiter.end(null));
           throw deadlock();
         }
       } finally {
@@ -280,11 +287,11 @@ final class Router {
   }
 
   private boolean allHoldersAreWaiting() {
-    Set<Thread> waiting = new HashSet<>();
-    Stream.concat(calls.stream(), leases.stream()).forEach(waiter -> waiting.add(waiter.thread));
+    Set<Thread> threads = new HashSet<>();
+    forEachWaiter(waiter -> threads.add(waiter.thread));
     List<Member> members = roster.all();
     return members.size() >= limits.max()
-        && members.stream().allMatch(member -> waiting.contains(member.holder()));
+        && members.stream().allMatch(member -> threads.contains(member.holder()));
   }
 
   private PgException tooManyWaiters() {

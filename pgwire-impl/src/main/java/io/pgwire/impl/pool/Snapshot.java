@@ -28,8 +28,8 @@ record Snapshot(
     int exclusive = 0;
     int calls = 0;
     for (Member member : members) {
-      int running = member.usage.calls();
-      if (member.usage.isLeased()) {
+      int running = member.calls();
+      if (member.usage.isLeased() && running == 0) {
         exclusive++;
       } else if (running > 0 || !member.isQuiet()) {
         shared++;
@@ -68,7 +68,7 @@ record Snapshot(
     if (!member.usage.isLeased()) {
       return backend
           + (member.usage.calls() + " pipelined calls")
-          + (member.isStalled(now) ? ", and the server is slow to answer" : "");
+          + (member.isLate(now) ? ", and the server is slow to answer" : "");
     }
     Member.Lease lease = member.lease;
     Thread holder = member.holder();

@@ -4,83 +4,63 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** Who may use a connection, in one word that callers change without a lock. */
 final class Usage {
-  /** As many calls as the engine keeps in flight. */
-  private static final int MAX_CALLS = 4096;
+  /** The most calls that share a connection, and so the most that one stall can hold up. */
+  static final int MAX_CALLS = 48;
 
   private static final int CALLS = 0xffff;
 
   /** One user has it alone. */
   private static final int LEASED = 1 << 16;
 
-  /** It takes no new calls, so that it can be leased. */
-  private static final int DRAINING = 1 << 17;
-
   /** It takes nothing new, and is closed once unused. */
-  private static final int RETIRED = 1 << 18;
+  private static final int RETIRED = 1 << 17;
 
   /** A connection starts out leased, to whoever sets it up. */
   private final AtomicInteger word = new AtomicInteger(LEASED);
 
-  /** Returns the number of calls if it takes more, and otherwise a number above any such. */
+  /** Returns the number of calls that share it, or a greater one if it is leased or retired. */
   int load() {
-    int state = word.get();
-    return state < MAX_CALLS ? state : Integer.MAX_VALUE;
+    return word.get();
   }
 
   int calls() {
     return word.get() & CALLS;
   }
 
-  /** Adds a call, if the load is still what the caller saw or at least not zero. */
-  boolean tryShare(int seen) {
-    int state = seen == 0 ? 0 : word.get();
-    return state < MAX_CALLS && word.compareAndSet(state, state + 1);
+  /** Adds a call, unless it is full, leased or retired. */
+  boolean tryShare() {
+    for (int state; (state = word.get()) < MAX_CALLS; ) {
+      if (word.compareAndSet(state, state + 1)) {
+        return true;
+      }
+    }
+    return false;
   }
 
-  /** Removes a call, and returns whether it was the last. */
-  boolean unshare() {
-    return (word.decrementAndGet() & CALLS) == 0;
+  /** Removes a call, and returns how many are left. */
+  int unshare() {
+    return word.decrementAndGet() & CALLS;
   }
 
   boolean tryLease() {
     return word.compareAndSet(0, LEASED);
   }
 
-  boolean tryLeaseDrained() {
-    return word.compareAndSet(DRAINING, LEASED);
-  }
-
   void unlease() {
     word.updateAndGet(state -> state & ~LEASED);
   }
 
-  /** Stops or resumes new calls, unless it is leased or retired. */
-  void setDraining(boolean draining) {
-    word.updateAndGet(
-        state ->
-            draining && (state & (LEASED | RETIRED)) == 0 ? state | DRAINING : state & ~DRAINING);
-  }
-
   void retire() {
-    word.updateAndGet(state -> (state | RETIRED) & ~DRAINING);
+    word.updateAndGet(state -> state | RETIRED);
   }
 
   /** Takes a retired connection that nobody uses, to close it. Succeeds once. */
   boolean tryTakeRetired() {
-    return word.compareAndSet(RETIRED, RETIRED | LEASED);
-  }
-
-  /** Whether it is neither leased, draining nor retired. */
-  boolean isOpen() {
-    return word.get() <= CALLS;
+    return word.get() == RETIRED && word.compareAndSet(RETIRED, RETIRED | LEASED);
   }
 
   boolean isLeased() {
     return (word.get() & LEASED) != 0;
-  }
-
-  boolean isDraining() {
-    return (word.get() & DRAINING) != 0;
   }
 
   boolean isRetired() {

@@ -27,11 +27,13 @@ final class Clauses {
   private final BitSet assignments = new BitSet();
   private final BitSet insertedSelectList = new BitSet();
   private final BitSet insertedValues = new BitSet();
+  private final BitSet rows = new BitSet();
 
   Clauses(Tokens tokens) {
     Map<Integer, Group> open = new HashMap<>();
     for (int i = 0; i < tokens.size(); i++) {
       Group group = open.computeIfAbsent(tokens.group(i), index -> new Group());
+      rows.set(i, tokens.is(i, "(") && group.clause.equals("values"));
       if (tokens.partner(i) < i) {
         open.remove(tokens.partner(i));
       } else if (tokens.is(i, "(") && group.clause.equals("insert")) {
@@ -89,6 +91,11 @@ final class Clauses {
   /** Whether a token stands directly in the select list of an INSERT. */
   boolean isInInsertedSelectList(int index) {
     return insertedSelectList.get(index);
+  }
+
+  /** Whether a token opens a row of any VALUES list. */
+  boolean opensRow(int index) {
+    return index >= 0 && rows.get(index);
   }
 
   /** Whether a token opens a row in the VALUES of an INSERT. */

@@ -14,6 +14,7 @@ public record Namespace(Map<String, String> changes) {
   public static final Namespace DEFAULT = new Namespace(Map.of());
 
   private static final int MAX_CHANGES = 16;
+  private static final int MAX_DEFINITION = 8 * 1024;
   private static final AtomicLong UNKNOWN = new AtomicLong();
 
   /** Returns a namespace that equals no other, for a change whose outcome cannot be told. */
@@ -25,9 +26,23 @@ public record Namespace(Map<String, String> changes) {
     return changes.isEmpty();
   }
 
-  /** Adds a search_path that the server has reported, unless the SQL has shown it already. */
+  /** Adds a search_path that the server has reported, and that the SQL has not shown. */
   public Namespace withReportedSearchPath(String path) {
-    return changes.containsKey("search_path") ? this : with("search_path", path);
+    return with("reported search_path", path);
+  }
+
+  /** Adds a statement that makes or alters a temporary table, and means what names mean now. */
+  Namespace withTemporaryTable(String name, String definition) {
+    String before = changes.getOrDefault("table " + name, "");
+    return before.length() > MAX_DEFINITION
+        ? unknown()
+        : with(
+            "table " + name,
+            String.join(";", before, changes.get("search_path"), changes.get("role"), definition));
+  }
+
+  boolean hasTemporaryTable(String name) {
+    return changes.containsKey("table " + name);
   }
 
   Namespace with(String name, String value) {

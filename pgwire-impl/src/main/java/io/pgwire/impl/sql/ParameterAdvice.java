@@ -21,8 +21,14 @@ final class ParameterAdvice {
           + " pg_notify($1, $2)";
     }
     for (int i = 1; i < tokens.size(); i++) {
-      if (tokens.is(i, SqlScanner.PARAMETER) && tokens.isAny(i - 1, TYPES)) {
-        String type = tokens.get(i - 1);
+      if (!tokens.is(i, SqlScanner.PARAMETER)) {
+        continue;
+      }
+      String type =
+          tokens.is(i - 3, "with") && tokens.is(i - 1, "zone") ? "timestamptz" : tokens.get(i - 1);
+      if (type.equals("in")) {
+        return "for a list of values, write = any($%s)".formatted(tokens.parameterNumber(i));
+      } else if (TYPES.contains(type)) {
         return "only a constant can follow a type's name; write $%s::%s%s"
             .formatted(
                 tokens.parameterNumber(i),

@@ -1,6 +1,5 @@
 package io.pgwire.impl.sql;
 
-import io.pgwire.impl.sql.ParameterUse.Destination;
 import io.pgwire.impl.sql.ParameterUse.Place;
 import io.pgwire.impl.sql.ParameterUse.Span;
 import java.util.List;
@@ -8,12 +7,12 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Works out the {@link Place} of one occurrence of a parameter. It starts at the {@code $n} and
- * widens over whatever only passes the value on, such as parentheses and COALESCE. The tokens on
- * both sides then tell the place.
+ * Works out the {@link Place} of one operand, such as an occurrence of a parameter. It starts there
+ * and widens over whatever only passes the value on, such as parentheses and COALESCE. The tokens
+ * on both sides then tell the place.
  */
 final class ParameterScan {
-  private static final Set<String> COMPARISONS = words("= < > <= >= <> != between in is overlaps");
+  static final Set<String> COMPARISONS = words("= < > <= >= <> != between in is overlaps");
   private static final Set<String> ARITHMETIC = words("+ - * / % ^ << >> & | #");
   private static final Set<String> CHOOSING = words("coalesce nullif greatest least");
   private static final Set<String> QUANTIFIERS = words("in any some all");
@@ -37,51 +36,47 @@ final class ParameterScan {
 
   private final Tokens tokens;
   private final Clauses clauses;
-  private final int parameter;
-  private int first;
-  private int last;
+
+  // The indexes of the tokens that it has widened to.
+  int first;
+  int last;
 
   /** Whether the value passes through COALESCE, CASE or ARRAY, which give it a common type. */
-  private boolean indirect;
+  boolean indirect;
 
   /** Whether the value is a field of a row constructor. */
   private boolean inRow;
 
-  private ParameterScan(Tokens tokens, Clauses clauses, int parameter) {
+  ParameterScan(Tokens tokens, Clauses clauses, int first, int last) {
     this.tokens = tokens;
     this.clauses = clauses;
-    this.parameter = parameter;
-    this.first = parameter;
-    this.last = parameter;
+    this.first = first;
+    this.last = last;
+    while (widen()) {}
   }
 
   /** Returns the use of each parameter from $1 to {@code count}. */
   static List<ParameterUse> of(Tokens tokens, Clauses clauses, int count) {
     List<ParameterUse> uses = Stream.generate(ParameterUse::new).limit(count).toList();
+    ValueFlow flow = new ValueFlow(tokens, clauses);
     for (int i = 0; i < tokens.size(); i++) {
       if (tokens.is(i, SqlScanner.PARAMETER) && tokens.parameterNumber(i) > 0) {
-        new ParameterScan(tokens, clauses, i).addTo(uses.get(tokens.parameterNumber(i) - 1));
+        ParameterUse use = uses.get(tokens.parameterNumber(i) - 1);
+        ParameterScan scan = new ParameterScan(tokens, clauses, i, i);
+        scan.addTo(use, new Span(tokens.start(i), tokens.end(i)));
+        use.destinations.addAll(flow.destinationsOf(scan));
       }
     }
     return uses;
   }
 
-  private void addTo(ParameterUse use) {
-    while (widen()) {}
+  private void addTo(ParameterUse use, Span occurrence) {
     Place place = place();
     if (place == Place.NULL_TEST && !indirect) {
-      use.nullTests.add(new Span(tokens.start(parameter), tokens.end(parameter)));
+      use.nullTests.add(occurrence);
     }
     use.occurrences++;
     use.places.add(indirect ? indirectly(place) : place);
-    if (place == Place.STORED || (place == Place.COMPARED && indirect)) {
-      use.destinations.add(new Destination(span(), place == Place.STORED));
-    } else if (place == Place.ARITHMETIC && widenOverSum()) {
-      while (widen()) {}
-      if (place() == Place.STORED || place() == Place.COMPARED) {
-        use.destinations.add(new Destination(span(), false));
-      }
-    }
   }
 
   private static Place indirectly(Place place) {
@@ -90,10 +85,6 @@ final class ParameterScan {
       case ARITHMETIC -> place;
       default -> Place.OTHER;
     };
-  }
-
-  private Span span() {
-    return new Span(tokens.start(first), tokens.end(last));
   }
 
   private boolean widen() {
@@ -115,7 +106,7 @@ final class ParameterScan {
       return tokens.is(head, "array") && widenTo(head, group, true);
     } else if (tokens.isAny(head, CHOOSING)) {
       return !(tokens.is(head, "nullif") && first > group + 1) && widenTo(head, group, true);
-    } else if (isCall(group) || clauses.opensInsertedRow(group)) {
+    } else if (isCall(group) || clauses.opensRow(group)) {
       return false;
     }
     inRow |= tokens.is(head, "row") || first > group + 1 || last + 1 < tokens.partner(group);
@@ -129,18 +120,7 @@ final class ParameterScan {
     return true;
   }
 
-  /** Widens from the start of {@code $1 - interval '1 day'} to its end. */
-  private boolean widenOverSum() {
-    if (bindsTightly(first - 1) || !(tokens.is(last + 1, "+") || tokens.is(last + 1, "-"))) {
-      return false;
-    }
-    while (!endsOperand(last + 1)) {
-      last = tokens.partner(last + 1);
-    }
-    return true;
-  }
-
-  private boolean endsOperand(int index) {
+  boolean endsOperand(int index) {
     return index == tokens.size()
         || tokens.partner(index) < index
         || tokens.is(index, ",")
@@ -149,7 +129,7 @@ final class ParameterScan {
         || tokens.isAny(index, Clauses.KEYWORDS);
   }
 
-  private Place place() {
+  Place place() {
     int before = first - 1;
     int after = last + 1;
     if (tokens.is(after, "::") || (tokens.is(before - 1, "cast") && tokens.is(after, "as"))) {
@@ -175,8 +155,12 @@ final class ParameterScan {
   }
 
   private Place placeInGroup(int group) {
-    if (inRow) {
+    if (tokens.is(group, "(") && tokens.isAny(group - 1, QUANTIFIERS) && isItem()) {
+      return Place.COMPARED;
+    } else if (inRow) {
       return Place.UNTYPED_ARGUMENT;
+    } else if (clauses.opensRow(group)) {
+      return Place.ARGUMENT;
     } else if (!tokens.is(group, "(") || !isCall(group) || tokens.is(group + 1, "select")) {
       return Place.OTHER;
     } else if (tokens.isAny(group - 1, QUANTIFIERS)) {
@@ -224,14 +208,15 @@ final class ParameterScan {
   }
 
   /** Whether the tokens are one whole item of the list in their group. */
-  private boolean isItem() {
+  boolean isItem() {
     int group = tokens.group(first);
-    return (first - 1 == group || tokens.is(first - 1, ","))
+    return group != Tokens.TOP
+        && (first - 1 == group || tokens.is(first - 1, ","))
         && (last + 1 == tokens.partner(group) || tokens.is(last + 1, ","))
         && !tokens.is(group + 1, "select");
   }
 
-  private boolean isCall(int group) {
+  boolean isCall(int group) {
     return tokens.is(group, "(")
         && tokens.isWord(group - 1)
         && !tokens.isAny(group - 1, BEFORE_EXPRESSION);

@@ -33,11 +33,14 @@ public final class ParameterUse {
   public record Span(int start, int end) {}
 
   /**
-   * An expression that passes the parameter on to a column or a comparison.
+   * A column or a comparison that the parameter ends up in. To learn its type, the span is replaced
+   * by a row of new parameters.
    *
+   * @param keyword what stands before that row
+   * @param index the place of the wanted parameter among the row's {@code width}
    * @param stored whether a column receives the very value, and not a sum or a comparison
    */
-  public record Destination(Span span, boolean stored) {}
+  public record Destination(Span span, String keyword, int width, int index, boolean stored) {}
 
   final Set<Place> places = EnumSet.noneOf(Place.class);
   final List<Span> nullTests = new ArrayList<>(0);

@@ -29,7 +29,7 @@ final class ParseTimeValues {
 
   /** A LIKE pattern, a format string or a JSON object. */
   private static final Pattern NO_TIME_OR_MONEY =
-      Pattern.compile("%|^\\s*[\\[{][\\s\\[{]*\"\\w+\":");
+      Pattern.compile("^[^({\\[]*%|^\\s*[\\[{][\\s\\[{]*\"\\w+\":");
 
   /** An array with a NULL (array_nulls), or XML (xmloption). */
   private static final Pattern OTHER = Pattern.compile("[{,]\\s*null\\s*[,}]|</|/>");
@@ -64,11 +64,19 @@ final class ParseTimeValues {
     String type = tokens.get(tokens.is(index + 1, "::") ? index + 2 : index - 1);
     if (type.equals("xml") || OTHER.matcher(text).find()) {
       return true;
-    } else if (tokens.is(index + 1, "::") && PLAIN_TYPES.contains(type)) {
+    } else if (tokens.is(index + 1, "::")
+        && PLAIN_TYPES.contains(type)
+        && !mayFollowType(tokens, index)) {
       return false;
     }
     return (CLOCK.matcher(text).find() || NUMBER.matcher(text).find())
         && !PLAIN_INTERVAL.matcher(text).matches()
         && !NO_TIME_OR_MONEY.matcher(text).find();
+  }
+
+  /** In {@code date '1/2/2024'::text} the constant is a date first. */
+  private static boolean mayFollowType(Tokens tokens, int index) {
+    return tokens.is(index - 1, ")")
+        || (tokens.isWord(index - 1) && !tokens.isAny(index - 1, Clauses.KEYWORDS));
   }
 }

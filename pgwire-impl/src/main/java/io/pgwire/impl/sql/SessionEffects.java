@@ -31,15 +31,18 @@ public final class SessionEffects {
   // The body of a DO block is in another language, and often builds its SQL from strings.
   private static final Pattern DDL_IN_BLOCK =
       Pattern.compile(
-          "\\b(alter\\s|(?<!commit\\s)drop\\s++(?!table\\b)"
-              + "|create\\s++(?!(local\\s+|global\\s+)?temp(orary)?\\b|(unique\\s+)?index\\b))");
+          "\\b(create|alter|drop(?!\\s+table))\\s+(or\\s+replace|table|unlogged|view|materialized|type|domain"
+              + "|function|procedure|aggregate|operator|cast|schema|sequence|extension|foreign|%|')");
   private static final Pattern NAMES_IN_BLOCK =
       Pattern.compile(
           "\\b(search_path|temp|temporary|pg_temp|deallocate|discard|drop\\s+table"
               + "|(set|reset|local|session)\\s+(role|schema|authorization|all))\\b|'role'");
 
+  /** A CREATE of a table that is dropped at the commit, or an ALTER that may be of such a table. */
+  private record TableChange(String name, String text, boolean creates) {}
+
   private final List<SettingChange> settings = new ArrayList<>(0);
-  private final List<String> tablesOfTransaction = new ArrayList<>(0);
+  private final List<TableChange> tables = new ArrayList<>(0);
   private boolean leavesState;
   private boolean changesOwnNames;
   private boolean changesSchema;
@@ -60,7 +63,7 @@ public final class SessionEffects {
     }
     if (createsTemporaryObject(tokens)) {
       if (isDroppedAtCommit(tokens)) {
-        tablesOfTransaction.add(tokens.textFrom(0));
+        tables.add(new TableChange(tableName(tokens), tokens.textFrom(0), true));
       } else {
         leaves = true;
         changesOwnNames = true;
@@ -78,7 +81,13 @@ public final class SessionEffects {
   private boolean addCommand(Tokens tokens) {
     switch (tokens.get(0)) {
       case "set", "reset" -> settings.add(SettingChange.ofCommand(tokens));
-      case "alter" -> changesSchema = true;
+      case "alter" -> {
+        if (tokens.is(1, "table") && !tableName(tokens).isEmpty() && !tokens.contains("rename")) {
+          tables.add(new TableChange(tableName(tokens), tokens.textFrom(0), false));
+        } else {
+          changesSchema = true;
+        }
+      }
       case "drop" -> {
         // A statement on a table that is gone fails anyway, and this is often a temporary one.
         changesOwnNames |= tokens.is(1, "table");
@@ -166,6 +175,18 @@ public final class SessionEffects {
     return false;
   }
 
+  /** Returns the name after TABLE, or the empty token if it has a schema. */
+  private static String tableName(Tokens tokens) {
+    int name = 1;
+    while (name < tokens.size()
+        && ((!tokens.is(name - 1, "table") && !tokens.is(name - 1, "exists"))
+            || tokens.is(name, "if"))) {
+      name++;
+    }
+    name += tokens.is(name, "only") ? 1 : 0;
+    return tokens.is(name + 1, ".") ? "" : tokens.name(name);
+  }
+
   private static boolean isSelectInto(Tokens tokens, int index) {
     return tokens.is(index, "into")
         && !tokens.is(index - 1, "insert")
@@ -195,8 +216,19 @@ public final class SessionEffects {
     return leavesState;
   }
 
-  /** Whether it is DDL that may change what a statement means in any session. */
-  public boolean changesSchema() {
+  /**
+   * Whether, run in a namespace, it is DDL that may change what a statement means in any session.
+   */
+  public boolean changesSchema(Namespace namespace) {
+    Namespace known = namespace;
+    for (int i = 0; i < tables.size(); i++) {
+      TableChange change = tables.get(i);
+      if (change.creates) {
+        known = known.withTemporaryTable(change.name, "");
+      } else if (!known.hasTemporaryTable(change.name)) {
+        return true;
+      }
+    }
     return changesSchema;
   }
 
@@ -210,19 +242,28 @@ public final class SessionEffects {
     return changesOwnNames;
   }
 
+  public boolean maySetSearchPath(@Nullable Object[] arguments) {
+    return settings.stream()
+        .anyMatch(setting -> "search_path".equalsIgnoreCase(setting.name().in(arguments)));
+  }
+
   /** Returns the namespace in which the rest of the transaction runs. */
   public Namespace applyTo(Namespace before, @Nullable Object[] arguments) {
-    if (changesOwnNames || (rollsBackToSavepoint && !before.isDefault())) {
-      return Namespace.unknown();
-    }
     Namespace after = before;
     for (int i = 0; i < settings.size(); i++) {
       after = settings.get(i).applyTo(after, arguments);
     }
-    for (int i = 0; i < tablesOfTransaction.size(); i++) {
-      after = after.with(tablesOfTransaction.get(i), "");
+    for (int i = 0; i < tables.size(); i++) {
+      TableChange change = tables.get(i);
+      if (change.creates || after.hasTemporaryTable(change.name)) {
+        after = after.withTemporaryTable(change.name, change.text);
+      }
     }
-    return after;
+    // A table's columns may follow the arguments' classes, or a setting made before it in a script.
+    boolean untold = !tables.isEmpty() && (arguments.length > 0 || !settings.isEmpty());
+    return changesOwnNames || untold || (rollsBackToSavepoint && !after.isDefault())
+        ? Namespace.unknown()
+        : after;
   }
 
   /** Whether it has a statement that is there for more than its effect on the session. */

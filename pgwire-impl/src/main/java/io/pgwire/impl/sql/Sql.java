@@ -4,6 +4,7 @@ import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.sql.ParameterUse.Span;
 import java.util.Comparator;
 import java.util.EnumSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -26,6 +27,8 @@ public final class Sql {
     COMMITS,
     /** May change rows, all of them before it returns the first. */
     WRITES,
+    /** Has FOR UPDATE or one of its kin. */
+    LOCKS_ROWS,
     /** Does what a read-only transaction allows, but what a neighbour would notice or undo. */
     SIDE_EFFECT,
     COPY_IN,
@@ -36,7 +39,18 @@ public final class Sql {
     DISCARD
   }
 
+  private static final Set<String> LOCK_STRENGTHS = Set.of("update", "share", "no", "key");
+
+  /** Keywords before a parenthesis, and the commonest functions that surely change nothing. */
+  private static final Set<String> HARMLESS =
+      Set.of(
+          ("select from join lateral on using where having and or not in any all some exists values"
+                  + " union by over filter case when then else between row array cast coalesce nullif"
+                  + " greatest least count sum avg min max lower upper length now unnest array_agg")
+              .split(" "));
+
   private final String text;
+  private final Set<String> functions = new HashSet<>();
   private final Set<Trait> traits = EnumSet.noneOf(Trait.class);
   private final SessionEffects effects = new SessionEffects();
   private List<ParameterUse> parameters = List.of();
@@ -87,6 +101,16 @@ public final class Sql {
   /** Whether this is a query, with nothing else to be seen in it. */
   public boolean onlyReads() {
     return traits.isEmpty();
+  }
+
+  /** Returns the names that it calls, of which only the catalog can say whether they write. */
+  public Set<String> functions() {
+    return functions;
+  }
+
+  /** Whether it may have an effect, itself or through a function. */
+  public boolean mayWrite() {
+    return !onlyReads() || !functions.isEmpty();
   }
 
   public SessionEffects effects() {
@@ -174,9 +198,20 @@ public final class Sql {
       }
       case "insert", "update", "delete", "merge" ->
           addIf(!tokens.is(i - 1, "for") && !tokens.is(i - 1, "key"), Trait.WRITES);
+      case "for" -> addIf(tokens.isAny(i + 1, LOCK_STRENGTHS), Trait.LOCKS_ROWS);
       case "into" -> traits.add(Trait.WRITES);
       case "concurrently" -> traits.add(Trait.COMMITS);
-      default -> addIf(hasSideEffect(tokens.call(i)), Trait.SIDE_EFFECT);
+      default -> addCall(tokens, i);
+    }
+  }
+
+  private void addCall(Tokens tokens, int i) {
+    String function = tokens.call(i);
+    if (!function.isEmpty()) {
+      addIf(hasSideEffect(function), Trait.SIDE_EFFECT);
+      if (!HARMLESS.contains(function) && !tokens.is(i - 1, "as") && !tokens.is(i - 1, "::")) {
+        functions.add(function);
+      }
     }
   }
 

@@ -159,7 +159,7 @@ final class TlsTransport implements Transport {
     if (stuck) {
       send(nothing);
     } else if (replyQueued.compareAndSet(false, true)) {
-      Thread.ofVirtual().name("pgwire-tls-reply").start(this::sendPending);
+      Thread.ofPlatform().daemon().name("pgwire-tls-reply").start(this::sendPending);
     }
   }
 

@@ -10,11 +10,13 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the rows of one COPY FROM into its binary or its text format. It is for one thread. */
+/** Turns the rows of one COPY FROM into its binary or its text format. It is thread-safe. */
 public final class CopyEncoder {
   private final List<ColumnWriter> columns = new ArrayList<>();
   private final boolean byName;
-  private @Nullable RecordWriter records;
+
+  /** The writer for the last class of record. One that is lost in a race is made again. */
+  private volatile @Nullable RecordWriter records;
 
   private CopyEncoder(List<Field> fields, Types types, boolean byName) {
     for (Field field : fields) {
@@ -83,8 +85,9 @@ public final class CopyEncoder {
   }
 
   private void writeValues(@Nullable Object row, boolean binary, Buffer out) {
-    if (records != null && records.type().isInstance(row)) {
-      records.write(row, binary, out);
+    RecordWriter writer = records;
+    if (writer != null && writer.type().isInstance(row)) {
+      writer.write(row, binary, out);
     } else if (byName) {
       throw new PgException(
           ValueException.MISMATCH,
@@ -93,8 +96,9 @@ public final class CopyEncoder {
     } else if (row instanceof Record) {
       List<RecordComponent> components = List.of(row.getClass().getRecordComponents());
       requireWidth(components.size());
-      records = RecordWriter.of(row.getClass(), components, columns);
-      records.write(row, binary, out);
+      writer = RecordWriter.of(row.getClass(), components, columns);
+      records = writer;
+      writer.write(row, binary, out);
     } else {
       List<?> values = row instanceof List<?> list ? list : Arrays.asList(Parameters.valuesOf(row));
       requireWidth(values.size());

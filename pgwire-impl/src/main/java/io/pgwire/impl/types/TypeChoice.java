@@ -3,6 +3,7 @@ package io.pgwire.impl.types;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Place;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,11 +46,13 @@ public final class TypeChoice {
 
   /** Whether {@link #checkDestination} could refuse a value that was declared with this type. */
   public static boolean mayChangeOnTheWay(int declared, boolean stored) {
-    boolean isTime = false;
     for (LiteralType type : LiteralType.values()) {
-      isTime |= type.compareTo(LiteralType.DATE) >= 0 && type.oid == declared;
+      if (type.oid == declared || type.arrayOid == declared) {
+        return type.compareTo(LiteralType.DATE) >= 0
+            || (stored && type.isNumber() && !type.isInteger());
+      }
     }
-    return isTime || (stored && declared != INFERRED && declared != LiteralType.TEXT.oid);
+    return false;
   }
 
   /** Returns the type to declare in place of the inferred one, or {@link #INFERRED}. */
@@ -68,7 +71,7 @@ public final class TypeChoice {
       return INFERRED;
     }
     boolean declare =
-        (use.isInExpression() && changesArithmetic(own, element, use))
+        (use.isInExpression() && changesArithmetic(own, array, element, use))
             || !holds(inferred, value, 0);
     return !declare ? INFERRED : array ? own.arrayOid : own.oid;
   }
@@ -80,19 +83,40 @@ public final class TypeChoice {
   static void checkDestination(PgType destination, boolean stored, Object value) {
     LiteralType own = LiteralType.of(value);
     PgType element = elementOf(destination);
-    if (own != null
-        && (mixesZones(own, element) || (stored && element.codec() != TextCodec.INSTANCE))) {
-      (LiteralType.isArray(value) ? destination : element).write(value, new Buffer(16));
+    if (LiteralType.isArray(value)) {
+      for (Object item : own == null ? List.of() : Sequences.items(value)) {
+        if (item != null) {
+          checkDestination(element, stored, item);
+        }
+      }
+    } else if (own != null
+        && (mixesZones(own, element) || (stored && mayCut(own, element.codec())))) {
+      element.write(value, new Buffer(16));
     }
   }
 
+  private static boolean mayCut(LiteralType own, Codec column) {
+    return own.isNumber()
+        ? column instanceof NumberCodec
+        : own == LiteralType.TIMESTAMP
+            && (column == DateCodec.INSTANCE || column == TimeCodec.INSTANCE);
+  }
+
   /** Whether computing in the inferred type could give another result than in the class's own. */
-  private static boolean changesArithmetic(LiteralType own, PgType inferred, ParameterUse use) {
+  private static boolean changesArithmetic(
+      LiteralType own, boolean array, PgType inferred, ParameterUse use) {
     if (!own.isNumber()) {
       return false;
     } else if (inferred.codec() instanceof IntegerCodec integer && integer.min() < 0) {
       int size = own == LiteralType.INT8 ? 8 : own == LiteralType.INT4 ? 4 : 2;
-      return !own.isInteger() || (size > integer.size() && use.has(Place.ARITHMETIC));
+      return !own.isInteger()
+          || (size > integer.size()
+              && (use.has(Place.ARITHMETIC) || (use.has(Place.OTHER) && !array)));
+    } else if (inferred.codec() == NumericCodec.INSTANCE) {
+      // One occurrence beside a numeric must not make another's division exact.
+      return own.isInteger() && use.isRepeated() && use.has(Place.ARITHMETIC);
+    } else if (inferred.codec() == MoneyCodec.INSTANCE) {
+      return use.has(Place.ARITHMETIC);
     }
     return inferred.codec() instanceof FloatCodec floats
         && own != LiteralType.FLOAT4

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The types that one connection or pool knows. It only grows: a definition that has changed calls
@@ -51,8 +52,13 @@ public final class Types {
   }
 
   public boolean isComposite(int oid) {
+    return composite(oid) != null;
+  }
+
+  /** Returns the definition of a type, if it is a known composite. */
+  public @Nullable TypeDefinition composite(int oid) {
     Known entry = known.get(oid);
-    return entry != null && entry.definition.kind() == Kind.COMPOSITE;
+    return entry != null && entry.definition.kind() == Kind.COMPOSITE ? entry.definition : null;
   }
 
   /**

@@ -76,7 +76,13 @@ class InvisibleCacheTest extends DatabaseTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {"'now'", "E'NOW'", "lower('[now,)'::tstzrange)", "('{now}'::timestamptz[])[1]"})
+      strings = {
+        "'now'",
+        "E'NOW'",
+        "timestamptz 'now'::text::timestamptz",
+        "lower('[now,)'::tstzrange)",
+        "('{now}'::timestamptz[])[1]"
+      })
   void nowIsTheTimeOfEachRun(String now) {
     db.script("create table ev(at timestamptz)");
     for (int run = 0; run < 12; run++) {
@@ -194,6 +200,7 @@ class InvisibleCacheTest extends DatabaseTest {
         "create function enter(text) returns text language sql as $$select set_config('search_path', $1, true)$$");
     for (int run = 0; run < 4; run++) {
       try (Transaction tx = db.begin()) {
+        tx.sql("set local search_path = " + schema).execute();
         tx.sql("select enter($1)", tenants.get(run % 2)).execute();
         assertTenant(tenants.get(run % 2), tx.sql(ADD_MOOD, Mood.CALM, null).one());
       }
@@ -205,7 +212,7 @@ class InvisibleCacheTest extends DatabaseTest {
       strings = {
         "set local search_path = public",
         "create temp table scratch(a int) on commit drop",
-        "do $$ begin perform 1; end $$",
+        "do $$ begin perform 'create order'; /* alter nothing */ end $$",
         "do $$ begin create temp table scratch(a int) on commit drop; end $$"
       })
   void workOfOneRequestLeavesOtherConnectionsPrepared(String sql) {
@@ -216,6 +223,10 @@ class InvisibleCacheTest extends DatabaseTest {
       String before = ownName.one();
       pool.transaction(tx -> tx.sql(sql).execute());
       pool.transaction(tx -> tx.script(sql));
+      pool.transaction(
+          tx ->
+              tx.sql("create temp table own(a int) on commit drop").execute()
+                  + tx.sql("alter table own add primary key (a)").execute());
       assertThat(ownName.one()).isEqualTo(before);
     }
   }
@@ -228,6 +239,24 @@ class InvisibleCacheTest extends DatabaseTest {
       try (Transaction tx = db.begin()) {
         tx.sql("create temp table t on commit drop as select " + value).execute();
         assertThat(tx.sql("table t").one().get(0)).hasToString(value);
+      }
+    }
+  }
+
+  @Test
+  void aTemporaryTableFollowsItsArgumentsAndItsTenant() {
+    List<String> tenants = createTenants();
+    for (int run = 0; run < 4; run++) {
+      Object value = run % 2 == 0 ? 1 : "a";
+      try (Transaction tx = db.begin()) {
+        tx.sql("create temp table copy on commit drop as select $1 v", value).execute();
+        assertThat(tx.sql("table copy").one().get(0)).isEqualTo(value);
+      }
+      try (Transaction tx = db.begin()) {
+        tx.sql("set local search_path = " + tenants.get(run % 2)).execute();
+        tx.sql("create temp table t(like t) on commit drop").execute();
+        tx.sql("set local search_path to default").execute();
+        assertTenant(tenants.get(run % 2), tx.sql(ADD_MOOD, Mood.CALM, null).one());
       }
     }
   }

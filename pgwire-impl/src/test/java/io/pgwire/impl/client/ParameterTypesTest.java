@@ -50,7 +50,7 @@ class ParameterTypesTest extends DatabaseTest {
       insert into stock values (7000000000, 'bolt', 9, 3, 50, 0.25, '{"k": 1, "sizes": [4, 6]}',
         '2030-05-04 12:00Z', '2030-05-04 12:00', '2030-05-04', '{1,2}')""";
 
-  private record Case(String expected, String sql, List<Object> arguments) {
+  record Case(String expected, String sql, List<Object> arguments) {
     Query<String> on(Queryable db) {
       return db.sql(sql, arguments.toArray()).as(String.class);
     }
@@ -93,6 +93,14 @@ class ParameterTypesTest extends DatabaseTest {
         gives("0.75", "update stock set cost = coalesce($1, 0) returning cost", decimal("0.75")),
         gives(
             "bo 4.5", "select left(label, $1) || ' ' || units / $2 from stock", decimal("2"), 2.0),
+        gives("252.00", "select cost * $1 + $1 / 2 from stock", 5),
+        gives("2.5000000000000000", "select sum(coalesce($1, 0)) / 2", 5L),
+        gives("2.50", "select (10::money / $1)::numeric", 4),
+        gives(
+            "1.50",
+            "insert into stock(units, cost) select * from unnest($1, $2) returning cost",
+            List.of(2.0),
+            List.of(1.5)),
         gives("55.000", "select cost * $1 from stock", 1.1),
         // Comparisons
         gives("bolt", "select label from stock where units < $1", 9.5),
@@ -195,6 +203,61 @@ class ParameterTypesTest extends DatabaseTest {
         gives("22003", "update stock set units = $1, label = concat($2) returning units", 1.5, "a"),
         gives("22003", "update stock set weight = $1 returning weight", 1e39),
         gives("22003", "select $1::int", 1.5),
+        gives(
+            "22003",
+            "update stock set units = v.n from (values ($1, $2)) v(id, n) where stock.id = v.id returning units",
+            BIG,
+            1.5),
+        gives(
+            "22003",
+            "update stock set units = n from (values (1, 1), ($1, $2)) as v(i, n) returning units",
+            BIG,
+            1.5),
+        gives(
+            "22003",
+            "update stock set units = v.n from (select 1, $1 as n) v returning units",
+            1.5),
+        gives(
+            "22003",
+            "insert into stock(id, units) select * from unnest($1, $2) returning units",
+            List.of(1),
+            List.of(1.5)),
+        gives(
+            "22003",
+            "insert into stock(id, units) select a, b from unnest($1, $2) u(a, b) returning units",
+            List.of(1),
+            List.of(1.5)),
+        gives(
+            "22003",
+            "insert into stock(id, units) select 1, unnest($1) returning units",
+            List.of(1.5)),
+        gives(
+            "22003",
+            "insert into stock(id, units) select * from (values (1, $1)) v returning units",
+            1.5),
+        gives(
+            "22003",
+            "insert into stock(id, units) select 1, $1 union all select 2, 3 returning units",
+            1.5),
+        gives("22003", "insert into stock(id, units) select distinct 1, $1 returning units", 1.5),
+        gives(
+            "22003",
+            "with v(n) as (values ($1)) update stock set units = n from v returning units",
+            1.5),
+        gives("22003", "update stock set units = (select $1) returning units", 1.5),
+        gives(
+            "22003", "update stock set (cost, units) = (select $1, $2) returning units", 1.5, 1.5),
+        gives("22003", "update stock set bins = array_append(bins, $1) returning bins", 1.5),
+        gives("22003", "update stock set bins = bins || $1 returning bins", List.of(1.5)),
+        gives(
+            "42804",
+            "insert into stock(id, local) select * from unnest($1, $2) returning id",
+            List.of(1),
+            List.of(NOON)),
+        gives("42804", "update stock set local = v.t from (values ($1)) v(t) returning id", NOON),
+        gives("42804", "update stock set seen = date_trunc('hour', $1) returning id", LOCAL_NOON),
+        gives("42804", "update stock set due = (select $1) returning id", LOCAL_NOON),
+        gives("42804", "select id from stock where local > interval '1 hour' + $1", NOON),
         gives("22003", "select label from stock limit $1", 1.5),
         gives("42804", "select label from stock where local = $1", NOON),
         gives("42804", "select label from stock where seen = $1", LOCAL_NOON),
@@ -274,7 +337,12 @@ class ParameterTypesTest extends DatabaseTest {
     db.script("set enable_seqscan = off");
     for (String condition :
         List.of(
-            "id = $1", "$1 = id", "id in ($1, 1)", "id = coalesce($1, 0)", "id between 1 and $1")) {
+            "id = $1",
+            "$1 = id",
+            "id in ($1, 1)",
+            "(id, id) in (($1, $1))",
+            "id = coalesce($1, 0)",
+            "id between 1 and $1")) {
       for (Object seven : List.of(7, 7.0, decimal("7.00"))) {
         assertThat(
                 db.sql("explain select * from stock where " + condition, seven)
@@ -296,12 +364,13 @@ class ParameterTypesTest extends DatabaseTest {
     Function<Integer, Long> load =
         lastId -> {
           Iterable<List<Object>> rows =
-              IntStream.range(0, 3000)
+              () ->
+                  IntStream.range(0, 3000)
                       .mapToObj(
                           i ->
                               Arrays.asList(
                                   i == 2999 ? lastId : i, values.get(i < 1000 ? 0 : i % 5)))
-                  ::iterator;
+                      .iterator();
           return inTransaction
               ? db.transaction(tx -> tx.batch(insert, rows))
               : db.batch(insert, rows);

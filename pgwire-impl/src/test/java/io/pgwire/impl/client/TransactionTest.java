@@ -9,6 +9,7 @@ import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgOutcomeUnknownException;
+import io.pgwire.PgPool;
 import io.pgwire.PgServerException;
 import io.pgwire.Pipeline;
 import io.pgwire.Queryable;
@@ -18,9 +19,12 @@ import io.pgwire.TransactionStatus;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.PgServer;
 import io.pgwire.testkit.Proxy;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -331,5 +335,102 @@ class TransactionTest extends DatabaseTest {
                     .join());
     assertThat(thrown).isSameAs(declined);
     assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  @SuppressWarnings("FutureReturnValueIgnored") // the mistake is the point
+  void aFutureOfAFutureIsAwaitedToo() {
+    var unused =
+        db.transaction(
+            tx ->
+                tx.sql("insert into t values (1)")
+                    .async()
+                    .execute()
+                    .thenApply(debit -> tx.sql("insert into t values (2)").async().execute()));
+    assertThat(ids()).containsExactly(1, 2);
+  }
+
+  @Test
+  void aReturnedCallOnThePoolMayWaitForTheCommit() {
+    PgPool pool = closing(Pg.pool(url(server.url(), "")));
+    CompletableFuture<Long> afterwards =
+        pool.transaction(
+            tx -> {
+              tx.sql("lock t").execute();
+              return pool.sql("insert into t values (1)").async().execute();
+            });
+    assertThat(afterwards.join()).isOne();
+  }
+
+  @Test
+  void asyncCallsAndTheirCommitLeaveWithoutWaitingForAnAnswer() {
+    Proxy proxy = proxy();
+    PgConnection far = connect(proxy, "");
+    String insert = "insert into t values ($1)";
+    far.sql(insert, 0).execute();
+    proxy.stallReplies();
+    Task<Long> work =
+        fork(
+            () ->
+                far.transaction(
+                    tx ->
+                        Stream.of(1, 2, 3)
+                            .map(id -> tx.sql(insert, id).async().execute())
+                            .toList()
+                            .stream()
+                            .count()));
+    eventually(() -> ids().size() == 4);
+    assertThat(work.result()).isNotDone();
+    proxy.resume();
+    assertThat(work.join()).isEqualTo(3);
+  }
+
+  @Test
+  void aCommitBehindAsyncCallsIsUndoneByWhateverStopsOneOfThem() {
+    String insert = "insert into t select $1 from pg_advisory_xact_lock_shared(1) where 1 / $2 = 1";
+    db.sql(insert, 0, 1).execute();
+    closeGate();
+    List<Consumer<Transaction>> stopped =
+        List.of(
+            tx -> tx.sql(insert, 1, 0).async().execute().isDone(),
+            tx -> tx.sql(insert, 1, 1).timeout(Duration.ofMillis(100)).async().execute().isDone(),
+            tx -> tx.sql(insert, 1.5, 1).async().execute().isDone(),
+            tx -> {
+              CompletableFuture<Long> blocked = tx.sql(insert, 1, 1).async().execute();
+              awaitBlocked(1);
+              blocked.cancel(true);
+            });
+    for (Consumer<Transaction> call : stopped) {
+      try (Transaction tx = db.begin()) {
+        tx.sql("insert into t values (2)").execute();
+        call.accept(tx);
+        failure("25P02", tx::commit);
+      }
+    }
+    assertThat(ids()).containsExactly(0);
+  }
+
+  @Test
+  void callsThatFollowABeginWhichFailsDoNotRunOutsideIt() {
+    try (PgServer primary = PgServer.builder().start();
+        PgServer standby = primary.standby();
+        Proxy proxy = Proxy.to(standby);
+        PgConnection far = Pg.connect(proxy.url())) {
+      String lock = "select pg_advisory_lock($1)";
+      far.sql(lock, 0).execute();
+      proxy.stallReplies();
+      proxy.record();
+      Transaction tx = far.begin(TransactionOptions.DEFAULT.withReadOnly(false));
+      List<CompletableFuture<Long>> calls =
+          Stream.of(1, 2).map(key -> tx.sql(lock, key).async().execute()).toList();
+      Task<Throwable> commit = fork(() -> catchThrowable(tx::commit));
+      eventually(() -> messageTypes(proxy.sent(0)).endsWith("Q"));
+      proxy.resume();
+      assertThat(commit.join()).hasMessageContaining("rolled back");
+      failure("0A000", calls.getFirst()::join);
+      failure(PgNotSentException.class, "25P02", calls.getLast()::join);
+      assertThat(standby.query("select count(*) from pg_locks where locktype = 'advisory'"))
+          .isEqualTo("1");
+    }
   }
 }

@@ -13,6 +13,7 @@ import io.pgwire.TableCopy;
 import io.pgwire.Transaction;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.impl.testing.ForkedJvm;
+import io.pgwire.testkit.Proxy;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -331,5 +332,29 @@ class TypedCopyTest extends DatabaseTest {
     }
 
     private Bulk() {}
+  }
+
+  @Test
+  void aRepeatedCopyTakesTwoRoundTripsAndFollowsAMigration() {
+    record Reading(int level) {}
+    List<Reading> rows = List.of(new Reading(1));
+    other.script("create table readings(level int)");
+    Proxy proxy = proxy();
+    PgConnection watched = connect(proxy, "");
+    watched.copyInto("readings").from(rows);
+    proxy.stallReplies();
+    proxy.record();
+    Task<Long> copy = fork(() -> watched.copyInto("readings").from(rows));
+    eventually(() -> messageTypes(proxy.sent(0)).matches(".*dcS.*PDS"));
+    proxy.resume();
+    assertThat(copy.join()).isOne();
+    assertThat(messageTypes(proxy.sent(0))).endsWith("PDSQ");
+
+    // The bytes of an int4 are a valid float4 too.
+    for (String type : List.of("float4", "int8")) {
+      other.script("alter table readings alter level type " + type);
+      assertThat(watched.copyInto("readings").from(rows)).isOne();
+    }
+    assertThat(other.sql("table readings").as(Long.class).list()).containsExactly(1L, 1L, 1L, 1L);
   }
 }

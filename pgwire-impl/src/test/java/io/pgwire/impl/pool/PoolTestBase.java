@@ -5,6 +5,7 @@ import io.pgwire.PgPool;
 import io.pgwire.Queryable;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.Proxy;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 
 /** Adds pools, and a table t, to {@link DatabaseTest}. */
@@ -50,5 +51,26 @@ abstract class PoolTestBase extends DatabaseTest {
 
   static int pid(Queryable db) {
     return db.sql("select pg_backend_pid()").one().getInt(0);
+  }
+
+  /** Runs a query until the pool lets strangers queue behind it. */
+  static void earnTrust(PgPool pool, String sql, Object... arguments) {
+    eventually(
+        () -> {
+          for (int run = 0; run < 70; run++) {
+            pool.sql(sql, arguments).execute();
+          }
+          return isTrusted(pool, sql);
+        });
+  }
+
+  static boolean isTrusted(PgPool pool, String sql) {
+    TrackRecords.TrackRecord known = ((Pool) pool).trackRecords.find(sql);
+    return known != null && known.isTrustedRead();
+  }
+
+  /** Returns the messages that a proxy has recorded on its first connection, cut at each Sync. */
+  static List<String> flights(Proxy proxy) {
+    return List.of(messageTypes(proxy.sent(0)).split("S"));
   }
 }

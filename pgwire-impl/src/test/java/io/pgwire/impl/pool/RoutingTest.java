@@ -21,6 +21,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RoutingTest extends PoolTestBase {
@@ -38,16 +39,45 @@ class RoutingTest extends PoolTestBase {
     assertThat(pool.stats()).returns(3, PoolStats::idle).returns(3L, PoolStats::opened);
   }
 
-  @Test
-  void aFullPoolPipelines() {
-    Proxy proxy = proxy();
-    proxy.latency(Duration.ofMillis(100));
-    PgPool pool = pool(proxy, "pool_max_conns=1");
-    assertUsable(pool);
-    List<Task<Integer>> calls =
-        IntStream.range(0, 50).mapToObj(i -> fork(() -> pid(pool))).toList();
-    eventually(() -> pool.stats().calls() > 25);
+  @ParameterizedTest
+  @CsvSource({"reads, 48, 1", "all, 48, 48", "off, 1, 1"})
+  void aFullPoolPipelinesWhatItsOptionSaysAndAFewDozenAtMost(String option, int reads, int writes) {
+    PgPool pool = fullPool(1, "pool_pipelining=" + option);
+    String read = "select count(*) from t where id = $1";
+    String write = "delete from t where id = $1";
+    eventually(
+        () -> {
+          for (int run = 0; run < 70; run++) {
+            pool.sql(read, 0).execute();
+            pool.sql(write, 0).execute();
+          }
+          return option.equals("off")
+              || (isTrusted(pool, read)
+                  && !((Pool) pool)
+                      .trackRecords
+                      .find(option.equals("all") ? write : read)
+                      .isSlowOrUtility());
+        });
+    assertThat(mostAtOnce(pool, read)).isEqualTo(reads);
+    assertThat(mostAtOnce(pool, write)).isEqualTo(writes);
+  }
+
+  /** Queues calls for the only connection, and counts those that get it together. */
+  private int mostAtOnce(PgPool pool, String sql) {
+    List<Task<Long>> calls;
+    int admitted;
+    try (Transaction locker = db.begin()) {
+      locker.sql("lock t").execute();
+      Router router = ((Pool) pool).router;
+      Transaction holder = pool.begin();
+      calls = Stream.generate(() -> fork(() -> pool.sql(sql, 0).execute())).limit(200).toList();
+      eventually(() -> pool.stats().waiting() == 200);
+      holder.close();
+      admitted = 200 - router.waiting();
+      awaitBlocked(1);
+    }
     calls.forEach(Task::join);
+    return admitted;
   }
 
   @Test
@@ -66,17 +96,13 @@ class RoutingTest extends PoolTestBase {
     assertThat(pool.stats().opened()).isLessThanOrEqualTo(4);
   }
 
-  /** Blocks a call at the gate, and waits until the pool has seen that it is stuck. */
+  /** Blocks a call at the gate. */
   private CompletableFuture<Long> block(PgPool pool) {
     closeGate();
     CompletableFuture<Long> blocked = pool.sql(WAIT_AT_GATE).async().execute();
     awaitBlocked(1);
-    eventually(() -> ((Pool) pool).router.roster.all().stream().anyMatch(RoutingTest::isStalled));
-    return blocked;
-  }
 
-  private static boolean isStalled(Member member) {
-    return member.isStalled(System.nanoTime());
+    return blocked;
   }
 
   @Test
@@ -86,29 +112,6 @@ class RoutingTest extends PoolTestBase {
     inParallel(500, i -> assertUsable(pool));
     assertThat(pool.<Integer>transaction(PoolTestBase::pid)).isPositive();
     assertThat(blocked).isNotDone();
-  }
-
-  @Test
-  void aStatementKnownToBeSlowHasAConnectionToItselfUntilItIsQuickAgain() {
-    PgPool pool = fullPool(2, "");
-    CompletableFuture<Long> first = block(pool);
-    assertThat(pool.stats().exclusive()).isZero();
-    openGate();
-    first.join();
-
-    CompletableFuture<Long> second = block(pool);
-    assertThat(pool.stats().exclusive()).isOne();
-    openGate();
-    second.join();
-
-    eventually(
-        () -> {
-          pool.sql(WAIT_AT_GATE).execute();
-          CompletableFuture<Long> third = block(pool);
-          boolean shared = pool.stats().exclusive() == 0;
-          openGate();
-          return third.join() == 1 && shared;
-        });
   }
 
   @ParameterizedTest
@@ -304,27 +307,6 @@ class RoutingTest extends PoolTestBase {
             }
           });
     }
-  }
-
-  @Test
-  void callersWhoWaitToRunAStatementAloneArePipelinedOnceItIsQuick() {
-    PgPool pool = fullPool(1, "");
-    CompletableFuture<Long> first = block(pool);
-    openGate();
-    first.join();
-    String sql = WAIT_AT_GATE;
-    Router router = ((Pool) pool).router;
-    assertThat(router.slow.contains(sql)).isTrue();
-    List<Task<Long>> callers;
-    try (Transaction tx = pool.begin()) {
-      callers = Stream.generate(() -> fork(() -> pool.sql(sql).execute())).limit(50).toList();
-      eventually(() -> pool.stats().waiting() == 50);
-      router.record(sql, false);
-      closeGate();
-    }
-    assertThat(pool.stats()).returns(50, PoolStats::calls).returns(0, PoolStats::waiting);
-    openGate();
-    callers.forEach(Task::join);
   }
 
   @Test

@@ -7,6 +7,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Subscription;
 import io.pgwire.testkit.Proxy;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -15,11 +16,11 @@ import org.junit.jupiter.api.Test;
 class SharedReadsTest extends PoolTestBase {
   private static final String SHARED = "pool_shared_reads=true&pool_max_conns=1";
 
-  /** Returns the most queries that shared a Sync under load. */
+  /** Returns the most queries that shared a transaction under load. */
   private int largestGroup(String options, Duration timeout) {
     Proxy proxy = proxy();
     PgPool pool = pool(proxy, options);
-    assertUsable(pool);
+    earnTrust(pool, "select $1::int", 0);
     proxy.record();
     inParallel(
         500,
@@ -30,18 +31,25 @@ class SharedReadsTest extends PoolTestBase {
                 .isEqualTo(thread);
           }
         });
-    return Arrays.stream(messageTypes(proxy.sent(0)).split("S"))
-        .mapToInt(group -> group.replaceAll("[^E]", "").length())
+    // A fence binds two statements with no parameters, and the query has one.
+    StringBuilder groups = new StringBuilder();
+    for (ByteBuffer sent = ByteBuffer.wrap(proxy.sent(0)); sent.hasRemaining(); ) {
+      byte type = sent.get();
+      sent.position(sent.position() + sent.getInt(sent.position()));
+      boolean fence = type == 'B' && sent.getInt(sent.position() - 4) == 0;
+      groups.append(fence || type == 'S' ? "|" : type == 'B' ? "q" : "");
+    }
+    return Arrays.stream(groups.toString().split("\\|"))
+        .mapToInt(String::length)
         .max()
         .orElseThrow();
   }
 
   @Test
-  void boundedGroupsShareASyncOnlyOnRequest() {
+  void boundedGroupsShareATransactionOnlyOnRequest() {
     assertThat(largestGroup(SHARED, Duration.ZERO)).isBetween(3, 64);
     assertThat(largestGroup("pool_max_conns=1", Duration.ZERO)).isOne();
-    assertThat(largestGroup(SHARED, Duration.ofMinutes(1)))
-        .isLessThanOrEqualTo(2); // with its limit
+    assertThat(largestGroup(SHARED, Duration.ofMinutes(1))).isOne();
   }
 
   @Test

@@ -1,9 +1,12 @@
 package io.pgwire.impl.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.pgwire.impl.sql.Sql.Trait;
 import io.pgwire.impl.testing.DatabaseTest;
+import java.util.Random;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -61,5 +64,24 @@ class SqlTest extends DatabaseTest {
     assertThat(Sql.scan("COPY t (a) FROM\nSTDIN (format csv)", true).has(Trait.COPY_IN)).isTrue();
     assertThat(Sql.scan("copy (table t) to stdout", true).has(Trait.COPY_OUT)).isTrue();
     assertThat(Sql.scan("copy (select from stdin) to 'f'", true).has(Trait.COPY_IN)).isFalse();
+  }
+
+  @Test
+  void anySequenceOfTokensIsScanned() {
+    String[] words =
+        ("$1 $1 $2 ( ( ) ) [ ] , , . = + || :: * 'a' \"b\" v select insert into values set from as with"
+                + " case then end unnest coalesce array row in any on conflict union date_trunc set_config"
+                + " create temp table alter")
+            .split(" ", -1);
+    Random random = new Random(7);
+    for (int round = 0; round < 200_000; round++) {
+      String text =
+          random
+              .ints(1 + random.nextInt(14), 0, words.length)
+              .mapToObj(i -> words[i])
+              .collect(Collectors.joining(" "));
+      Throwable thrown = catchThrowable(() -> Sql.scan(text, true));
+      assertThat(thrown).as(text).isNull();
+    }
   }
 }

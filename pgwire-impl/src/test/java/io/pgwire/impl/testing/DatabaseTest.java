@@ -65,6 +65,7 @@ public abstract class DatabaseTest {
   protected final String url(String base, String options) {
     return base
         + ("?application_name=" + schema + "&options=-csearch_path%3D" + schema)
+        + ("&io_threads=" + System.getProperty("pgwire.io_threads", "auto"))
         + (options.isEmpty() ? "" : "&" + options);
   }
 

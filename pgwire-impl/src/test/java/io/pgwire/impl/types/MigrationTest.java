@@ -172,7 +172,7 @@ class MigrationTest extends DatabaseTest {
         };
     assertThat(syncs.apply("select null::b[]")).isEqualTo(3);
     watched.sql("select null::b[]").one(); // prepares the query that checks
-    assertThat(syncs.apply("select null::b[]")).isEqualTo(2);
+    assertThat(syncs.apply("select null::b[]")).isEqualTo(1);
     assertThat(syncs.apply("select null::mood[]")).isEqualTo(2);
     assertThat(syncs.apply("select null::mood[]")).isEqualTo(1);
   }

@@ -1,0 +1,71 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.sql.Namespace;
+import io.pgwire.impl.types.CopyEncoder;
+import io.pgwire.impl.types.Types;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What earlier typed COPY calls have worked out, for as long as the tables stay as they were. */
+final class CopyPlans {
+  private static final int MAX_COUNT = 256;
+
+  /** A table as the server has just described it. */
+  record Table(String quotedName, Namespace namespace, List<Field> fields) {}
+
+  /** All that an encoder is made from. */
+  record Shape(
+      Table table,
+      Set<String> generated,
+      List<String> columns,
+      @Nullable Class<?> row,
+      Types types) {}
+
+  /** If a column becomes generated after all, the server refuses the COPY and this is cleared. */
+  private final Set<Table> withoutGeneratedColumns = ConcurrentHashMap.newKeySet();
+
+  /** Making an encoder's method handles, and warming them up, costs more than a small COPY. */
+  private final Map<Shape, CopyEncoder> encoders = new ConcurrentHashMap<>();
+
+  Set<String> generatedColumns(Table table, Supplier<Set<String>> ask) {
+    if (withoutGeneratedColumns.contains(table)) {
+      return Set.of();
+    }
+    Set<String> generated = ask.get();
+    if (generated.isEmpty()) {
+      makeRoom();
+      withoutGeneratedColumns.add(table);
+    }
+    return generated;
+  }
+
+  CopyEncoder encoder(Shape shape, Supplier<CopyEncoder> make) {
+    CopyEncoder encoder = encoders.get(shape);
+    if (encoder == null) {
+      encoder = make.get();
+      makeRoom();
+      encoders.put(shape, encoder);
+    }
+    return encoder;
+  }
+
+  void forgetGeneratedColumns() {
+    withoutGeneratedColumns.clear();
+  }
+
+  void clear() {
+    withoutGeneratedColumns.clear();
+    encoders.clear();
+  }
+
+  private void makeRoom() {
+    if (encoders.size() + withoutGeneratedColumns.size() >= MAX_COUNT) {
+      clear();
+    }
+  }
+}

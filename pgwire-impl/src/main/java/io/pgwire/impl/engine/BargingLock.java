@@ -1,0 +1,27 @@
+package io.pgwire.impl.engine;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * A lock for short sections, whose waiters do not depend on those ahead of them. An ordinary lock
+ * wakes only its first waiter. If that is a virtual thread and the user's code has pinned every
+ * carrier, the free lock is never taken again.
+ */
+public final class BargingLock extends ReentrantLock {
+  private static final long serialVersionUID = 1;
+  private static final int SPINS = 64;
+  private static final long RETRY_MILLIS = 20;
+
+  @Override
+  public void lock() {
+    for (int i = 0; i < SPINS; i++) {
+      if (tryLock()) {
+        return;
+      }
+      Thread.onSpinWait();
+    }
+    while (!Deadline.NONE.awaitUninterruptibly(
+        (time, unit) -> tryLock(RETRY_MILLIS, TimeUnit.MILLISECONDS))) {}
+  }
+}

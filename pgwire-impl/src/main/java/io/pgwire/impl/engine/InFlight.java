@@ -1,0 +1,85 @@
+package io.pgwire.impl.engine;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The exchanges that have been sent, oldest first, and the rules for what may follow them. What has
+ * been written cannot be taken back, and a CancelRequest hits whatever runs, so the rules keep
+ * every deadline enforceable. Guarded by the lock of the Traffic.
+ */
+final class InFlight {
+  private static final int MAX_COUNT = 4096;
+
+  final ExchangeList exchanges = new ExchangeList();
+  private final Pipelining pipelining;
+  private int abandoned;
+
+  // Both cover all that was sent since nothing was in flight; see Deadline.moment().
+  private long latestDeadline;
+  private long firstCancel;
+
+  InFlight(Pipelining pipelining) {
+    this.pipelining = pipelining;
+  }
+
+  boolean isEmpty() {
+    return exchanges.isEmpty();
+  }
+
+  /**
+   * Whether an exchange may be written now.
+   *
+   * @param sameWrite whether all that is in flight goes out with the same write
+   */
+  boolean mayBeFollowedBy(Exchange next, boolean sameWrite) {
+    Exchange last = exchanges.last();
+    if (last == null) {
+      return true;
+    }
+    // Nothing goes behind an abandoned exchange, so that it will be alone and can be cancelled.
+    if (pipelining == Pipelining.NEVER
+        || last.holdsBack
+        || last.abandoned
+        || next.waitsForSilence()
+        || exchanges.size() >= MAX_COUNT) {
+      return false;
+    } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onSharedLine || last.onSharedLine)) {
+      return sameWrite && next.onSharedLine == last.onSharedLine;
+    }
+    // A cancel must wait until every caller in flight has given up.
+    long moment = next.deadline.moment();
+    if (moment > firstCancel) {
+      return false;
+    }
+    // A write could start after its deadline, unless cancelling those ahead fails its transaction.
+    return !next.deadline.isSet()
+        || !next.mayWrite
+        || (next.block != null && next.block.equals(last.block) && latestDeadline <= moment);
+  }
+
+  void add(Exchange exchange) {
+    if (isEmpty()) {
+      latestDeadline = Long.MIN_VALUE;
+      firstCancel = Long.MAX_VALUE;
+    }
+    latestDeadline = Math.max(latestDeadline, exchange.deadline.moment());
+    firstCancel = Math.min(firstCancel, exchange.deadline.momentWithGrace());
+    exchanges.add(exchange);
+  }
+
+  @Nullable Exchange poll() {
+    Exchange exchange = exchanges.poll();
+    abandoned -= exchange != null && exchange.abandoned ? 1 : 0;
+    return exchange;
+  }
+
+  void abandon(Exchange exchange) {
+    abandoned += exchange.abandoned ? 0 : 1;
+    exchange.abandoned = true;
+  }
+
+  /** Whether a CancelRequest would be useful and could harm nobody. */
+  boolean areAllAbandoned() {
+    return abandoned > 0 && abandoned == exchanges.size();
+  }
+}

@@ -1,0 +1,109 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.impl.engine.Deadline;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Callers who wait for a connection, oldest first. Guarded by the router's lock. */
+final class WaitQueue {
+  /** One caller. */
+  static final class Waiter implements Deadline.Wait {
+    final Thread thread = Thread.currentThread();
+    final Router.Need need;
+
+    /** Orders the waiters of all queues. */
+    long ticket;
+
+    volatile @Nullable Member member;
+    private volatile boolean done;
+    private @Nullable WaitQueue queue;
+    private @Nullable Waiter previous;
+    private @Nullable Waiter next;
+
+    Waiter(Router.Need need) {
+      this.need = need;
+    }
+
+    boolean isQueued() {
+      return queue != null;
+    }
+
+    /** Takes it out of its queue and wakes it, with a member or with none. */
+    void end(@Nullable Member granted) {
+      if (queue != null) {
+        queue.remove(this);
+        member = granted;
+        done = true;
+        if (!thread.equals(Thread.currentThread())) {
+          LockSupport.unpark(thread);
+        }
+      }
+    }
+
+    @Override
+    public boolean await(long time, TimeUnit unit) throws InterruptedException {
+      long start = System.nanoTime();
+      while (!done) {
+        long left = unit.toNanos(time) - (System.nanoTime() - start);
+        if (Thread.interrupted()) {
+          throw new InterruptedException();
+        } else if (left <= 0) {
+          return false;
+        }
+        LockSupport.parkNanos(this, left);
+      }
+      return true;
+    }
+  }
+
+  private @Nullable Waiter first;
+  private @Nullable Waiter last;
+  private int size;
+
+  @Nullable Waiter first() {
+    return first;
+  }
+
+  int size() {
+    return size;
+  }
+
+  void add(Waiter waiter) {
+    waiter.queue = this;
+    waiter.previous = last;
+    if (last == null) {
+      first = waiter;
+    } else {
+      last.next = waiter;
+    }
+    last = waiter;
+    size++;
+  }
+
+  void forEach(Consumer<Waiter> action) {
+    for (Waiter next = first; next != null; ) {
+      Waiter waiter = next;
+      next = waiter.next;
+      action.accept(waiter);
+    }
+  }
+
+  private void remove(Waiter waiter) {
+    if (waiter.previous == null) {
+      first = waiter.next;
+    } else {
+      waiter.previous.next = waiter.next;
+    }
+    if (waiter.next == null) {
+      last = waiter.previous;
+    } else {
+      waiter.next.previous = waiter.previous;
+    }
+    waiter.queue = null;
+    waiter.previous = null;
+    waiter.next = null;
+    size--;
+  }
+}

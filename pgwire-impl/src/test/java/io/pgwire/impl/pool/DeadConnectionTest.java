@@ -1,0 +1,88 @@
+package io.pgwire.impl.pool;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.pgwire.Pg;
+import io.pgwire.PgConfig;
+import io.pgwire.PgPool;
+import io.pgwire.TransactionOptions;
+import io.pgwire.testkit.PgServer;
+import io.pgwire.testkit.Proxy;
+import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Calls that meet a session which the server has ended. */
+class DeadConnectionTest extends PoolTestBase {
+  static Stream<Consumer<PgPool>> inserts() {
+    return Stream.of(
+        pool -> pool.sql(INSERT, 1).execute(),
+        pool -> pool.sql(INSERT, 1).async().execute().join(),
+        pool -> pool.script("insert into t values (1)"),
+        pool -> pool.batch(INSERT, List.of(List.of(1))),
+        pool -> pool.copyInto("t").from(List.of(List.of(1))),
+        pool -> pool.sql(INSERT + " returning id", 1).stream().close(),
+        pool -> pool.transaction(tx -> tx.sql(INSERT, 1).execute()),
+        pool -> pool.transaction(tx -> tx.script("insert into t values (1)")));
+  }
+
+  @ParameterizedTest
+  @MethodSource("inserts")
+  void aCallThatCrossesAnIdleTimeoutIsSentAgain(Consumer<PgPool> insert) {
+    assumeTrue(server.majorVersion() >= 14);
+    Proxy proxy = proxy();
+    AtomicBoolean first = new AtomicBoolean(true);
+    PgConfig config =
+        PgConfig.parse(poolUrl(proxy.url(), "pool_max_conns=1")).toBuilder()
+            .onConnect(
+                connection -> {
+                  connection.sql(INSERT, 0).execute();
+                  connection.script("delete from t");
+                  if (first.getAndSet(false)) {
+                    connection.script("set idle_session_timeout = 500");
+                  }
+                })
+            .build();
+    PgPool pool = closing(Pg.pool(config));
+    proxy.stall();
+    eventually(() -> count(sessions()) == 0);
+    Task<Object> call = fork(Executors.callable(() -> insert.accept(pool)));
+    eventually(() -> !((Pool) pool).router.roster.all().getFirst().isQuiet());
+    proxy.resume();
+    call.join();
+    assertThat(ids()).containsExactly(1);
+    assertThat(pool.stats().opened()).isEqualTo(2);
+  }
+
+  @Test
+  void aTransactionThatAStandbyEndsForAConflictIsRetried() {
+    try (PgServer primary =
+        PgServer.builder().setting("max_standby_streaming_delay", "0").start()) {
+      primary.execute("create table t as select 1 id");
+      try (PgServer standby = primary.standby();
+          PgPool pool = Pg.pool(standby.url())) {
+        AtomicInteger runs = new AtomicInteger();
+        int id =
+            pool.transaction(
+                TransactionOptions.DEFAULT.withRetries(5),
+                tx -> {
+                  tx.sql("table t").one();
+                  if (runs.incrementAndGet() == 1) {
+                    primary.execute("alter table t add a int");
+                    eventually(() -> pool.stats().exclusive() == 0);
+                  }
+                  return tx.sql("select id from t").as(Integer.class).one();
+                });
+        assertThat(id).isOne();
+        assertThat(runs.get()).isGreaterThan(1);
+      }
+    }
+  }
+}
