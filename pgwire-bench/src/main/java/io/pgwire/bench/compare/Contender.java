@@ -23,9 +23,10 @@ enum Contender {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  Client open(String url, int connections) throws SQLException {
+  /** Connects. The option is for pgwire alone, and may be empty. */
+  Client open(String url, int connections, String option) throws SQLException {
     return switch (this) {
-      case PGWIRE -> new PgwireClient(url, connections);
+      case PGWIRE -> new PgwireClient(url, connections, option);
       case PGJDBC -> JdbcClient.open(url, connections);
       case REWRITTEN ->
           JdbcClient.open(Client.with(url, "reWriteBatchedInserts=true"), connections);

@@ -25,6 +25,7 @@ final class Database implements AutoCloseable {
   private final Connection admin;
   private final Thread onInterrupt = new Thread(this::drop);
   private @Nullable DelayProxy proxy;
+  private boolean hasAccounts;
 
   /** Uses the given server, which is then reached by its URL alone, or else starts one. */
   Database(@Nullable String given) throws SQLException {
@@ -40,12 +41,17 @@ final class Database implements AutoCloseable {
               .formatted(embedded.port(), embedded.socketDirectory()));
     }
     urls.put(Workload.Link.TCP, Objects.requireNonNull(url));
-    urls.put(Workload.Link.SHARED_READS, Client.with(url, "pool_shared_reads=true"));
+
     admin = JdbcClient.connect(url);
     // This fails if the schema exists, so what is dropped later is never the user's.
     execute(
         String.join(
-            ";", "create schema " + Work.SCHEMA, PointSelect.SET_UP, Fetch.SET_UP, Insert.SET_UP));
+            ";",
+            "create schema " + Work.SCHEMA,
+            PointSelect.SET_UP,
+            Fetch.SET_UP,
+            Insert.SET_UP,
+            Sleep.SET_UP));
     if (embedded == null) {
       Runtime.getRuntime().addShutdownHook(onInterrupt);
     }
@@ -64,6 +70,10 @@ final class Database implements AutoCloseable {
                 "hostssl all tls all trust",
                 "local all unix trust")
             .setting("autovacuum", "off")
+            .setting("fsync", "on")
+            .setting("synchronous_commit", "on")
+            .setting("shared_buffers", "256MB")
+            .setting("max_wal_size", "4GB")
             .start();
     server.execute("create role tls superuser login; create role unix superuser login");
     return server;
@@ -73,7 +83,7 @@ final class Database implements AutoCloseable {
     return "PostgreSQL %s (%s)"
         .formatted(
             admin.getMetaData().getDatabaseProductVersion(),
-            embedded == null ? "given" : "embedded, on loopback, fsync off");
+            embedded == null ? "given" : "embedded, on loopback, fsync on");
   }
 
   Optional<String> url(Workload.Link link) {
@@ -106,6 +116,10 @@ final class Database implements AutoCloseable {
 
   /** Runs a trial on empty tables, and checks what it wrote. */
   Sample run(Trial trial, Fork fork, PrintStream out) throws IOException, SQLException {
+    if (trial.workload().method() instanceof Repeat<?> repeat
+        && repeat.work() instanceof Transfer) {
+      resetAccounts();
+    }
     long cpu = proxy == null ? 0 : proxy.cpuNanos();
     long start = System.nanoTime();
     Sample sample;
@@ -138,6 +152,13 @@ final class Database implements AutoCloseable {
     if (embedded != null) {
       embedded.close();
     }
+  }
+
+  /** A million accounts take a while to make, so only a run that needs them does. */
+  private void resetAccounts() throws SQLException {
+    execute(hasAccounts ? Transfer.RESET : Transfer.SET_UP);
+    hasAccounts = true;
+    execute("vacuum analyze %1$s.account, %1$s.teller, %1$s.branch".formatted(Work.SCHEMA));
   }
 
   private static long roundTrip(Connection db, int times) throws SQLException {

@@ -4,6 +4,7 @@ package io.pgwire.bench.compare;
 enum Figure {
   RATE("%ss/s"),
   START("ms to first row"),
+  BURST("ms for the burst"),
   HEAP("idle, bytes"),
   HEAP_AFTER("after a huge row, bytes"),
   P50("p50, µs"),

@@ -97,7 +97,12 @@ final class Load<T> {
   Sample await(int unitsPerCall) throws Exception {
     ended.get(phaseEnd - System.nanoTime() + time.plusMinutes(2).toNanos(), TimeUnit.NANOSECONDS);
     long calls = callers.stream().mapToLong(caller -> caller.calls).sum();
-    return meter.sample(unitsPerCall).with(Figure.CALLS, (double) calls);
+    // A pool that starves some callers looks quick here, so only a fixed rate gives percentiles.
+    return meter
+        .sample(unitsPerCall)
+        .without(Figure.P50)
+        .without(Figure.P99)
+        .with(Figure.CALLS, (double) calls);
   }
 
   private void turn(long now) {

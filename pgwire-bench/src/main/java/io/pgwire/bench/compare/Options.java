@@ -18,7 +18,7 @@ final class Options {
   static final String USAGE =
       """
       usage: ./run bench compare [options] [postgresql://user:password@host:port/database]
-        --quick           1 round with short times: about 3 minutes in place of 15
+        --quick           1 round with short times: about 4 minutes in place of 25
         --only=A,B        only these workloads, and 1 round
         --contenders=A,B  only these clients
         --rounds=N        rounds to run (3)
@@ -26,8 +26,8 @@ final class Options {
         --jvm=OPTION      an option for the contenders' JVMs, where {} is the contender; repeatable
                           --jvm=-XX:StartFlightRecording=settings=profile,filename={}.jfr
         --out=FOLDER      write report.md and ratios.svg there
-        --pipelined=N     connections for the clients that pipeline (4)
-        --pooled=N        connections for HikariCP (16)
+        --pipelined=N     connections for the clients that pipeline (10)
+        --pooled=N        connections for HikariCP (10)
       Contenders: %s
       Workloads:
       %s
@@ -50,8 +50,10 @@ final class Options {
   final List<String> jvm = new ArrayList<>(Fork.JVM_OPTIONS);
   private Set<Contender> contenders = EnumSet.allOf(Contender.class);
   private double scale = 1;
-  private int pipelined = 4;
-  private int pooled = 16;
+
+  // Zero leaves the size to the workload.
+  private int pipelined;
+  private int pooled;
 
   static Options parse(String... args) {
     Options options = new Options();
@@ -106,12 +108,15 @@ final class Options {
   }
 
   private int connections(Workload workload, Contender contender) {
-    return switch (workload.size()) {
-      case ONE -> 1;
-      case FEW -> pipelined;
-      case MANY -> pooled;
-      case BEST -> contender == Contender.PGJDBC ? pooled : pipelined;
-    };
+    Workload.Size size = workload.size();
+    if (size.equals(Workload.Size.ONE)) {
+      return 1;
+    } else if (contender == Contender.PGJDBC) {
+      return pooled > 0 ? pooled : size.pooled();
+    }
+    return pipelined > 0
+        ? pipelined
+        : contender == Contender.PGWIRE ? size.pgwire() : size.reactive();
   }
 
   private Duration scaled(double seconds) {

@@ -5,13 +5,14 @@ import io.pgwire.Pg;
 import io.pgwire.PgPool;
 import java.util.function.Consumer;
 
-/** pgwire, always through its pool, and with its defaults but for the pool's size. */
+/** pgwire, always through its pool, and with its defaults but for what a workload names. */
 final class PgwireClient implements Client {
   private final PgPool pool;
 
-  PgwireClient(String url, int connections) {
-    pool =
-        Pg.pool(Client.with(url, "pool_min_conns=%1$s&pool_max_conns=%1$s".formatted(connections)));
+  PgwireClient(String url, int connections, String option) {
+    String sized =
+        Client.with(url, "pool_min_conns=%1$s&pool_max_conns=%1$s".formatted(connections));
+    pool = Pg.pool(option.isEmpty() ? sized : Client.with(sized, option));
   }
 
   @Override

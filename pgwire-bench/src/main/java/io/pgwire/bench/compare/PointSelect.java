@@ -3,6 +3,7 @@ package io.pgwire.bench.compare;
 import static io.pgwire.bench.compare.R2dbcClient.column;
 
 import io.pgwire.PgClient;
+import io.pgwire.Queryable;
 import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.vertx.core.Future;
 import io.vertx.sqlclient.Row;
@@ -34,6 +35,10 @@ record PointSelect() implements Work<PointSelect.Item> {
 
   @Override
   public Item pgwire(PgClient db, int n) {
+    return read(db, n);
+  }
+
+  static Item read(Queryable db, int n) {
     return db.sql(SELECT + "$1", n % ROWS).as(Item.class).one();
   }
 

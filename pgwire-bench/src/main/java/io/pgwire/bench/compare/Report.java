@@ -27,8 +27,7 @@ final class Report {
     return report.text
         + """
 
-        Figures are medians of the rounds, with the least and the greatest in brackets. p50 and p99 are
-        those of a whole call. CPU time and allocated bytes cover all threads of the client's JVM.
+        Figures are medians of the rounds, with the least and the greatest in brackets. p50 and p99 come from load at a fixed rate. CPU time and allocated bytes cover all threads of the client's JVM.
         pgjdbc has HikariCP wherever it has more than one connection.
         """;
   }

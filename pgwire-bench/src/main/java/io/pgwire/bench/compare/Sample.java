@@ -19,6 +19,12 @@ record Sample(Map<Figure, Double> figures) {
     return new Sample(more);
   }
 
+  Sample without(Figure figure) {
+    Map<Figure, Double> fewer = new EnumMap<>(figures);
+    fewer.remove(figure);
+    return new Sample(fewer);
+  }
+
   /** Returns NaN for a figure that was not measured. */
   double get(Figure figure) {
     return figures.getOrDefault(figure, Double.NaN);

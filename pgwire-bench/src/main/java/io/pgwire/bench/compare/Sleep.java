@@ -13,21 +13,33 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import reactor.core.publisher.Mono;
 
-/** Keeps a backend busy for 50 ms, with a statement of its own. */
-record Sleep() implements Work<Integer> {
-  private static final String SQL = "select %s::int from pg_sleep(0.05)";
-  private static final String NUMBERED = SQL.formatted("$1");
-  private static final String JDBC = SQL.formatted("?");
+/**
+ * Keeps a backend busy, once in so many runs of one statement. The function claims to be stable, so
+ * that only its times give it away.
+ */
+record Sleep(int millis, int onceIn) implements Work<Integer> {
+  static final String SET_UP =
+      "create function "
+          + SCHEMA
+          + ".search(n int, millis int) returns int stable language plpgsql as"
+          + " $$ begin perform pg_sleep(millis / 1000.0); return n; end $$";
+
+  private static final String SELECT = "select " + SCHEMA + ".search";
+
+  private int millis(int n) {
+    return n % onceIn == 0 ? millis : 0;
+  }
 
   @Override
   public Integer pgwire(PgClient db, int n) {
-    return db.sql(NUMBERED, n).as(Integer.class).one();
+    return db.sql(SELECT + "($1, $2)", n, millis(n)).as(Integer.class).one();
   }
 
   @Override
   public Integer jdbc(Connection db, int n) throws SQLException {
-    try (PreparedStatement statement = db.prepareStatement(JDBC)) {
+    try (PreparedStatement statement = db.prepareStatement(SELECT + "(?, ?)")) {
       statement.setInt(1, n);
+      statement.setInt(2, millis(n));
       try (ResultSet rows = statement.executeQuery()) {
         rows.next();
         return rows.getInt(1);
@@ -37,15 +49,16 @@ record Sleep() implements Work<Integer> {
 
   @Override
   public Future<Integer> vertx(SqlClient db, int n) {
-    return db.preparedQuery(NUMBERED)
-        .execute(Tuple.of(n))
+    return db.preparedQuery(SELECT + "($1, $2)")
+        .execute(Tuple.of(n, millis(n)))
         .map(rows -> rows.iterator().next().getInteger(0));
   }
 
   @Override
   public Mono<Integer> r2dbc(PostgresqlConnection db, int n) {
     return R2dbcClient.rows(
-            db.createStatement(NUMBERED).bind(0, n), row -> column(row, 0, Integer.class))
+            db.createStatement(SELECT + "($1, $2)").bind(0, n).bind(1, millis(n)),
+            row -> column(row, 0, Integer.class))
         .single();
   }
 

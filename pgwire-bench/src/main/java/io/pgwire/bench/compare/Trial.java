@@ -12,7 +12,7 @@ record Trial(
     Duration time,
     String url) {
   Client open() throws SQLException {
-    return contender.open(url, connections);
+    return contender.open(url, connections, workload.option());
   }
 
   /** Returns the line that asks a forked JVM for this trial. */

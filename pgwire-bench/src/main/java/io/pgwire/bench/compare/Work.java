@@ -9,8 +9,9 @@ import java.sql.SQLException;
 import reactor.core.publisher.Mono;
 
 /**
- * One operation, written for each client with the same SQL and the same objects as its result. The
- * argument {@code n} is any number from 0 up, from which the operation derives its input.
+ * One operation, written for each client that runs it, with the same SQL and the same objects as
+ * its result. The argument {@code n} is any number from 0 up, from which the operation derives its
+ * input.
  */
 interface Work<T> {
   /** The schema that holds the benchmark's tables while it runs. */
@@ -20,9 +21,13 @@ interface Work<T> {
 
   T jdbc(Connection db, int n) throws SQLException;
 
-  Future<T> vertx(SqlClient db, int n);
+  default Future<T> vertx(SqlClient db, int n) {
+    throw new UnsupportedOperationException(this + " is not written for Vert.x");
+  }
 
-  Mono<T> r2dbc(PostgresqlConnection db, int n);
+  default Mono<T> r2dbc(PostgresqlConnection db, int n) {
+    throw new UnsupportedOperationException(this + " is not written for r2dbc");
+  }
 
   /** Checks a result. It runs for every operation, so it costs next to nothing. */
   boolean isRight(int n, T result);

@@ -15,39 +15,42 @@ import java.util.List;
  * @param unit what the rate counts
  * @param warmUp seconds, in a JVM that has run the workloads before it; see {@link #COLD_WARM_UP}
  * @param time seconds measured
+ * @param option what pgwire gets beside its defaults and the pool's size
  */
 record Workload(
     String id,
     String title,
-    String unit,
     Method method,
+    List<Contender> contenders,
+    String unit,
     Link link,
     Size size,
     double warmUp,
     double time,
-    List<Contender> contenders) {
+    String option) {
   /** The least seconds of warm-up for the first workload of a JVM. */
   static final double COLD_WARM_UP = 7;
 
   /** The way to the server. */
   enum Link {
     TCP,
-    SHARED_READS,
+
     PROXY,
     TLS,
     UNIX,
     SAME_CLOCK
   }
 
-  /** How many connections each contender gets. */
-  enum Size {
-    ONE,
-    /** Few for each. */
-    FEW,
-    /** Many for each. */
-    MANY,
-    /** What suits each: many for HikariCP, and few for those who pipeline. */
-    BEST
+  /** How many connections pgwire gets, how many HikariCP, and how many the reactive clients. */
+  record Size(int pgwire, int pooled, int reactive) {
+    static final Size ONE = new Size(1, 1, 1);
+
+    /** The default of both pgwire and HikariCP. */
+    static final Size USUAL = new Size(10, 10, 10);
+
+    // What served each peer best on two cores, of 2 to 64. pgwire keeps its default.
+    static final Size BEST_NEAR = new Size(10, 16, 2);
+    static final Size BEST_FAR = new Size(10, 64, 2);
   }
 
   private static final List<Contender> OURS = List.of(PGWIRE);
@@ -55,219 +58,179 @@ record Workload(
   private static final List<Contender> FASTEST = List.of(PGWIRE, PGJDBC, VERTX_LOOP, R2DBC);
   private static final List<Contender> BLOCKING = List.of(PGWIRE, PGJDBC, VERTX, R2DBC);
 
+  private static final List<Contender> JDBC = List.of(PGWIRE, PGJDBC);
+
   static final List<Workload> ALL =
       List.of(
           // First, so that the workloads compared with "256" do not find a warmer JVM than it does.
-          new Workload(
-              "proxy",
-              "Point select, 256 virtual threads, 1 ms away",
-              "call",
-              Repeat.selects(256),
-              Link.PROXY,
-              Size.FEW,
-              1,
-              2,
-              FASTEST),
-          new Workload(
-              "256",
-              "Point select, 256 virtual threads",
-              "call",
-              Repeat.selects(256),
-              Link.TCP,
-              Size.BEST,
-              7,
-              3,
-              EVERY),
-          new Workload(
-              "shared",
-              "Point select, 256 virtual threads, shared reads",
-              "call",
-              Repeat.selects(256),
-              Link.SHARED_READS,
-              Size.BEST,
-              2,
-              2,
-              OURS),
-          new Workload(
-              "10000",
-              "Point select, 10,000 virtual threads",
-              "call",
-              Repeat.selects(10_000),
-              Link.TCP,
-              Size.BEST,
-              2,
-              3,
-              OURS),
-          new Workload(
-              "lone",
-              "Point select, one platform thread",
-              "call",
-              Repeat.alone(new PointSelect()),
-              Link.TCP,
-              Size.ONE,
-              1.5,
-              2,
-              FASTEST),
-          new Workload(
-              "lone-virtual",
-              "Point select, one virtual thread",
-              "call",
-              Repeat.selects(1),
-              Link.TCP,
-              Size.ONE,
-              1,
-              2,
-              List.of(PGWIRE, PGJDBC)),
-          new Workload(
-              "slow",
-              "Point select beside 1% of calls that sleep 50 ms, 4,000 calls/s in all",
-              "fast call",
-              new SlowNeighbours(4000),
-              Link.TCP,
-              Size.MANY,
-              2,
-              3,
-              BLOCKING),
-          new Workload(
-              "fetch",
-              "Fetch 10,000 rows of 8 columns into records",
-              "row",
-              Repeat.alone(new Fetch(10_000)),
-              Link.TCP,
-              Size.ONE,
-              3,
-              2,
-              FASTEST),
-          new Workload(
-              "fetch-10x",
-              "Fetch 100,000 rows",
-              "row",
-              Repeat.alone(new Fetch(100_000)),
-              Link.TCP,
-              Size.ONE,
-              0.5,
-              2,
-              OURS),
-          new Workload(
+          of("proxy", "Point select, 256 virtual threads, 1 ms away", Repeat.selects(256), FASTEST)
+              .via(Link.PROXY),
+          of(
+                  "proxy-best",
+                  "The same, with each peer's best pool size",
+                  Repeat.selects(256),
+                  List.of(PGWIRE, PGJDBC, VERTX_LOOP))
+              .via(Link.PROXY)
+              .sized(Size.BEST_FAR),
+          of("256", "Point select, 256 virtual threads", Repeat.selects(256), EVERY).taking(5, 3),
+          of("256-timeout", "The same with query_timeout=30s", Repeat.selects(256), OURS)
+              .with("query_timeout=30s")
+              .taking(4, 3),
+          of("256-platform", "The same with io_threads=platform", Repeat.selects(256), OURS)
+              .with("io_threads=platform")
+              .taking(4, 3),
+          of("10000", "Point select, 10,000 virtual threads", Repeat.selects(10_000), OURS)
+              .taking(4, 3),
+          of("shared", "Point select, 256 virtual threads, shared reads", Repeat.selects(256), OURS)
+              .with("pool_shared_reads=true"),
+          of(
+                  "256-best",
+                  "Point select, 256 virtual threads, with each peer's best pool size",
+                  Repeat.selects(256),
+                  List.of(PGWIRE, PGJDBC, VERTX_LOOP))
+              .sized(Size.BEST_NEAR),
+          of("8", "Point select, 8 virtual threads", Repeat.selects(8), JDBC),
+          of("lone-virtual", "Point select, one virtual thread", Repeat.selects(1), JDBC),
+          of("lone", "Point select, one platform thread", Repeat.alone(new PointSelect()), FASTEST)
+              .sized(Size.ONE),
+          of(
+                  "tenant",
+                  "A transaction of set_config and a select, 64 virtual threads",
+                  new Repeat<>(new TenantRead(), 64, true),
+                  JDBC)
+              .taking(5, 3),
+          of(
+                  "tpcb",
+                  "TPC-B at scale 10, 64 virtual threads",
+                  new Repeat<>(new Transfer(false), 64, true),
+                  JDBC)
+              .taking(5, 3),
+          of(
+                  "tpcb-async",
+                  "The same 1 ms away, as async calls",
+                  new Repeat<>(new Transfer(true), 64, true),
+                  JDBC)
+              .via(Link.PROXY)
+              .taking(5, 3),
+          of(
+                  "insert",
+                  "Single inserts, 256 virtual threads",
+                  new Repeat<>(new SingleInsert(), 256, true),
+                  JDBC)
+              .taking(3, 3),
+          of(
+                  "insert-all",
+                  "The same with pool_pipelining=all",
+                  new Repeat<>(new SingleInsert(), 256, true),
+                  OURS)
+              .with("pool_pipelining=all")
+              .taking(3, 3),
+          of(
+                  "steady",
+                  "Point select, 10,000 calls/s",
+                  new FixedRate(10_000, 0, new PointSelect()),
+                  BLOCKING)
+              .taking(2, 3),
+          of(
+                  "slow",
+                  "Point select beside 1% of calls that sleep 50 ms, 4,000 calls/s in all",
+                  new FixedRate(4000, 1, new Sleep(50, 1)),
+                  BLOCKING)
+              .taking(2, 3),
+          of(
+                  "search",
+                  "Point select beside a search that takes 500 ms once in 25 runs, 2,000 calls/s in all",
+                  new FixedRate(2000, 5, new Sleep(500, 25)),
+                  JDBC)
+              .taking(2, 5),
+          of("burst", "200 calls of 20 ms reach a pool at rest", new Burst(), JDBC)
+              .with("pool_min_conns=1")
+              .taking(0, 2),
+          rows("fetch", "Fetch 10,000 rows of 8 columns into records", new Fetch(10_000), FASTEST)
+              .taking(3, 2),
+          rows("fetch-10x", "Fetch 100,000 rows", new Fetch(100_000), OURS).taking(0.5, 2),
+          rows(
               "batch",
               "Batch of 1,000 inserts",
-              "row",
-              Repeat.alone(new Insert(1000, false)),
-              Link.TCP,
-              Size.ONE,
-              2.5,
-              2,
+              new Insert(1000, false),
               List.of(PGWIRE, PGJDBC, REWRITTEN, VERTX_LOOP, R2DBC)),
-          new Workload(
-              "batch-10x",
-              "Batch of 10,000 inserts",
-              "row",
-              Repeat.alone(new Insert(10_000, false)),
-              Link.TCP,
-              Size.ONE,
-              0.5,
-              2,
-              OURS),
-          new Workload(
+          rows("batch-10x", "Batch of 10,000 inserts", new Insert(10_000, false), OURS)
+              .taking(0.5, 2),
+          rows(
+                  "copy-1000",
+                  "1,000 rows at a time, by typed COPY and by rewritten batch",
+                  new Insert(1000, true),
+                  List.of(PGWIRE, REWRITTEN))
+              .taking(3, 2),
+          rows(
               "copy",
               "A million rows, by typed COPY and by rewritten batch",
-              "row",
-              Repeat.alone(new Insert(1_000_000, true)),
-              Link.TCP,
-              Size.ONE,
-              1.5,
-              2,
+              new Insert(1_000_000, true),
               List.of(PGWIRE, REWRITTEN)),
-          new Workload(
-              "value",
-              "A value of 1 MB, there and back",
-              "kilobyte",
-              Repeat.alone(new Echo(1000)),
-              Link.TCP,
-              Size.ONE,
-              1,
-              1,
-              OURS),
-          new Workload(
-              "value-10x",
-              "A value of 10 MB, there and back",
-              "kilobyte",
-              Repeat.alone(new Echo(10_000)),
-              Link.TCP,
-              Size.ONE,
-              0.5,
-              1.5,
-              OURS),
-          new Workload(
-              "notify",
-              "NOTIFY to consumer, in bursts of 5,000",
-              "notification",
-              Notify::bursts,
-              Link.TCP,
-              Size.ONE,
-              1.5,
-              2,
-              FASTEST),
-          new Workload(
-              "notify-steady",
-              "NOTIFY to consumer, 500 each second",
-              "notification",
-              Notify::steady,
-              Link.SAME_CLOCK,
-              Size.ONE,
-              0.5,
-              4,
-              FASTEST),
-          new Workload(
-              "unix",
-              "Point select, 256 virtual threads, Unix socket",
-              "call",
-              Repeat.selects(256),
-              Link.UNIX,
-              Size.BEST,
-              2,
-              2,
-              List.of(PGWIRE, VERTX_LOOP)),
-          new Workload(
-              "tls",
-              "Point select, 256 virtual threads, TLS",
-              "call",
-              Repeat.selects(256),
-              Link.TLS,
-              Size.BEST,
-              5,
-              2,
-              FASTEST),
-          new Workload(
-              "tls-fetch",
-              "Fetch 10,000 rows, TLS",
-              "row",
-              Repeat.alone(new Fetch(10_000)),
-              Link.TLS,
-              Size.ONE,
-              2,
-              2,
-              FASTEST),
-          new Workload(
-              "idle",
-              "Heap of an idle connection, and after a row of 4 MB",
-              "",
-              new IdleHeap(),
-              Link.TCP,
-              Size.ONE,
-              0,
-              2,
-              BLOCKING),
-          new Workload(
-              "start",
-              "JVM start to first row",
-              "",
-              new Startup(),
-              Link.TCP,
-              Size.ONE,
-              0,
-              2,
-              BLOCKING));
+          rows("value", "A value of 1 MB, there and back", new Echo(1000), OURS)
+              .counting("kilobyte")
+              .taking(1, 1),
+          rows("value-10x", "A value of 10 MB, there and back", new Echo(10_000), OURS)
+              .counting("kilobyte")
+              .taking(0.5, 1.5),
+          of("notify", "NOTIFY to consumer, in bursts of 5,000", Notify::bursts, FASTEST)
+              .counting("notification")
+              .sized(Size.ONE),
+          of("notify-steady", "NOTIFY to consumer, 500 each second", Notify::steady, FASTEST)
+              .counting("notification")
+              .sized(Size.ONE)
+              .via(Link.SAME_CLOCK)
+              .taking(0.5, 4),
+          of(
+                  "unix",
+                  "Point select, 256 virtual threads, Unix socket",
+                  Repeat.selects(256),
+                  List.of(PGWIRE, VERTX_LOOP))
+              .via(Link.UNIX),
+          of("tls", "Point select, 256 virtual threads, TLS", Repeat.selects(256), FASTEST)
+              .via(Link.TLS)
+              .taking(5, 2),
+          rows("tls-fetch", "Fetch 10,000 rows, TLS", new Fetch(10_000), FASTEST).via(Link.TLS),
+          of(
+                  "idle",
+                  "Heap of an idle connection, and after a row of 4 MB",
+                  new IdleHeap(),
+                  BLOCKING)
+              .sized(Size.ONE)
+              .taking(0, 2),
+          of("start", "JVM start to first row", new Startup(), BLOCKING)
+              .sized(Size.ONE)
+              .taking(0, 2));
+
+  private static Workload of(String id, String title, Method method, List<Contender> contenders) {
+    return new Workload(id, title, method, contenders, "call", Link.TCP, Size.USUAL, 2, 2, "");
+  }
+
+  /** Returns a workload of one platform thread on one connection. */
+  private static Workload rows(String id, String title, Work<?> work, List<Contender> contenders) {
+    return of(id, title, Repeat.alone(work), contenders).counting("row").sized(Size.ONE);
+  }
+
+  private Workload counting(String other) {
+    return new Workload(id, title, method, contenders, other, link, size, warmUp, time, option);
+  }
+
+  private Workload via(Link other) {
+    return new Workload(id, title, method, contenders, unit, other, size, warmUp, time, option);
+  }
+
+  private Workload sized(Size other) {
+    return new Workload(id, title, method, contenders, unit, link, other, warmUp, time, option);
+  }
+
+  private Workload taking(double newWarmUp, double newTime) {
+    return new Workload(
+        id, title, method, contenders, unit, link, size, newWarmUp, newTime, option);
+  }
+
+  private Workload with(String other) {
+    return new Workload(id, title, method, contenders, unit, link, size, warmUp, time, other);
+  }
 
   static Workload named(String id) {
     return ALL.stream()

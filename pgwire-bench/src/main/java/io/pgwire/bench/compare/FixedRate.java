@@ -10,10 +10,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Calls arrive at a fixed rate, each on a new virtual thread, and one in a hundred sleeps. The
- * others are timed from when they were due, so a client cannot hide a stall by holding up the load.
+ * Point selects arrive at a fixed rate, each on a new virtual thread. They are timed from when they
+ * were due, so a client cannot hide a stall by holding up the load.
+ *
+ * @param percent how many in a hundred are the {@code neighbour} instead, which is not timed
  */
-record SlowNeighbours(int perSecond) implements Method {
+record FixedRate(int perSecond, int percent, Work<?> neighbour) implements Method {
   @Override
   public Sample measure(Trial trial) throws Exception {
     try (Client client = trial.open()) {
@@ -25,7 +27,7 @@ record SlowNeighbours(int perSecond) implements Method {
 
   private Sample run(Client client, Duration time) throws Exception {
     Work<?> fast = new PointSelect();
-    Work<?> slow = new Sleep();
+
     Random random = new Random(1);
     Meter meter = new Meter();
     long gap = TimeUnit.SECONDS.toNanos(1) / perSecond;
@@ -36,8 +38,8 @@ record SlowNeighbours(int perSecond) implements Method {
       for (long offset = 0; offset <= time.toNanos(); offset += gap) {
         long due = start + offset;
         int n = random.nextInt(Integer.MAX_VALUE);
-        boolean sleeps = random.nextInt(100) == 0;
-        Work<?> work = sleeps ? slow : fast;
+        boolean sleeps = random.nextInt(100) < percent;
+        Work<?> work = sleeps ? neighbour : fast;
         while (due - System.nanoTime() > 0) {
           LockSupport.parkNanos(due - System.nanoTime());
         }
