@@ -3,19 +3,18 @@ package io.pgwire.bench.compare;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
 
 /**
- * Draws each target's ratio as a bar on a log scale, turned so that right is always better. It has
+ * Draws each ratio to a peer as a bar on a log scale, turned so that right is always better. It has
  * no background, and only mid tones, which read on both light and dark pages.
  */
 final class Chart {
   private static final String INK = "#747d88";
-  private static final String MET = "#2f86d6";
-  private static final String MISSED = "#d9701a";
+  private static final String WIN = "#2f86d6";
+  private static final String LOSS = "#d9701a";
   private static final int WIDTH = 900;
-  private static final int LEFT = 400;
-  private static final int RIGHT = 770;
+  private static final int LEFT = 440;
+  private static final int RIGHT = 820;
   private static final int TOP = 64;
   private static final int ROW = 24;
 
@@ -29,10 +28,7 @@ final class Chart {
   private Chart(List<Target.Outcome> outcomes) {
     DoubleSummaryStatistics powers =
         outcomes.stream()
-            .flatMap(
-                outcome ->
-                    Stream.of(outcome.ratio(), outcome.target().bound())
-                        .map(outcome.target().figure()::advantage))
+            .map(outcome -> outcome.target().figure().advantage(outcome.ratio()))
             .mapToDouble(Chart::log2)
             .summaryStatistics();
     low = (int) Math.clamp(Math.floor(powers.getMin()), -3, -1);
@@ -40,7 +36,9 @@ final class Chart {
   }
 
   static String svg(List<Target.Outcome> outcomes) {
-    return new Chart(outcomes).draw(outcomes);
+    List<Target.Outcome> withPeers =
+        outcomes.stream().filter(outcome -> outcome.target().hasPeer()).toList();
+    return new Chart(withPeers).draw(withPeers);
   }
 
   private String draw(List<Target.Outcome> outcomes) {
@@ -51,12 +49,7 @@ final class Chart {
     add(
         "<text x='10' y='22' fill='%s' font-size='16' font-weight='bold'>How many times better pgwire is</text>",
         INK);
-    text(
-        10,
-        43,
-        "start",
-        INK,
-        "Right of 1x is better: a higher rate, or less time or memory. The upright mark is the target.");
+    text(10, 43, "start", INK, "Right of 1x is better: a higher rate, or less time or memory. ");
     for (int power = low; power <= high; power++) {
       int x = x(Math.pow(2, power));
       add(
@@ -73,27 +66,15 @@ final class Chart {
   private void bar(Target.Outcome outcome, int y) {
     Target target = outcome.target();
     double advantage = target.figure().advantage(outcome.ratio());
-    String colour = outcome.met() ? MET : MISSED;
-    boolean own = target.rivals().contains(Contender.PGWIRE);
-    text(
-        LEFT - 14,
-        y + 16,
-        "end",
-        INK,
-        target.title() + (own ? "" : ", against " + outcome.rival()));
+    String colour = advantage >= 1 ? WIN : LOSS;
+    text(LEFT - 14, y + 16, "end", INK, target.title() + ", against " + outcome.rival());
     box(
         Math.min(x(1), x(advantage)),
         y + 6,
         Math.max(2, Math.abs(x(advantage) - x(1))),
         12,
         colour);
-    box(x(target.figure().advantage(target.bound())) - 1, y + 2, 3, 20, INK);
-    text(
-        RIGHT + 16,
-        y + 16,
-        "start",
-        colour,
-        Report.times(advantage) + (outcome.met() ? " met" : " missed"));
+    text(RIGHT + 16, y + 16, "start", colour, Report.times(advantage));
   }
 
   private int x(double advantage) {

@@ -88,6 +88,10 @@ record Target(
     }
   }
 
+  boolean hasPeer() {
+    return !rivals.isEmpty() && !rivals.contains(PGWIRE);
+  }
+
   /** Returns nothing if either side was not measured. */
   Optional<Outcome> judge(Results results) {
     List<Double> ours = results.rounds(workload, PGWIRE, figure);

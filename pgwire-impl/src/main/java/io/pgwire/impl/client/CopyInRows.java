@@ -23,6 +23,8 @@ final class CopyInRows implements Consumer<@Nullable Object> {
       where attrelid = $1::pg_catalog.regclass and pg_catalog.to_jsonb(a) ->> 'attgenerated' <> ''
       """;
 
+  private static final String COPY_INTO_GENERATED_COLUMN = "42P10";
+
   private final CopyTarget target;
   private final Session session;
   private final Statement table;
@@ -48,7 +50,7 @@ final class CopyInRows implements Consumer<@Nullable Object> {
     this.generated =
         target.columns().isEmpty()
             ? session.link.schema.copyPlans.generatedColumns(
-                described, this::askForGeneratedColumns)
+                described, cached != null, this::askForGeneratedColumns)
             : Set.of();
   }
 
@@ -77,20 +79,25 @@ final class CopyInRows implements Consumer<@Nullable Object> {
       try {
         return attempt(claimed, target, rows, cached);
       } catch (PgException failure) {
-        boolean rolledBack =
-            failure instanceof PgServerException || failure.getClass() == PgException.class;
-        if (!rolledBack
-            || Thread.currentThread().isInterrupted()
-            || claimed
-                .prepare(selectAll(target), claimed.deadline())
-                .layout
-                .fields()
-                .equals(cached.layout.fields())) {
+        if (!wasStale(claimed, cached, failure)) {
           throw failure;
         }
       }
     }
     return attempt(claimed, target, rows, null);
+  }
+
+  private static boolean wasStale(Session claimed, Statement cached, PgException failure) {
+    boolean rolledBack =
+        failure instanceof PgServerException || failure.getClass() == PgException.class;
+    return rolledBack
+        && !Thread.currentThread().isInterrupted()
+        && (failure.sqlState().equals(COPY_INTO_GENERATED_COLUMN)
+            || !claimed
+                .prepare(cached.sql.text(), claimed.deadline())
+                .layout
+                .fields()
+                .equals(cached.layout.fields()));
   }
 
   private static String selectAll(CopyTarget target) {
@@ -113,7 +120,7 @@ final class CopyInRows implements Consumer<@Nullable Object> {
       transaction.commit();
       return copy.copied;
     } catch (Throwable failure) {
-      claimed.link.schema.copyPlans.forgetGeneratedColumns();
+
       if (copy != null && copy.upload != null) {
         copy.upload.abort();
       }

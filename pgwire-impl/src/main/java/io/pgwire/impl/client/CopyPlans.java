@@ -26,20 +26,23 @@ final class CopyPlans {
       @Nullable Class<?> row,
       Types types) {}
 
-  /** If a column becomes generated after all, the server refuses the COPY and this is cleared. */
+  /** If a column becomes generated after all, the server refuses the COPY. */
   private final Set<Table> withoutGeneratedColumns = ConcurrentHashMap.newKeySet();
 
   /** Making an encoder's method handles, and warming them up, costs more than a small COPY. */
   private final Map<Shape, CopyEncoder> encoders = new ConcurrentHashMap<>();
 
-  Set<String> generatedColumns(Table table, Supplier<Set<String>> ask) {
-    if (withoutGeneratedColumns.contains(table)) {
+  /** Asks the server, unless the COPY can be repeated and the table had none the last time. */
+  Set<String> generatedColumns(Table table, boolean repeatable, Supplier<Set<String>> ask) {
+    if (repeatable && withoutGeneratedColumns.contains(table)) {
       return Set.of();
     }
     Set<String> generated = ask.get();
     if (generated.isEmpty()) {
       makeRoom();
       withoutGeneratedColumns.add(table);
+    } else {
+      withoutGeneratedColumns.remove(table);
     }
     return generated;
   }
@@ -52,10 +55,6 @@ final class CopyPlans {
       encoders.put(shape, encoder);
     }
     return encoder;
-  }
-
-  void forgetGeneratedColumns() {
-    withoutGeneratedColumns.clear();
   }
 
   void clear() {

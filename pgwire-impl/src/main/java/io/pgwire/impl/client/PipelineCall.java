@@ -217,7 +217,7 @@ final class PipelineCall extends Call {
       for (int entry = 0; entry < size(); entry++) {
         String text = queries.get(entry).sql;
         Statement statement = session.link.cache.find(namespace, text, arguments(entry));
-        if (statement != null && cacheHolds) {
+        if (statement != null && cacheHolds && !statement.needsCheckBeforehand()) {
           cached.add(statement);
         }
         Sql sql;

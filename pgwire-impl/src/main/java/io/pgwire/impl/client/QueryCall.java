@@ -34,9 +34,9 @@ final class QueryCall<T extends @Nullable Object> extends Call {
     return true;
   }
 
-  /** Whether it has been queued, and will ask nothing more of the connection. */
+  /** Whether it has been queued, cannot time out, and will ask nothing more of the connection. */
   boolean needsOnlyTheServer() {
-    return sentSql() != null && !statement(0).layout.dependsOnSession();
+    return sentSql() != null && !deadline.isSet() && !statement(0).layout.dependsOnSession();
   }
 
   /** Protects arguments that may be encoded, or encoded again, after the caller has moved on. */

@@ -44,6 +44,11 @@ public final class Schema {
     return types;
   }
 
+  /** Returns an object that is replaced whenever the schema is known to have changed. */
+  public Object version() {
+    return types;
+  }
+
   /** Has every statement described, and every type looked up, again before its next use. */
   void changed() {
     types = unshared();

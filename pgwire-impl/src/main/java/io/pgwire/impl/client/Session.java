@@ -356,7 +356,7 @@ public final class Session {
     if (statement != null) {
       policy.checkStatement(statement.sql, arguments);
     }
-    return statement;
+    return statement == null || statement.needsCheckBeforehand() ? null : statement;
   }
 
   /** Checks and describes a statement with the types that the server infers, cached or not. */

@@ -8,6 +8,7 @@ import io.pgwire.impl.engine.Step;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
 import io.pgwire.impl.types.Parameters;
 import io.pgwire.impl.types.Parameters.DestinationType;
 import io.pgwire.impl.types.RowLayout;
@@ -114,6 +115,11 @@ final class Statement extends CacheEntry {
    */
   boolean needsCheck() {
     return !doubtful.isEmpty();
+  }
+
+  /** A procedure can commit only as the first statement of its transaction. */
+  boolean needsCheckBeforehand() {
+    return needsCheck() && sql.has(Trait.COMMITS);
   }
 
   /** Asks the server whether its composites are as they were. */

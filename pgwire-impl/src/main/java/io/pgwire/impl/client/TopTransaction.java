@@ -103,14 +103,14 @@ final class TopTransaction extends TransactionHandle {
 
   @Override
   boolean keepEagerly(Deadline deadline) {
-    if (!session.asyncCalls.mayBeFollowedByCommit() || !unseenFailures.isEmpty()) {
+    if (deadline.isSet()
+        || !session.asyncCalls.mayBeFollowedByCommit()
+        || !unseenFailures.isEmpty()) {
       return false;
     }
     session.enter(deadline);
-    EndTransaction commit = EndTransaction.eagerCommit();
-    commit.limit(deadline, true);
     try {
-      commit(commit, deadline);
+      commit(EndTransaction.eagerCommit(), deadline);
       return true;
     } catch (PgNotSentException dropped) {
       return false; // the usual way finds the reason

@@ -255,7 +255,7 @@ public final class Engine {
       dispatchAll(framer);
       starve();
       ByteBuffer space = framer.space(); // before any wait, since it lets go of a large message
-      if (traffic.turns.awaitReadersTurn(taken)) {
+      if (traffic.turns.awaitReadersTurn(taken, backend.transport())) {
         writeBeforeReading(taken);
       }
       int count = backend.transport().read(space);

@@ -1,5 +1,8 @@
 package io.pgwire.impl.engine;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +48,10 @@ final class InFlight {
       return false;
     } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onSharedLine || last.onSharedLine)) {
       return sameWrite && next.onSharedLine == last.onSharedLine;
+    }
+    if (next instanceof EndTransaction
+        && !Objects.equals(next.block, requireNonNull(exchanges.first()).block)) {
+      return false; // behind a stranger, it could be neither withdrawn nor cancelled
     }
     // A cancel must wait until every caller in flight has given up.
     long moment = next.deadline.moment();

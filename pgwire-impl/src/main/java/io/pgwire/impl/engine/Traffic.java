@@ -273,11 +273,7 @@ final class Traffic {
     try {
       if (exchange.state() == State.SENT) {
         noteGivenUp(exchange);
-        // The statements ahead of an eager COMMIT are its own transaction's, and go down with it.
-        boolean all = exchange instanceof EndTransaction end && end.isEager();
-        for (Exchange sent = all ? head : null; sent != null; sent = sent.next) {
-          inFlight.abandon(sent);
-        }
+        abandonEagerTransaction();
         inFlight.abandon(exchange);
         cancelIfSafe();
       } else if (exchange.state() == State.QUEUED && exchange.list != null) {
@@ -287,6 +283,18 @@ final class Traffic {
       }
     } finally {
       turns.unlockAndWake();
+    }
+  }
+
+  /**
+   * Behind an eager COMMIT all that is in flight is one transaction. Only a cancel can still keep
+   * it from committing, so when one of its callers gives up, all have.
+   */
+  private void abandonEagerTransaction() {
+    if (inFlight.exchanges.last() instanceof EndTransaction end && end.isEager()) {
+      for (Exchange sent = head; sent != null; sent = sent.next) {
+        inFlight.abandon(sent);
+      }
     }
   }
 
@@ -313,7 +321,7 @@ final class Traffic {
     lock.lock();
     try {
       for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
-        if (exchange.mayWrite && exchange.hasEffect()) {
+        if (exchange.hasEffect()) {
           exchange.commitInDoubt = true;
         }
       }

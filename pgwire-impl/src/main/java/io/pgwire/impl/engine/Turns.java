@@ -1,5 +1,7 @@
 package io.pgwire.impl.engine;
 
+import io.pgwire.impl.transport.Transport;
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -28,10 +30,18 @@ final class Turns {
     PARKED,
     /** It is about to look at the queue, so nobody need be woken. */
     COMING,
+    /**
+     * It reads what came while it was parked, which may be the end of the session, before any
+     * write.
+     */
+    CATCHING_UP,
     ON_SOCKET
   }
 
   private static final long TICK = TimeUnit.MILLISECONDS.toNanos(10);
+
+  /** After a shorter rest, looking at the socket would cost a noticeable part of the call. */
+  private static final long LONG_REST = TimeUnit.MILLISECONDS.toNanos(1);
 
   private final Traffic traffic;
   private volatile @Nullable Thread readerThread;
@@ -55,18 +65,23 @@ final class Turns {
   /**
    * Waits until the reader has work. Returns true if it is to write {@code taken} before reading.
    */
-  boolean awaitReadersTurn(List<Exchange> taken) {
+  boolean awaitReadersTurn(List<Exchange> taken, Transport transport) throws IOException {
+    boolean hasInput = false;
     readerThread = Thread.currentThread();
     while (true) {
       boolean startsClock;
       traffic.lock.lock();
       try {
         boolean silent = traffic.head() == null;
-        if (silent && !writing && traffic.take(taken)) {
+        if (hasInput && !clockStopped) {
+          reader = Reader.CATCHING_UP;
+          activeSinceTick = true;
+          return false;
+        } else if (silent && !writing && !hasInput && traffic.take(taken)) {
           writing = true;
           reader = Reader.ON_SOCKET;
           return true;
-        } else if (!silent || listening || longIdle || traffic.refusal() != null) {
+        } else if (!silent || hasInput || listening || longIdle || traffic.refusal() != null) {
           reader = Reader.ON_SOCKET;
           return false;
         }
@@ -78,7 +93,9 @@ final class Turns {
       if (startsClock) {
         LockSupport.unpark(writerThread);
       }
+      long parkedAt = System.nanoTime();
       LockSupport.park(this);
+      hasInput = System.nanoTime() - parkedAt > LONG_REST && transport.hasInput();
     }
   }
 
@@ -89,6 +106,7 @@ final class Turns {
       boolean timed;
       traffic.lock.lock();
       try {
+        tick();
         if (traffic.isDead()) {
           return Task.STOP;
         } else if (handedOver) {
@@ -101,7 +119,6 @@ final class Turns {
           writing = true;
           return Task.TERMINATE;
         }
-        tick();
         timed = !clockStopped;
       } finally {
         unlockAndWake();
@@ -198,6 +215,9 @@ final class Turns {
     }
     lastTick = now;
     traffic.returnHeldCalls(now);
+    if (reader == Reader.CATCHING_UP && !activeSinceTick) {
+      reader = Reader.ON_SOCKET; // what had come was only a part of a message
+    }
     if (!activeSinceTick && !traffic.hasQueued()) {
       longIdle = true;
       clockStopped = true;

@@ -42,6 +42,9 @@ final class Member implements Engine.Listener, Session.Host {
   /** The last lease that the keeper has logged as held too long. */
   @Nullable Lease reportedLease;
 
+  /** The trusted read that found this idle, for as long as calls share it. */
+  volatile @Nullable TrackRecord lastRead;
+
   volatile long lastUsed = System.nanoTime();
   volatile long lastChecked = lastUsed;
 
@@ -92,6 +95,7 @@ final class Member implements Engine.Listener, Session.Host {
     }
     int others = usage.unshare();
     if (others == 0) {
+      lastRead = null;
       lastUsed = System.nanoTime();
     }
     pool.router.changed(this, others);

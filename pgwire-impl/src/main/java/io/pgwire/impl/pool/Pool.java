@@ -82,10 +82,10 @@ public final class Pool extends Client implements PgPool {
   @Override
   protected void run(Call call) {
     String text = call.text();
-    TrackRecords.TrackRecord known =
+    TrackRecord known =
         text == null || pipelined == PoolSettings.Pipelined.OFF ? null : trackRecords.find(text);
     Router.Need need = need(call, known);
-    Member member = router.acquire(need, call.caller, call.deadline);
+    Member member = router.acquire(need, known, call.caller, call.deadline);
     try {
       if (member.usage.isLeased()) {
         member.lease =
@@ -108,7 +108,7 @@ public final class Pool extends Client implements PgPool {
   }
 
   /** A write with a timeout needs an idle connection, or it could start after its deadline. */
-  private Router.Need need(Call call, TrackRecords.@Nullable TrackRecord known) {
+  private Router.Need need(Call call, @Nullable TrackRecord known) {
     if (known != null && known.isTrustedRead()) {
       return Router.Need.READ;
     }
@@ -127,13 +127,13 @@ public final class Pool extends Client implements PgPool {
   }
 
   /** Adds a run to its statement's record. The member, if given, may be asked about functions. */
-  private void learn(Call call, TrackRecords.@Nullable TrackRecord known, @Nullable Member member) {
+  private void learn(Call call, @Nullable TrackRecord known, @Nullable Member member) {
     Sql sql =
         call.text() == null || pipelined == PoolSettings.Pipelined.OFF ? null : call.sentSql();
     if (sql == null || (pipelined == PoolSettings.Pipelined.READS && !sql.onlyReads())) {
       return;
     }
-    TrackRecords.TrackRecord track = known == null ? trackRecords.start(sql) : known;
+    TrackRecord track = known == null ? trackRecords.start(sql, schema) : known;
     track.add(call.overrun());
     if (member != null && track.awaitsVetting()) {
       try {
@@ -195,7 +195,7 @@ public final class Pool extends Client implements PgPool {
 
   private Member lease(String purpose, Deadline deadline) {
     Thread caller = Thread.currentThread();
-    Member member = router.acquire(Router.Need.LEASE, caller, deadline);
+    Member member = router.acquire(Router.Need.LEASE, null, caller, deadline);
     boolean watched = limits.leakThreshold().isPositive() && !purpose.equals(Member.Lease.CALL);
     member.lease =
         new Member.Lease(

@@ -6,6 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The members of a pool, and the choice among them. Choosing takes no lock. */
 final class Roster {
+  /** The most calls that share a member by choice, while others may be idle. */
+  private static final int MAX_JOINED = 8;
+
   private volatile Member[] members = {};
 
   List<Member> all() {
@@ -38,16 +41,20 @@ final class Roster {
   }
 
   /**
-   * Adds a call to a member with nothing in flight.
+   * Adds a call to a member with nothing in flight. A trusted read joins a few runs of the same
+   * statement that have not been written yet. They gather only while the CPUs are too busy to write
+   * them, which is just when one write for all pays, and a lock that stops one stops them all.
    *
-   * @param evenWithOthers whether to join calls that have not been written yet. They gather only
-   *     while the CPUs are too busy to write them, which is just when one write for all pays.
+   * @param read the statement if it is a trusted read
    */
-  @Nullable Member shareQuiet(boolean evenWithOthers) {
+  @Nullable Member shareQuiet(@Nullable TrackRecord read) {
     for (Member member : members) {
-      if (member.usage.load() < (evenWithOthers ? Usage.MAX_CALLS : 1)
-          && member.isQuiet()
-          && member.usage.tryShare()) {
+      int load = member.usage.load();
+      boolean joins = load < MAX_JOINED && read != null && read.equals(member.lastRead);
+      if ((load == 0 || joins) && member.isQuiet() && member.usage.tryShare(load)) {
+        if (load == 0) {
+          member.lastRead = read;
+        }
         return member;
       }
     }

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Callers are served in order of arrival, with two exceptions. A caller who holds a connection
  * already goes first, since others may be waiting for its locks. And a call that shares a member
- * takes the other waiting calls of that kind along.
+ * takes other waiting reads along.
  */
 final class Router {
   /** What a caller needs. */
@@ -67,9 +67,9 @@ final class Router {
    *
    * @param caller the thread on whose behalf this one asks
    */
-  Member acquire(Need wanted, Thread caller, Deadline deadline) {
+  Member acquire(Need wanted, @Nullable TrackRecord statement, Thread caller, Deadline deadline) {
     Need need = wanted != Need.LEASE && roster.isHolder(caller) ? Need.LEASE : wanted;
-    Member member = waiting == 0 ? find(need, !mayGrow) : null;
+    Member member = waiting == 0 ? find(need, statement, !mayGrow) : null;
     if (member != null) {
       return member;
     }
@@ -80,11 +80,11 @@ final class Router {
         : await(need, caller, deadline);
   }
 
-  private @Nullable Member find(Need need, boolean evenIfBusy) {
+  private @Nullable Member find(Need need, @Nullable TrackRecord statement, boolean evenIfBusy) {
     if (need == Need.LEASE) {
       return roster.lease();
     }
-    Member quiet = roster.shareQuiet(need == Need.READ);
+    Member quiet = roster.shareQuiet(need == Need.READ ? statement : null);
     return quiet == null && evenIfBusy ? roster.shareBusy() : quiet;
   }
 
@@ -155,16 +155,13 @@ final class Router {
       int coming = opener.open(Math.min(wanted, limits.max() - size));
       mayGrow = size < limits.max() && !opener.isFailing();
       serve(coming == 0);
-      if (coming > 0) {
-        serveReads();
-      }
     }
     count();
   }
 
   private void serve(boolean evenIfBusy) {
     for (Waiter waiter; (waiter = next()) != null; ) {
-      Member member = find(waiter.need, evenIfBusy);
+      Member member = find(waiter.need, null, evenIfBusy);
       if (member == null) {
         return; // nobody passes, so the shared members run empty for a lease
       }
@@ -175,20 +172,13 @@ final class Router {
     }
   }
 
-  /** A quick read is sooner answered on a busy connection than a new one is opened. */
-  private void serveReads() {
-    for (Waiter waiter; (waiter = next()) != null && waiter.need == Need.READ; ) {
-      Member member = roster.shareBusy();
-      if (member == null) {
+  /** Takes one connection's share of the waiting reads, so that a burst is spread over all. */
+  private void takeAlong(Member member) {
+    for (int share = sharers.size() / limits.max(); share > 0; share--) {
+      Waiter other = sharers.first();
+      if (other == null || other.need != Need.READ || !member.usage.tryShare()) {
         return;
       }
-      waiter.end(member);
-    }
-  }
-
-  private void takeAlong(Member member) {
-    for (Waiter other;
-        (other = sharers.first()) != null && other.need == Need.READ && member.usage.tryShare(); ) {
       other.end(member);
     }
   }

@@ -37,6 +37,11 @@ final class Usage {
     return false;
   }
 
+  /** Adds a call, if the load is still the one that the caller chose it for. */
+  boolean tryShare(int load) {
+    return word.compareAndSet(load, load + 1);
+  }
+
   /** Removes a call, and returns how many are left. */
   int unshare() {
     return word.decrementAndGet() & CALLS;

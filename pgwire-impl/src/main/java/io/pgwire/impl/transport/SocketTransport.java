@@ -8,6 +8,7 @@ import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import jdk.net.ExtendedSocketOptions;
@@ -99,6 +100,11 @@ public final class SocketTransport implements Transport {
     } finally {
       heapBuffer.limit(limit);
     }
+  }
+
+  @Override
+  public boolean hasInput() throws IOException {
+    return Channels.newInputStream(channel).available() > 0;
   }
 
   @Override

@@ -116,6 +116,11 @@ final class TlsTransport implements Transport {
     return target.position() - start;
   }
 
+  @Override
+  public boolean hasInput() throws IOException {
+    return socket.hasInput();
+  }
+
   private void handOver(ByteBuffer plain, ByteBuffer target) {
     int count = Math.min(plain.remaining(), target.remaining());
     target.put(target.position(), plain, plain.position(), count);

@@ -13,6 +13,9 @@ public interface Transport extends AutoCloseable {
   /** Waits for bytes and adds them to a heap buffer. Returns their count, or -1 at the end. */
   int read(ByteBuffer heapBuffer) throws IOException;
 
+  /** Whether bytes have arrived. With TLS, a read may block all the same. For the reader only. */
+  boolean hasInput() throws IOException;
+
   /** Writes all the bytes. */
   void write(byte[] data, int offset, int length) throws IOException;
 

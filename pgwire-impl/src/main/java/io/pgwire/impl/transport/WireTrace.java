@@ -40,6 +40,11 @@ public final class WireTrace implements Transport {
   }
 
   @Override
+  public boolean hasInput() throws IOException {
+    return transport.hasInput();
+  }
+
+  @Override
   public void write(byte[] data, int offset, int length) throws IOException {
     sent.pass(data, offset, length);
     transport.write(data, offset, length);

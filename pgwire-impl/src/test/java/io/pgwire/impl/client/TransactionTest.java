@@ -22,6 +22,7 @@ import io.pgwire.testkit.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -432,5 +433,44 @@ class TransactionTest extends DatabaseTest {
       assertThat(standby.query("select count(*) from pg_locks where locktype = 'advisory'"))
           .isEqualTo("1");
     }
+  }
+
+  @Test
+  void anInterruptedCommitBehindAStrangerHarmsNobodyAndCommitsNothing() {
+    String insert = "insert into t values ($1)";
+    db.sql(insert, 0).execute();
+    closeGate();
+    Task<Long> stranger = fork(() -> db.sql(WAIT_AT_GATE).execute());
+    awaitBlocked(1);
+    Task<Object> work =
+        fork(() -> db.transaction(tx -> List.of(tx.sql(insert, 1).async().execute())));
+    work.awaitParked();
+    work.thread().interrupt();
+    eventually(
+        () -> work.result().isDone() || work.thread().getState() == Thread.State.TIMED_WAITING);
+    openGate();
+    assertThat(stranger.join()).isOne();
+    failure(PgNotSentException.class, "57014", work::join);
+    assertUsable(db);
+    assertThat(ids()).containsExactly(0);
+  }
+
+  @Test
+  void cancellingACallThatItsCommitHasFollowedRollsBack() {
+    Proxy proxy = proxy();
+    PgConnection watched = connect(proxy, "");
+    String insert = "insert into t select $1 from pg_advisory_xact_lock_shared(1)";
+    watched.sql(insert, 0).execute();
+    closeGate();
+    proxy.record();
+    Transaction tx = watched.begin();
+    List<CompletableFuture<Long>> calls =
+        Stream.of(1, 2).map(id -> tx.sql(insert, id).async().execute()).toList();
+    Task<Object> commit = fork(Executors.callable(tx::commit));
+    eventually(() -> messageTypes(proxy.sent(0)).endsWith("Q"));
+    awaitBlocked(1);
+    calls.getLast().cancel(true);
+    failure("25P02", commit::join);
+    assertThat(ids()).containsExactly(0);
   }
 }

@@ -357,4 +357,19 @@ class TypedCopyTest extends DatabaseTest {
     }
     assertThat(other.sql("table readings").as(Long.class).list()).containsExactly(1L, 1L, 1L, 1L);
   }
+
+  @Test
+  void aColumnThatHasBecomeGeneratedIsLeftOut() {
+    assumeTrue(server.majorVersion() >= 12);
+    record Sides(int a, int b) {}
+    other.script("create table listed(a int, b int); create table streamed(a int, b int)");
+    for (int round = 0; round < 2; round++) {
+      assertThat(db.copyInto("listed").from(List.of(new Sides(1, 0)))).isOne();
+      assertThat(db.copyInto("streamed").from(Stream.of(new Sides(1, 0)))).isOne();
+      for (String table : List.of("listed", "streamed")) {
+        other.script(
+            "alter table " + table + " drop b, add b int generated always as (7 * a) stored");
+      }
+    }
+  }
 }

@@ -244,4 +244,35 @@ class ContentionTest extends PoolTestBase {
       pool.script("select forget()");
     }
   }
+
+  @Test
+  void aReadLosesItsTrustWhenItsFunctionIsReplaced() {
+    PgPool pool = pool("");
+    pool.script("create function peek() returns int language sql stable as 'select 1'");
+    earnTrust(pool, "select peek()");
+    pool.script(
+        "create or replace function peek() returns int language sql as 'update counter set n = 1 returning n'");
+    for (int run = 0; run < 200; run++) {
+      assertThat(isTrusted(pool, "select peek()")).isFalse();
+      pool.sql("select peek()").execute();
+    }
+  }
+
+  @Test
+  void whileAConnectionIsIdleNoReadJoinsAnotherStatement() {
+    PgPool pool = fullPool(10, "");
+    String blockable = "select n from counter";
+    for (int round = 0; round < 5; round++) {
+      earnTrust(pool, READ, 0);
+      earnTrust(pool, blockable);
+      Task<Long> blocked;
+      try (Transaction locker = db.begin()) {
+        locker.sql("lock counter").execute();
+        blocked = fork(() -> pool.sql(blockable).execute());
+        assertThat(forkAll(8, () -> pool.sql(READ, 0).execute()))
+            .allMatch(read -> read.join() == 1);
+      }
+      blocked.join();
+    }
+  }
 }

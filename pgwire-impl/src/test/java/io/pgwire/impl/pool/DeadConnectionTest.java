@@ -85,4 +85,20 @@ class DeadConnectionTest extends PoolTestBase {
       }
     }
   }
+
+  @Test
+  void aBackendThatEndsBetweenTwoCloseCallsFailsNeither() {
+    PgPool pool = fullPool(1, "");
+    for (int id = 0; id < 10; id++) {
+      int backend = pid(pool);
+      long lastUse = System.nanoTime();
+      terminate(backend);
+      // The socket is looked at only after a rest of a millisecond.
+      eventually(
+          () ->
+              count("pg_stat_activity where pid = " + backend) == 0
+                  && System.nanoTime() - lastUse > 5_000_000);
+      assertThat(pool.sql(INSERT, id).execute()).isOne();
+    }
+  }
 }

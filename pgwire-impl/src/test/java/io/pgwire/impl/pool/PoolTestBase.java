@@ -65,7 +65,7 @@ abstract class PoolTestBase extends DatabaseTest {
   }
 
   static boolean isTrusted(PgPool pool, String sql) {
-    TrackRecords.TrackRecord known = ((Pool) pool).trackRecords.find(sql);
+    TrackRecord known = ((Pool) pool).trackRecords.find(sql);
     return known != null && known.isTrustedRead();
   }
 

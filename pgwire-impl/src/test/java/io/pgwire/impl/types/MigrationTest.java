@@ -193,4 +193,26 @@ class MigrationTest extends DatabaseTest {
     failure("55000", read::one);
     assertThat(read.one()).isEqualTo(Mood.SAD);
   }
+
+  @Test
+  void aProcedureThatTakesACompositeMayCommit() {
+    assumeTrue(server.majorVersion() >= 11);
+    db.script(
+        "create type box2 as (n int); create procedure seal(b box2) language plpgsql as 'begin commit; end'");
+    for (int run = 0; run < 3; run++) {
+      assertThat(db.sql("call seal($1)", Map.of("n", run)).execute()).isZero();
+    }
+  }
+
+  @Test
+  void aTransactionGoesOnAfterTheCheckThatTravelsWithACallFindsAChange() {
+    other.script("create type size as (width int)");
+    String select =
+        "select null::size, (jsonb_populate_record(null::size, '{\"width\": 1, \"depth\": 2}'))";
+    db.sql(select).one();
+    db.sql(select).one();
+    other.script("alter type size rename attribute width to depth");
+    assertThat(db.<Object>transaction(tx -> tx.sql(select).one().get(1)))
+        .isEqualTo(Map.of("depth", 2));
+  }
 }
