@@ -49,8 +49,8 @@ record Workload(
     static final Size USUAL = new Size(10, 10, 10);
 
     // What served each peer best on two cores, of 2 to 64. pgwire keeps its default.
-    static final Size BEST_NEAR = new Size(10, 16, 2);
-    static final Size BEST_FAR = new Size(10, 64, 2);
+    static final Size BEST_NEAR = new Size(10, 4, 2);
+    static final Size BEST_FAR = new Size(10, 32, 2);
   }
 
   private static final List<Contender> OURS = List.of(PGWIRE);
@@ -98,7 +98,7 @@ record Workload(
                   "A transaction of set_config and a select, 64 virtual threads",
                   new Repeat<>(new TenantRead(), 64, true),
                   JDBC)
-              .taking(5, 3),
+              .taking(10, 3),
           of(
                   "tpcb",
                   "TPC-B at scale 10, 64 virtual threads",
@@ -111,7 +111,7 @@ record Workload(
                   new Repeat<>(new Transfer(true), 64, true),
                   JDBC)
               .via(Link.PROXY)
-              .taking(5, 3),
+              .taking(8, 3),
           of(
                   "insert",
                   "Single inserts, 256 virtual threads",
@@ -147,7 +147,7 @@ record Workload(
               .with("pool_min_conns=1")
               .taking(0, 2),
           rows("fetch", "Fetch 10,000 rows of 8 columns into records", new Fetch(10_000), FASTEST)
-              .taking(3, 2),
+              .taking(5, 3),
           rows("fetch-10x", "Fetch 100,000 rows", new Fetch(100_000), OURS).taking(0.5, 2),
           rows(
               "batch",
@@ -161,7 +161,7 @@ record Workload(
                   "1,000 rows at a time, by typed COPY and by rewritten batch",
                   new Insert(1000, true),
                   List.of(PGWIRE, REWRITTEN))
-              .taking(3, 2),
+              .taking(5, 3),
           rows(
               "copy",
               "A million rows, by typed COPY and by rewritten batch",

@@ -12,13 +12,20 @@ final class Keeper implements Runnable {
 
   private final Router router;
   private final PoolSettings limits;
+  private volatile boolean resting;
+  private long lastReminder = System.nanoTime();
 
   Keeper(Router router, PoolSettings limits) {
     this.router = router;
     this.limits = limits;
   }
 
-  /** Runs until its thread is interrupted. Unpark that when a caller starts to wait. */
+  /** Whether its thread must be unparked for it to notice a change soon. */
+  boolean isResting() {
+    return resting;
+  }
+
+  /** Runs until its thread is interrupted. */
   @Override
   public void run() {
     long rest = LONGEST_REST.toNanos();
@@ -31,14 +38,27 @@ final class Keeper implements Runnable {
       rest = limit.isZero() ? rest : Math.min(rest, limit.toNanos() / 10);
     }
     while (!Thread.currentThread().isInterrupted()) {
-      long shortest = WHILE_CALLERS_WAIT.toNanos();
-      LockSupport.parkNanos(this, router.waiting() > 0 ? shortest : Math.max(shortest, rest));
+      LockSupport.parkNanos(this, WHILE_CALLERS_WAIT.toNanos());
+      resting = true;
+      if (router.waiting() == 0) {
+        LockSupport.parkNanos(this, rest);
+      }
+      resting = false;
       try {
         inspect();
+        remindWaiters();
         router.dispatch();
       } catch (OutOfMemoryError full) {
         // Whoever filled the heap is failing too, and the pool must outlive that.
       }
+    }
+  }
+
+  private void remindWaiters() {
+    long now = System.nanoTime();
+    if (now - lastReminder > WaitQueue.TIMER_HORIZON / 4) {
+      lastReminder = now;
+      router.remindWaiters();
     }
   }
 

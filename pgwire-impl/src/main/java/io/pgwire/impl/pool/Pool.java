@@ -47,6 +47,7 @@ public final class Pool extends Client implements PgPool {
   private final Opener opener = new Opener(settings.threads(), this::openInBackground);
   final TrackRecords trackRecords = new TrackRecords();
   private final PoolSettings.Pipelined pipelined;
+  private final Keeper upkeep;
   private final Thread keeper;
   private final Listening listening;
   private final Permits asyncCalls = new Permits();
@@ -60,7 +61,8 @@ public final class Pool extends Client implements PgPool {
     this.connector = new Connector(limits.forConnections(config));
     this.router = new Router(limits, opener, settings, this::wakeKeeper);
     this.pipelined = settings.pipelines() ? limits.pipelined() : PoolSettings.Pipelined.OFF;
-    this.keeper = threads().unstarted("pool-keeper", new Keeper(router, limits));
+    this.upkeep = new Keeper(router, limits);
+    this.keeper = threads().unstarted("pool-keeper", upkeep);
     this.listening = new Listening(this, new Channels(settings));
   }
 
@@ -268,7 +270,7 @@ public final class Pool extends Client implements PgPool {
       }
     }
     listening.leave(address);
-    wakeKeeper();
+    LockSupport.unpark(keeper);
   }
 
   private void openInBackground() {
@@ -340,7 +342,9 @@ public final class Pool extends Client implements PgPool {
   }
 
   private void wakeKeeper() {
-    LockSupport.unpark(keeper);
+    if (upkeep.isResting()) {
+      LockSupport.unpark(keeper);
+    }
   }
 
   static PgException closedError() {

@@ -133,6 +133,10 @@ final class Router {
     update(() -> {});
   }
 
+  void remindWaiters() {
+    update(() -> forEachWaiter(Waiter::remind));
+  }
+
   private void update(Runnable change) {
     lock.lock();
     try {
@@ -219,7 +223,7 @@ final class Router {
 
   private Member await(Need need, Thread caller, Deadline deadline) {
     Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
-    Waiter waiter = new Waiter(need);
+    Waiter waiter = new Waiter(need, limit);
     boolean holder = need == Need.LEASE && roster.isHolder(caller);
     enqueue(holder ? holders : need == Need.LEASE ? leases : sharers, waiter);
     if (holder) {

@@ -8,10 +8,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Callers who wait for a connection, oldest first. Guarded by the router's lock. */
 final class WaitQueue {
+  /**
+   * A virtual thread's timer costs as much as its wait, so it sets one only this near its limit.
+   */
+  static final long TIMER_HORIZON = TimeUnit.SECONDS.toNanos(1);
+
   /** One caller. */
   static final class Waiter implements Deadline.Wait {
     final Thread thread = Thread.currentThread();
     final Router.Need need;
+    private final Deadline limit;
 
     /** Orders the waiters of all queues. */
     long ticket;
@@ -22,8 +28,16 @@ final class WaitQueue {
     private @Nullable Waiter previous;
     private @Nullable Waiter next;
 
-    Waiter(Router.Need need) {
+    Waiter(Router.Need need, Deadline limit) {
       this.need = need;
+      this.limit = limit;
+    }
+
+    /** Has it set its timer if the time has come. The keeper calls this several times a second. */
+    void remind() {
+      if (limit.nanosLeft() <= TIMER_HORIZON) {
+        LockSupport.unpark(thread);
+      }
     }
 
     boolean isQueued() {
@@ -51,8 +65,11 @@ final class WaitQueue {
           throw new InterruptedException();
         } else if (left <= 0) {
           return false;
+        } else if (left > TIMER_HORIZON && thread.isVirtual()) {
+          LockSupport.park(this);
+        } else {
+          LockSupport.parkNanos(this, left);
         }
-        LockSupport.parkNanos(this, left);
       }
       return true;
     }

@@ -21,11 +21,17 @@ final class BulkPacing {
   private boolean caughtUp;
 
   void beforeRead() {
-    if (caughtUp && run >= SHORTEST_RUN) {
+    long nanos = nap();
+    if (nanos > 0) {
       napping = Thread.currentThread();
-      LockSupport.parkNanos(this, Math.min(LONGEST_NAP, NANOS_PER_BYTE * run));
+      LockSupport.parkNanos(this, nanos);
       napping = null;
     }
+  }
+
+  /** Returns how many nanoseconds to wait before the next read. */
+  long nap() {
+    return caughtUp && run >= SHORTEST_RUN ? Math.min(LONGEST_NAP, NANOS_PER_BYTE * run) : 0;
   }
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // a lost reset costs one nap

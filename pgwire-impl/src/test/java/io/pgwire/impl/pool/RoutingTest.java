@@ -193,6 +193,14 @@ class RoutingTest extends PoolTestBase {
   }
 
   @Test
+  void aVirtualThreadsLongWaitEndsToo() {
+    PgPool pool = fullPool(1, "pool_acquire_timeout=1500ms");
+    try (Transaction tx = pool.begin()) {
+      failure(PgTimeoutException.class, "57014", fork(() -> pid(pool))::join);
+    }
+  }
+
+  @Test
   void theWaitQueueIsBounded() {
     PgPool pool = fullPool(1, "pool_max_waiters=2");
     List<Task<Integer>> waiters;
