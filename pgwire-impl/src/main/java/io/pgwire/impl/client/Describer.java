@@ -80,6 +80,9 @@ final class Describer implements AutoCloseable {
   /** A lock timeout, say, tells nothing about the types. */
   private static boolean isAboutTheSql(PgServerException error) {
     String state = error.sqlState();
-    return state.startsWith("42") || state.startsWith("22") || state.startsWith("0A");
+    return state.startsWith("42")
+        || state.startsWith("22")
+        || state.startsWith("0A")
+        || state.equals("XX000");
   }
 }

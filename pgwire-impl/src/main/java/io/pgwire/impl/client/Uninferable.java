@@ -18,9 +18,10 @@ import org.jspecify.annotations.Nullable;
  * runs only with some types declared.
  */
 final class Uninferable extends CacheEntry {
-  /** The states of the errors that a declared type may cure. */
+  /** The states of the errors that a declared type may cure; XX000 is from before version 10. */
   private static final Set<String> TYPE_ERRORS =
-      Set.of("42P18", "42P08", "42725", "42883", "42804", "42846", "42809", "22P02", "22007");
+      Set.of(
+          "42P18", "42P08", "42725", "42883", "42804", "42846", "42809", "22P02", "22007", "XX000");
 
   /** The parameters to declare, from those that surely need it to those that it may harm. */
   private enum Urgency {

@@ -159,7 +159,8 @@ final class ParameterScan {
       return Place.COMPARED;
     } else if (inRow) {
       return Place.UNTYPED_ARGUMENT;
-    } else if (clauses.opensRow(group)) {
+    } else if (clauses.opensRow(group)
+        || (!indirect && (tokens.is(first - 1, "select") || tokens.is(first - 1, ",")))) {
       return Place.ARGUMENT;
     } else if (!tokens.is(group, "(") || !isCall(group) || tokens.is(group + 1, "select")) {
       return Place.OTHER;

@@ -21,6 +21,7 @@ public final class ParameterUse {
     NULL_TEST,
     /** It is an argument of a function that takes any type, such as concat. */
     UNTYPED_ARGUMENT,
+    /** It is an item of a list: of arguments, of VALUES, or of a SELECT. */
     ARGUMENT,
     /** It is an operand of an operator such as * or /. */
     ARITHMETIC,

@@ -5,6 +5,7 @@ import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
 import io.pgwire.impl.sql.ParameterUse;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The parameters of one statement, with the types that the server gave them. It is immutable. */
@@ -156,7 +157,13 @@ public final class Parameters {
       int index, PgType type, @Nullable Object given, ValueException cause) {
     Object value = given instanceof RecordSnapshot snapshot ? snapshot.original() : given;
     String parameter = "$" + (index + 1);
-    String javaType = value == null ? "null" : ColumnReader.nameOf(value.getClass());
+    String javaType =
+        switch (value) {
+          case null -> "null";
+          case List<?> list -> "List";
+          case Set<?> set -> "Set";
+          default -> ColumnReader.nameOf(value.getClass());
+        };
     String message =
         "parameter %s (%s) cannot take this %s: %s"
             .formatted(parameter, type.name(), javaType, cause.getMessage());

@@ -3,6 +3,7 @@ package io.pgwire.impl.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
@@ -300,6 +301,7 @@ class ParameterTypesTest extends DatabaseTest {
   @ParameterizedTest
   @MethodSource("cases")
   void aValueMeansWhatItsLiteralWould(Case given) {
+    assumeTrue(server.majorVersion() >= 10 || !given.sql.contains("spec - $1"), "no such operator");
     onEveryPath(given, rows -> assertThat(String.join(",", rows.get())).isEqualTo(given.expected));
     other.script(FILL);
     assertThat(db.batch(given.sql, List.of(given.arguments)))

@@ -1,6 +1,7 @@
 package io.pgwire.impl.pool;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
@@ -64,12 +65,19 @@ class SessionStateTest extends PoolTestBase {
         "select set_config('app.tenant', lower('A'), true), pg_advisory_xact_lock(1)",
         "begin; create temp table x(a int) on commit drop; commit",
         "create table temp(a int); insert into temp values (1); update temp set a = 2",
-        "create table u(local int, global int); select local temp, global temporary from u",
         "create table u(a bigint default currval('t'))",
         "select 'set role x; pg_advisory_lock(1)' as temp"
       })
   void statementsThatOnlyLookAlikeRun(String sql) {
     assertThat(pool("").script(sql)).isNotEmpty();
+  }
+
+  @Test
+  void aColumnMayBeCalledTempWithNoAs() {
+    assumeTrue(server.majorVersion() >= 14);
+    other.script("create table u as select 1 as local, 2 as global");
+    assertThat(pool("").sql("select local temp, global temporary from u").one().get("temp"))
+        .isEqualTo(1);
   }
 
   @Test
