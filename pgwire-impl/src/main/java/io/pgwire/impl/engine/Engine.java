@@ -327,7 +327,8 @@ public final class Engine {
           Exchange head = head(message);
           head.accept(message);
           if (head.syncless && head.isComplete()) {
-            traffic.answered(head, traffic.status());
+            traffic.answered(
+                head, head.block == null ? traffic.status() : TransactionStatus.ACTIVE);
           }
         }
       }

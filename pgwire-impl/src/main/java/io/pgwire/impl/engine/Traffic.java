@@ -145,6 +145,7 @@ final class Traffic {
       room.signalAll();
     }
     group(taken);
+    groupAheadOfCommit(taken);
     return !taken.isEmpty();
   }
 
@@ -201,6 +202,23 @@ final class Traffic {
     }
   }
 
+  /**
+   * Statements that leave with their COMMIT share a Sync too, as it waits for all their answers
+   * anyway. A failed BEGIN then skips them, so they need no check of it.
+   */
+  private static void groupAheadOfCommit(List<Exchange> taken) {
+    if (taken.isEmpty()
+        || !(taken.getLast() instanceof EndTransaction commit && commit.isEager())) {
+      return;
+    }
+    for (int i = taken.size() - 2; i > Math.max(0, taken.size() - MAX_SHARING_A_SYNC); i--) {
+      if (taken.get(i) instanceof Execute next && taken.get(i - 1) instanceof Execute before) {
+        before.syncless = true;
+        next.carry(List.of());
+      }
+    }
+  }
+
   private static boolean sharesSync(Sharing sharing) {
     return sharing == Sharing.FENCED || sharing == Sharing.SAME_TRANSACTION;
   }
@@ -214,7 +232,7 @@ final class Traffic {
       }
       inFlight.poll();
       if (exchange.syncless && exchange.error() != null) {
-        requeueSkipped(newStatus);
+        requeueSkipped(exchange.block == null && newStatus != TransactionStatus.IDLE);
       }
       Exchange recovery = exchange.recovery();
       if (recovery != null) {
@@ -249,11 +267,11 @@ final class Traffic {
   }
 
   /** After an error the server skips to the Sync, so the rest of that group has not run. */
-  private void requeueSkipped(TransactionStatus newStatus) {
+  private void requeueSkipped(boolean failedInFence) {
     fence.forget();
     Exchange later = ready.first();
-    if (newStatus != TransactionStatus.IDLE) {
-      ready.addBefore(later, new EndTransaction(false)); // the error came inside the fence
+    if (failedInFence) {
+      ready.addBefore(later, new EndTransaction(false));
     }
     for (boolean more = true; more; ) {
       Exchange skipped = Objects.requireNonNull(inFlight.poll());

@@ -61,8 +61,10 @@ public final class TransactionBlock {
       }
       ended = true;
       return null;
-    } else if (ended) {
-      return new PgException("25000", "the transaction has already ended");
+    } else if (ended && phase != Phase.NEVER_OPENED) {
+      return firstError == null
+          ? new PgException("25000", "the transaction has already ended")
+          : new PgException("25P02", "an earlier statement has failed the transaction");
     }
     return switch (phase) {
       case OPEN -> null;

@@ -119,6 +119,7 @@ final class Turns {
           writing = true;
           return Task.TERMINATE;
         }
+        clockStopped &= !traffic.hasQueued();
         timed = !clockStopped;
       } finally {
         unlockAndWake();

@@ -250,7 +250,11 @@ final class Router {
     try {
       waiter.ticket = tickets++;
       queue.add(waiter);
-      settle();
+      if (queue.size() == 1 || mayGrow || closed) {
+        settle();
+      } else {
+        count(); // those ahead of it have found nothing
+      }
       if (waiter.isQueued() && waiting > limits.maxWaiters() + opener.opening()) {
         update(() -> waiter.end(null));
         throw tooManyWaiters();

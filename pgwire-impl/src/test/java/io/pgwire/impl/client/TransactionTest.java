@@ -473,4 +473,23 @@ class TransactionTest extends DatabaseTest {
     failure("25P02", commit::join);
     assertThat(ids()).containsExactly(0);
   }
+
+  @Test
+  void whicheverAsyncCallFailsTheOthersSaySoAndNothingCommits() {
+    String insert = "insert into t select $1 where 1 / $2 = 1";
+    db.sql(insert, 0, 1).execute();
+    for (int round = 0; round < 300; round++) {
+      int failing = round % 4;
+      Transaction tx = db.begin();
+      List<CompletableFuture<Long>> calls =
+          IntStream.range(0, 4)
+              .mapToObj(i -> tx.sql(insert, i + 1, i == failing ? 0 : 1).async().execute())
+              .toList();
+      assertThat(failure("25P02", tx::commit)).hasMessageContaining("22012");
+      calls.subList(0, failing).forEach(CompletableFuture::join);
+      failure("22012", calls.get(failing)::join);
+      calls.subList(failing + 1, 4).forEach(call -> failure("25P02", call::join));
+    }
+    assertThat(ids()).containsExactly(0);
+  }
 }

@@ -155,4 +155,18 @@ class TrafficTest {
     assertThat(nextWrite()).isEmpty();
     assertThat(commit.state()).isEqualTo(Exchange.State.DROPPED);
   }
+
+  @Test
+  void statementsThatLeaveWithTheirCommitShareASyncAndNoneRunsAfterIt() {
+    Line own = transaction();
+    Exchange first = write(own, Deadline.NONE);
+    Exchange second = write(own, Deadline.NONE);
+    Exchange commit = EndTransaction.eagerCommit();
+    own.push(commit);
+    assertThat(nextWrite()).map(exchange -> exchange.syncless).containsExactly(true, false, false);
+    fail(first, FAILED);
+    traffic.answered(commit, IDLE);
+    assertThat(nextWrite()).isEmpty();
+    assertThat(second.failure().sqlState()).isEqualTo("25P02");
+  }
 }
