@@ -155,12 +155,6 @@
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
           <configuration>
-            <!-- Stack traces keep their lines. Names of local variables would only swell the jars. -->
-            <debuglevel>source,lines</debuglevel>
-            <compilerArgs>
-              <!-- No bootstrap at the first use of each concatenation, and smaller classes. -->
-              <arg>-XDstringConcat=inline</arg>
-            </compilerArgs>
             <!-- Tests run on the class path, so they compile there too. -->
             <useModulePath>false</useModulePath>
           </configuration>

@@ -7,6 +7,8 @@ module io.pgwire {
   requires transitive org.jspecify;
 
   exports io.pgwire;
+  exports io.pgwire.config to
+      io.pgwire.impl;
   exports io.pgwire.spi to
       io.pgwire.impl;
 

@@ -2,6 +2,10 @@ package io.pgwire;
 
 import static java.util.Objects.requireNonNull;
 
+import io.pgwire.config.ConnectionString;
+import io.pgwire.config.Environment;
+import io.pgwire.config.OptionTable;
+import io.pgwire.config.ResolvedOptions;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,9 +34,13 @@ import org.jspecify.annotations.Nullable;
  * }
  */
 public final class PgConfig {
+  static {
+    ResolvedOptions.setAccessor(config -> config.options);
+  }
+
   private final Environment environment;
   private final Map<String, String> given;
-  private final Resolution options;
+  private final ResolvedOptions options;
   private final @Nullable Supplier<String> password;
   private final @Nullable Supplier<String> oauthToken;
   private final @Nullable SSLContext sslContext;
@@ -49,7 +57,7 @@ public final class PgConfig {
     codecs = List.copyOf(builder.codecs);
     onConnect = builder.onConnect;
     observers = List.copyOf(builder.observers);
-    options = new Resolution(given, environment, sslContext != null);
+    options = new ResolvedOptions(given, environment, sslContext != null);
   }
 
   /**
@@ -98,7 +106,7 @@ public final class PgConfig {
    * @throws PgException if there is no such option
    */
   public Optional<String> option(String name) {
-    return options.get(name);
+    return options.print(OptionTable.named(name));
   }
 
   /** Returns what was given to {@link Builder#password(Supplier)}. */

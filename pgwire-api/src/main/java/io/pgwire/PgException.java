@@ -3,8 +3,9 @@ package io.pgwire;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A call failed. Subtypes mark the cases where a caller acts differently; this type itself stands
- * for bad input, a value that cannot be read, and misuse.
+ * A call failed. Subtypes mark the cases where a caller acts differently. This type itself stands
+ * for bad input, misuse and a value that cannot be read, and also for an interrupt that stopped the
+ * statement and a commit that became a rollback.
  */
 public class PgException extends RuntimeException {
   private static final long serialVersionUID = 1;

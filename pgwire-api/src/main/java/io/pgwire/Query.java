@@ -68,9 +68,9 @@ public interface Query<T extends @Nullable Object> {
 
   /**
    * Starts a query without waiting for it. A method blocks only while the connection's queue is
-   * full, and reports every failure through its future. Futures complete on virtual threads of
-   * their own, so continuations may block. Cancelling a future drops its statement if unsent, and
-   * otherwise stops it once that cannot hit another call.
+   * full or 10,000 async calls are unfinished, and reports every failure through its future.
+   * Futures complete on virtual threads of their own, so continuations may block. Cancelling a
+   * future drops its statement if unsent, and otherwise stops it once that cannot hit another call.
    *
    * @param <T> what each row becomes
    */

@@ -3,6 +3,7 @@ package io.pgwire;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import io.pgwire.config.Environment;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

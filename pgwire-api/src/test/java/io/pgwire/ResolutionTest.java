@@ -7,6 +7,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.pgwire.config.Environment;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

@@ -2,6 +2,8 @@ package io.pgwire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.pgwire.config.ConnectionString;
+import io.pgwire.config.Environment;
 import io.pgwire.impl.fuzz.Fuzzed;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package io.pgwire.impl;
 import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
-import io.pgwire.impl.client.Connection;
+import io.pgwire.impl.client.ConnectionHandle;
 import io.pgwire.impl.pool.Pool;
 import io.pgwire.spi.Driver;
 
@@ -11,7 +11,7 @@ import io.pgwire.spi.Driver;
 public final class PgwireDriver implements Driver {
   @Override
   public PgConnection connect(PgConfig config) {
-    return Connection.open(config);
+    return ConnectionHandle.open(config);
   }
 
   @Override

@@ -4,8 +4,13 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import io.pgwire.impl.engine.Engine;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
@@ -13,7 +18,25 @@ import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
   private static final List<String> LAYERS =
-      List.of("protocol", "sql", "types", "transport", "startup", "engine", "client", "pool");
+      List.of(
+          "protocol",
+          "sql",
+          "codec",
+          "types",
+          "row",
+          "transport",
+          "tls",
+          "startup",
+          "observe",
+          "engine",
+          "exchange",
+          "cache",
+          "connection",
+          "query",
+          "bulk",
+          "listen",
+          "client",
+          "pool");
 
   private static final JavaClasses MAIN =
       new ClassFileImporter()
@@ -37,10 +60,30 @@ class ArchitectureTest {
   }
 
   @Test
-  void protocolAndTypesHaveNoIoAndNoThreads() {
+  void everyPackageHasItsPlaceInTheOrderAndInTheManual() throws IOException {
+    assertThat(MAIN.getPackage("io.pgwire.impl").getSubpackages())
+        .map(JavaPackage::getRelativeName)
+        .containsExactlyInAnyOrderElementsOf(LAYERS);
+    assertThat(Files.readString(Path.of("../docs/architecture.md")))
+        .containsSubsequence(LAYERS.stream().map(name -> "| `" + name + "` |").toList());
+  }
+
+  @Test
+  void onlyAConnectionReachesItsEngine() {
     noClasses()
         .that()
-        .resideInAnyPackage("io.pgwire.impl.protocol", "io.pgwire.impl.types")
+        .resideOutsideOfPackages("..engine", "..connection")
+        .should()
+        .dependOnClassesThat()
+        .areAssignableTo(Engine.class)
+        .check(MAIN);
+  }
+
+  @Test
+  void messagesAndValuesHaveNoIoAndNoThreads() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("..protocol", "..sql", "..codec", "..types", "..row")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
-import io.pgwire.impl.types.Parameters;
-import io.pgwire.impl.types.RowLayout;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.row.RowLayout;
 import java.util.List;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;

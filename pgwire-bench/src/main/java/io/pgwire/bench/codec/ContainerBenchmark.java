@@ -3,12 +3,12 @@ package io.pgwire.bench.codec;
 import io.pgwire.Range;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
-import io.pgwire.impl.types.Parameters;
-import io.pgwire.impl.types.RowLayout;
-import io.pgwire.impl.types.RowReader;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.row.RowLayout;
+import io.pgwire.impl.row.RowReader;
+import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.impl.types.TypeDefinition.Kind;
-import io.pgwire.impl.types.Types;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -81,7 +81,7 @@ public class ContainerBenchmark extends CodecBenchmark {
 
   @Setup
   public void prepare() {
-    Types types = new Types();
+    TypeCatalog types = new TypeCatalog();
     types.learn(List.of(), DEFINITIONS);
     parameters = Parameters.of(List.of(type.oid), types);
     arguments = new Object[] {type.value};

@@ -1,13 +1,14 @@
 package io.pgwire.bench.codec;
+import java.util.UUID;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.Interval;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
-import io.pgwire.impl.types.Parameters;
-import io.pgwire.impl.types.RowLayout;
-import io.pgwire.impl.types.Types;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.row.RowLayout;
+import io.pgwire.impl.types.TypeCatalog;
 import java.math.BigDecimal;
 import java.net.InetAddress;
 import java.time.Instant;
@@ -88,7 +89,7 @@ public enum Sample {
   }
 
   static Parameters parameters(List<Sample> samples) {
-    return Parameters.of(samples.stream().map(sample -> sample.oid).toList(), new Types());
+    return Parameters.of(samples.stream().map(sample -> sample.oid).toList(), new TypeCatalog());
   }
 
   static RowLayout layout(List<Sample> samples, String... names) {
@@ -96,7 +97,7 @@ public enum Sample {
     for (int i = 0; i < names.length; i++) {
       fields.add(new Field(names[i], samples.get(i).oid, -1, false));
     }
-    return RowLayout.choose(fields, new Types());
+    return RowLayout.choose(fields, new TypeCatalog());
   }
 
   /** Returns the body of a DataRow, which looks like the part of a Bind after its formats. */

@@ -1,8 +1,8 @@
 package io.pgwire.bench.codec;
 
 import io.pgwire.impl.protocol.Buffer;
-import io.pgwire.impl.types.Parameters;
-import io.pgwire.impl.types.RowReader;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.row.RowReader;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -2,40 +2,36 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
-import io.pgwire.impl.engine.Commands;
 import io.pgwire.impl.engine.Deadline;
-import io.pgwire.impl.sql.Namespace;
+import io.pgwire.impl.exchange.Commands;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** A nested transaction. It also ends when the one around it does. */
 final class Savepoint extends TransactionHandle {
   private final TransactionHandle outer;
   private final String name;
-  private final Namespace namespace;
-  private final @Nullable String searchPath;
+  private final Runnable afterRollback;
 
   private Savepoint(TransactionHandle outer, String name) {
-    super(outer.session);
+    super(outer.access, outer.asyncCalls);
     this.outer = outer;
     this.name = name;
-    this.namespace = session.changes.namespace;
-    this.searchPath = session.changes.searchPath;
+    this.afterRollback = access.changes().onSavepoint();
   }
 
   static Savepoint set(TransactionHandle outer) {
     Deadline deadline = outer.deadline();
-    Session session = outer.enter(deadline);
-    String name = outer.top().nextSavepointName();
+    outer.requireOpen();
+    String name = outer.topLevel().nextSavepointName();
     outer.awaitAsyncCalls(deadline);
-    session.run(new Commands(List.of("SAVEPOINT " + name)), null, deadline);
-    outer.noteFailure(session.asyncCalls.takeFailure());
+    outer.access.run(new Commands(List.of("SAVEPOINT " + name)), null, deadline);
+    outer.noteFailure(outer.asyncCalls.takeFailure());
     return new Savepoint(outer, name);
   }
 
   @Override
-  TopTransaction top() {
-    return outer.top();
+  TopLevelTransaction topLevel() {
+    return outer.topLevel();
   }
 
   @Override
@@ -49,24 +45,22 @@ final class Savepoint extends TransactionHandle {
   }
 
   @Override
-  void keep(Deadline deadline) {
-    if (session.link.engine.status() == TransactionStatus.FAILED) {
+  void doCommit(Deadline deadline) {
+    if (access.connection().status() == TransactionStatus.FAILED) {
       throw rolledBack(null);
     }
-    session.run(new Commands(List.of("RELEASE " + name)), null, deadline);
+    access.run(new Commands(List.of("RELEASE " + name)), null, deadline);
   }
 
   @Override
-  void undo() {
+  void doRollback() {
     try {
       Deadline deadline = deadline();
       awaitAsyncCalls(deadline);
-      session.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
-      session.changes.namespace = namespace;
-      session.changes.searchPath = searchPath;
-      session.forgetUndoneSchema();
-      session.asyncCalls.takeFailure();
-      top().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));
+      access.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
+      afterRollback.run();
+      asyncCalls.takeFailure();
+      topLevel().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));
     } catch (PgException failure) {
       outer.noteFailure(failure); // it must not commit work that its user wanted undone
     }

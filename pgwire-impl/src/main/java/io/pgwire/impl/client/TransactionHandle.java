@@ -7,13 +7,22 @@ import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.connection.CallTransaction;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.query.AsyncCall;
+import io.pgwire.impl.query.AsyncCallOrder;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What a transaction and its savepoints share: one session, and ending exactly once. */
-abstract class TransactionHandle extends Source implements Transaction {
+/**
+ * What a transaction and its savepoints share: one claimed {@link ConnectionAccess}, the order of
+ * their async calls, and ending exactly once. Any number of threads may use it.
+ */
+abstract class TransactionHandle extends AbstractQueryable implements Transaction {
   enum Phase {
     OPEN,
     COMMITTED,
@@ -21,30 +30,34 @@ abstract class TransactionHandle extends Source implements Transaction {
   }
 
   /** Changes only if the connection is lost before the transaction has begun on it. */
-  volatile Session session;
+  volatile ConnectionAccess access;
 
+  final AsyncCallOrder asyncCalls;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.OPEN);
 
-  TransactionHandle(Session session) {
-    super(session.link.settings, session.link.schema);
-    this.session = session;
+  TransactionHandle(ConnectionAccess access, AsyncCallOrder asyncCalls) {
+    super(access.connection().settings(), access.connection().schema());
+    this.access = access;
+    this.asyncCalls = asyncCalls;
   }
 
   final TransactionBlock block() {
-    return requireNonNull(session.block);
+    return requireNonNull(access.block());
   }
 
-  /** Makes the work permanent, or throws; {@link #undo} then follows. */
-  abstract void keep(Deadline deadline);
+  /** Commits, or throws; {@link #doRollback} then follows. */
+  abstract void doCommit(Deadline deadline);
 
-  /** Like {@link #keep}, without waiting for async calls first. Returns false if it did nothing. */
-  boolean keepEagerly(Deadline deadline) {
+  /**
+   * Commits without first waiting for the answers of async calls. Returns false if it did nothing.
+   */
+  boolean tryPipelinedCommit(Deadline deadline) {
     return false;
   }
 
-  abstract void undo();
+  abstract void doRollback();
 
-  abstract TopTransaction top();
+  abstract TopLevelTransaction topLevel();
 
   boolean isWithin(TransactionHandle other) {
     return equals(other);
@@ -59,27 +72,37 @@ abstract class TransactionHandle extends Source implements Transaction {
   }
 
   @Override
-  protected final Session enter(Deadline deadline) {
-    if (hasEnded()) {
-      throw ended();
-    }
-    session.enter(deadline);
-    return session;
+  public final <T extends @Nullable Object> T withAccess(
+      Deadline deadline, Function<ConnectionAccess, T> work) {
+    requireOpen();
+    asyncCalls.beforeBlockingCall(access, deadline);
+    return work.apply(access);
   }
 
   @Override
-  final boolean covers(Source other) {
+  final CallTransaction transactionForStream(Deadline deadline) {
+    return withAccess(deadline, own -> CallTransaction.on(own, "a stream", deadline));
+  }
+
+  final void requireOpen() {
+    if (hasEnded()) {
+      throw ended();
+    }
+  }
+
+  @Override
+  final boolean mayRunOn(AbstractQueryable other) {
     return other instanceof TransactionHandle handle
-        && handle.top().equals(top())
+        && handle.topLevel().equals(topLevel())
         && (equals(other) || !hasEnded());
   }
 
   @Override
-  protected final void start(AsyncCall<?, ?> call) {
+  protected final void startAsync(AsyncCall<?, ?> call) {
     if (hasEnded()) {
       call.fail(ended());
     } else {
-      session.asyncCalls.start(session, call);
+      asyncCalls.start(access, call);
     }
   }
 
@@ -92,7 +115,7 @@ abstract class TransactionHandle extends Source implements Transaction {
   public final TransactionStatus status() {
     return hasEnded() || !block().hasBegun()
         ? TransactionStatus.IDLE
-        : session.link.engine.status();
+        : access.connection().status();
   }
 
   @Override
@@ -102,20 +125,20 @@ abstract class TransactionHandle extends Source implements Transaction {
     }
     try {
       Deadline deadline = deadline();
-      if (keepEagerly(deadline)) {
+      if (tryPipelinedCommit(deadline)) {
         return;
       }
       awaitAsyncCalls(deadline);
-      noteFailure(session.asyncCalls.takeFailure());
-      Throwable unseen = top().failureWithin(this);
+      noteFailure(asyncCalls.takeFailure());
+      Throwable unseen = topLevel().failureWithin(this);
       if (unseen != null) {
         throw rolledBack(unseen);
       }
-      keep(deadline);
+      doCommit(deadline);
     } catch (RuntimeException | Error failure) {
       phase.set(Phase.ROLLED_BACK);
-      session.abortInner();
-      undo();
+      access.abortInner();
+      doRollback();
       throw failure;
     }
   }
@@ -131,14 +154,14 @@ abstract class TransactionHandle extends Source implements Transaction {
   @Override
   public final void close() {
     if (!hasEnded() && phase.compareAndSet(Phase.OPEN, Phase.ROLLED_BACK)) {
-      session.abortInner();
-      undo();
+      access.abortInner();
+      doRollback();
     }
   }
 
   final void awaitAsyncCalls(Deadline deadline) {
-    session.enter(deadline);
-    if (!session.asyncCalls.awaitAll(deadline)) {
+    asyncCalls.beforeBlockingCall(access, deadline);
+    if (!asyncCalls.awaitAll(deadline)) {
       throw Failures.notSent(deadline);
     }
   }
@@ -146,7 +169,7 @@ abstract class TransactionHandle extends Source implements Transaction {
   /** Prevents the commit, after a failure that the server or the user may not know of. */
   final void noteFailure(@Nullable Throwable failure) {
     if (failure != null) {
-      top().unseenFailures.putIfAbsent(this, failure);
+      topLevel().unseenFailures.putIfAbsent(this, failure);
     }
   }
 

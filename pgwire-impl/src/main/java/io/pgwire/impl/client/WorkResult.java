@@ -1,35 +1,36 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
+import io.pgwire.impl.query.AsyncCall;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 
-/** Looks at what the work of a transaction has returned, before the commit. */
+/** Checks what the function given to {@code transaction} has returned, before the commit. */
 final class WorkResult {
   private WorkResult() {}
 
   /** Waits for work that is still under way, and throws if it failed or was never started. */
-  static void settle(@Nullable Object result, TopTransaction transaction) {
+  static void awaitAndCheck(@Nullable Object result, TopLevelTransaction transaction) {
     switch (result) {
       // A call on the pool is no work of this transaction, and may be waiting for its locks.
       case AsyncCall<?, ?>.Future future when !future.isOfTransaction() -> {}
-      case CompletionStage<?> stage -> settle(await(stage, transaction), transaction);
-      case SqlQuery<?> query when query.isUnrunOn(transaction) ->
+      case CompletionStage<?> stage -> awaitAndCheck(await(stage, transaction), transaction);
+      case QueryHandle<?> query when query.isUnrunOn(transaction) ->
           throw neverRun("a query", "execute(), or list(), one() or optional()");
-      case SqlQuery<?>.AsyncView view when view.query().isUnrunOn(transaction) ->
+      case QueryHandle<?>.AsyncView view when view.query().isUnrunOn(transaction) ->
           throw neverRun("a query", "execute() after async()");
-      case QueryPipeline pipeline when pipeline.isUnrunOn(transaction) ->
+      case PipelineHandle pipeline when pipeline.isUnrunOn(transaction) ->
           throw neverRun("a pipeline", "run()");
-      case CopyTarget copy when copy.source().handle().equals(transaction) ->
+      case TableCopyHandle copy when copy.queryable().handle().equals(transaction) ->
           throw neverRun("a COPY", "from(rows)");
       case null, default -> {}
     }
   }
 
-  private static @Nullable Object await(CompletionStage<?> stage, TopTransaction transaction) {
+  private static @Nullable Object await(CompletionStage<?> stage, TopLevelTransaction transaction) {
     CompletableFuture<@Nullable Object> outcome = new CompletableFuture<>();
     var unused =
         stage.whenComplete(

@@ -1,6 +1,6 @@
 /**
- * Queries, transactions and subscriptions on top of the engine. All of it runs on callers' threads:
- * they encode before they queue, and decode after they wake.
+ * The objects that users hold: connections, transactions, queries and pipelines. They check
+ * arguments, tell observers, and pass the work to the {@code query} and {@code bulk} packages.
  */
 @NullMarked
 package io.pgwire.impl.client;

@@ -4,9 +4,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * A lock for short sections, whose waiters do not depend on those ahead of them. An ordinary lock
- * wakes only its first waiter. If that is a virtual thread and the user's code has pinned every
- * carrier, the free lock is never taken again.
+ * A lock for short sections, whose waiters retry by themselves. An ordinary lock wakes only its
+ * first waiter. If that is a virtual thread and the user's code has pinned every carrier, nobody
+ * would ever take the free lock again.
  */
 public final class BargingLock extends ReentrantLock {
   private static final long serialVersionUID = 1;

@@ -20,13 +20,13 @@ final class Canceller {
   private static final Duration SECOND_PAUSE = Duration.ofMillis(100);
 
   private final Backend backend;
-  private final Traffic traffic;
+  private final ExchangeQueue queue;
   private final Duration timeout;
   private final Consumer<PgException> fail;
 
-  Canceller(Backend backend, Traffic traffic, Duration timeout, Consumer<PgException> fail) {
+  Canceller(Backend backend, ExchangeQueue queue, Duration timeout, Consumer<PgException> fail) {
     this.backend = backend;
-    this.traffic = traffic;
+    this.queue = queue;
     this.timeout = timeout;
     this.fail = fail;
   }
@@ -34,10 +34,10 @@ final class Canceller {
   /** Stops everything in flight and lets writes resume, or else drops the connection. */
   void cancelAll() {
     try {
-      for (Exchange head = traffic.head(); head != null; head = traffic.head()) {
+      for (Exchange head = queue.head(); head != null; head = queue.head()) {
         stop(head);
       }
-      traffic.cancelled();
+      queue.afterCancelRequests();
     } catch (IOException | RuntimeException failure) {
       fail.accept(
           new PgException(
@@ -52,12 +52,12 @@ final class Canceller {
   private void stop(Exchange exchange) throws IOException {
     Deadline giveUp = Deadline.after(timeout);
     Duration pause = FIRST_PAUSE;
-    while (!traffic.awaitEnd(exchange, Deadline.after(pause).earlier(giveUp))) {
+    while (!queue.awaitEnd(exchange, Deadline.after(pause).earlier(giveUp))) {
       if (giveUp.hasPassed() || Thread.currentThread().isInterrupted()) {
         throw new IOException("no answer within cancel_timeout, " + giveUp);
       }
       try {
-        traffic.cancelLeaves();
+        queue.beforeCancelRequest();
         backend.cancel(timeout);
       } catch (ConnectException neverSent) {
         log(neverSent);

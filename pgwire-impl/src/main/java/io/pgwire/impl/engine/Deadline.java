@@ -47,7 +47,10 @@ public final class Deadline {
     return isSet() ? end - ORIGIN : Long.MAX_VALUE;
   }
 
-  /** Returns the {@link #moment} by which a statement that passes this should be cancelled. */
+  /**
+   * Returns the {@link #moment} plus a tenth of the timeout, up to 100 ms, by which a cancel may be
+   * late.
+   */
   long momentWithGrace() {
     return isSet()
         ? moment() + Math.min(LONGEST_GRACE, TimeUnit.NANOSECONDS.convert(timeout) / 10)

@@ -8,12 +8,13 @@ import io.pgwire.impl.protocol.Frontend;
 import io.pgwire.impl.protocol.ProtocolException;
 
 /**
- * Commits or rolls back, if a transaction is open. It travels alone, so that what follows a
- * rollback is certain to run outside the transaction.
+ * Commits or rolls back, if a transaction is open. It is written only when nothing is in flight,
+ * unless it is a {@link #pipelinedCommit}. Nothing is written behind it, so what follows a rollback
+ * is certain to run outside the transaction.
  */
 public final class EndTransaction extends Exchange {
   private final boolean commit;
-  private boolean eager;
+  private boolean pipelined;
   private boolean committed;
 
   public EndTransaction(boolean commit) {
@@ -25,14 +26,14 @@ public final class EndTransaction extends Exchange {
    * Returns a COMMIT that follows unanswered statements. If one fails, the server answers ROLLBACK.
    * If the caller of one gives up while this is unsent, this is dropped.
    */
-  public static EndTransaction eagerCommit() {
+  public static EndTransaction pipelinedCommit() {
     EndTransaction commit = new EndTransaction(true);
-    commit.eager = true;
+    commit.pipelined = true;
     return commit;
   }
 
-  boolean isEager() {
-    return eager;
+  boolean isPipelined() {
+    return pipelined;
   }
 
   /** The server answers the COMMIT of a failed transaction with ROLLBACK, and no error. */
@@ -41,22 +42,22 @@ public final class EndTransaction extends Exchange {
   }
 
   @Override
-  boolean waitsForSilence() {
-    return !eager;
+  boolean waitsForEmptyFlight() {
+    return !pipelined;
   }
 
   @Override
   boolean isNeeded(TransactionStatus status) {
-    return eager || status != TransactionStatus.IDLE;
+    return pipelined || status != TransactionStatus.IDLE;
   }
 
   @Override
-  void write(Buffer out) {
+  protected void write(Buffer out) {
     Frontend.query(out, commit ? "COMMIT" : "ROLLBACK");
   }
 
   @Override
-  void accept(BackendMessage message) {
+  protected void accept(BackendMessage message) {
     if (!(message instanceof CommandComplete complete)) {
       throw unexpected(message);
     }
@@ -67,7 +68,7 @@ public final class EndTransaction extends Exchange {
   }
 
   @Override
-  void ready(TransactionStatus status) {
+  protected void onReadyForQuery(TransactionStatus status) {
     if (!commit && status != TransactionStatus.IDLE) {
       throw new ProtocolException("a transaction is still open after ROLLBACK");
     }

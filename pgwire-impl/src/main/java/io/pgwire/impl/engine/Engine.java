@@ -1,7 +1,5 @@
 package io.pgwire.impl.engine;
 
-import io.pgwire.Notification;
-import io.pgwire.ParameterChange;
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
@@ -28,32 +26,15 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Drives one connection with two threads, which take {@link Turns}. The reader feeds each message
- * to the oldest exchange in flight, and between answers writes what has queued up. The writer does
- * so while the reader waits for the server. The engine itself handles only the messages that may
- * come at any time.
+ * Drives one connection: it writes queued {@link Exchange}s to the socket, and feeds each message
+ * of the server to the oldest exchange in flight. It handles by itself only the messages that may
+ * come at any time, such as notices.
+ *
+ * <p>It has two threads, the reader and the writer, and {@link IoScheduler} says which of them
+ * writes. Callers never touch the socket, since an interrupt would close it under everybody. All
+ * that callers and the two threads share is in the {@link ExchangeQueue}, under its lock.
  */
 public final class Engine {
-  /** Told, on the reader, of what belongs to no exchange. Must not block or run user code. */
-  public interface Listener {
-    default void notice(ServerMessage notice) {}
-
-    /** An exchange has failed; its caller gets the error too. */
-    default void error(ServerMessage error) {}
-
-    default void notification(Notification notification) {}
-
-    default void parameterChanged(ParameterChange change) {}
-
-    /** The session's own search_path has changed, which servers report from version 18 on. */
-    default void searchPathChanged() {}
-
-    /** The connection has ended; {@code cause} is null if it was closed on purpose. */
-    default void ended(@Nullable PgException cause) {}
-  }
-
-  /** The state with which a pooled call comes back unsent from a connection that has stalled. */
-  public static final String STALLED = "08S01";
 
   /** Any socket takes this much without blocking, so the reader may write it and not read. */
   private static final int SMALL_WRITE = 8 * 1024;
@@ -61,13 +42,13 @@ public final class Engine {
   private static final int RESTING_BUFFER = 16 * 1024;
   private static final int UPLOAD_BUFFER = 512 * 1024;
 
-  /** How long to wait for the server's last words after Terminate or a failed write. */
+  /** How long to wait for the server's last messages after Terminate or a failed write. */
   private static final Duration LINGER = Duration.ofSeconds(1);
 
   private final Backend backend;
-  private final Listener listener;
+  private final EngineListener listener;
   private final IoThreads threads;
-  private final Traffic traffic;
+  private final ExchangeQueue queue;
   private final Canceller canceller;
   private final SessionParameters parameters;
   private final StatementNames statements;
@@ -80,7 +61,7 @@ public final class Engine {
   /** Belongs to the thread whose turn it is to write. */
   private final Buffer out = new Buffer(RESTING_BUFFER, Integer.MAX_VALUE - 16);
 
-  /** Made beforehand, as it cannot be when it is needed. */
+  /** Allocated in advance, since a full heap has no room for it. */
   private final PgException outOfMemory =
       new PgException(
           "53200",
@@ -91,14 +72,14 @@ public final class Engine {
       Duration cancelTimeout,
       Pipelining pipelining,
       IoThreads threads,
-      Listener listener) {
+      EngineListener listener) {
     this.backend = backend;
     this.listener = listener;
     this.threads = threads;
     this.parameters = new SessionParameters(backend.parameters());
     this.statements = new StatementNames();
-    this.traffic = new Traffic(pipelining, statements.fence, this::startCancelling);
-    this.canceller = new Canceller(backend, traffic, cancelTimeout, this::fail);
+    this.queue = new ExchangeQueue(pipelining, statements.fence, this::startCancelling);
+    this.canceller = new Canceller(backend, queue, cancelTimeout, this::fail);
     this.reader = thread("reader", () -> failOnError(this::readLoop));
     this.writer = thread("writer", () -> failOnError(this::writeLoop));
   }
@@ -108,9 +89,9 @@ public final class Engine {
     writer.start();
   }
 
-  /** Returns the line that everybody shares. */
-  public Line line() {
-    return traffic.root();
+  /** Returns the lane that all users of the connection share. */
+  public Lane rootLane() {
+    return queue.root();
   }
 
   public SessionParameters parameters() {
@@ -122,7 +103,7 @@ public final class Engine {
   }
 
   public TransactionStatus status() {
-    return traffic.status();
+    return queue.status();
   }
 
   public int processId() {
@@ -130,21 +111,22 @@ public final class Engine {
   }
 
   public boolean isOpen() {
-    return traffic.refusal() == null;
+    return queue.closeReason() == null;
   }
 
-  public Pace pace() {
-    return traffic.pace;
+  /** Whether the oldest answer is so late that nothing more should queue for this connection. */
+  public boolean isLate(long now) {
+    return queue.stallDetector.isLate(now);
   }
 
   /** Whether a new exchange would be the server's only work. */
   public boolean isQuiet() {
-    return !traffic.pace.isBusy() && !traffic.isCancelling();
+    return !queue.stallDetector.isBusy() && !queue.isCancelling();
   }
 
   /** Says whether notifications are expected, which must then be read the moment they come. */
   public void setListening(boolean listening) {
-    traffic.turns.setListening(listening);
+    queue.scheduler.setListening(listening);
   }
 
   /** Waits until the connection has ended, for whatever reason. */
@@ -158,19 +140,19 @@ public final class Engine {
    * @return whether its end may be near, as it is running or being cancelled
    */
   public boolean abandon(Exchange exchange) {
-    traffic.abandon(exchange);
-    return exchange.equals(traffic.head()) || traffic.isCancelling();
+    queue.abandon(exchange);
+    return exchange.equals(queue.head()) || queue.isCancelling();
   }
 
   /** Refuses new work, lets queued work finish until the deadline, and disconnects. */
   public void close(Deadline deadline) {
     PgException closed = new PgException("08003", "the connection is closed");
     closing = true;
-    traffic.drain(closed);
+    queue.drain(closed);
     if (join(writer, deadline)) {
       join(reader, Deadline.after(LINGER));
     }
-    boolean busy = traffic.head() != null;
+    boolean busy = queue.head() != null;
     if (fail(closed) && busy) {
       canceller.cancelOnce(LINGER); // or the server would work on for nobody
     }
@@ -186,7 +168,7 @@ public final class Engine {
   public boolean fail(PgException cause) {
     // The server ends an idle session only while it waits for a request, and then reads no more.
     boolean noneRan = cause instanceof PgServerException && cause.sqlState().equals("57P05");
-    if (!traffic.fail(cause, noneRan)) {
+    if (!queue.fail(cause, noneRan)) {
       return false;
     }
     while (true) {
@@ -195,7 +177,8 @@ public final class Engine {
         listener.ended(closing ? null : cause);
         return true;
       } catch (OutOfMemoryError stillFull) {
-        LockSupport.parkNanos(this, 10_000_000); // the callers have been woken, and are letting go
+        LockSupport.parkNanos(
+            this, 10_000_000); // the callers have been woken, and will free their rows
       }
     }
   }
@@ -224,7 +207,7 @@ public final class Engine {
     boolean uploading = false;
     try {
       while (true) {
-        switch (traffic.turns.awaitWritersTurn(taken)) {
+        switch (queue.scheduler.awaitWritersTurn(taken)) {
           case WRITE_TAKEN -> uploading = encode(taken);
           case FINISH_WRITE -> uploading = false;
           case TERMINATE -> {
@@ -253,9 +236,9 @@ public final class Engine {
     List<Exchange> taken = new ArrayList<>();
     while (true) {
       dispatchAll(framer);
-      starve();
+      notifyInputDrained();
       ByteBuffer space = framer.space(); // before any wait, since it lets go of a large message
-      if (traffic.turns.awaitReadersTurn(taken, backend.transport())) {
+      if (queue.scheduler.awaitReadersTurn(taken, backend.transport())) {
         writeBeforeReading(taken);
       }
       int count = backend.transport().read(space);
@@ -276,14 +259,16 @@ public final class Engine {
     } catch (IOException broken) {
       failedWrite = broken;
     }
-    traffic.turns.handOver();
+    queue.scheduler.handOver();
   }
 
-  /** Moves exchanges to the buffer, and returns whether the last is sure to be continued. */
+  /**
+   * Writes exchanges to the buffer, and returns whether the last is an upload with more to come.
+   */
   private boolean encode(List<Exchange> taken) {
     for (int i = 0; i < taken.size(); i++) {
       Exchange exchange = taken.get(i);
-      if (exchange instanceof ExtendedExchange && (i == 0 || !taken.get(i - 1).syncless)) {
+      if (exchange instanceof ExtendedExchange && (i == 0 || !taken.get(i - 1).sharesNextSync)) {
         statements.closeRetired(out);
       }
       exchange.write(out);
@@ -297,13 +282,13 @@ public final class Engine {
   private void flush(boolean uploading) throws IOException {
     backend.transport().write(out.array(), 0, out.size());
     out.clear(uploading ? UPLOAD_BUFFER : RESTING_BUFFER);
-    traffic.turns.wrote();
+    queue.scheduler.wrote();
   }
 
-  private void starve() {
-    Exchange head = traffic.head();
+  private void notifyInputDrained() {
+    Exchange head = queue.head();
     if (head != null && head.written) {
-      head.starved();
+      head.onInputDrained();
     }
   }
 
@@ -312,11 +297,11 @@ public final class Engine {
       switch (message) {
         case ReadyForQuery ready -> {
           Exchange head = head(message);
-          head.ready(ready.status());
+          head.onReadyForQuery(ready.status());
           if (ready.status() == TransactionStatus.IDLE && parameters.settleSearchPath()) {
             listener.searchPathChanged();
           }
-          traffic.answered(head, ready.status());
+          queue.answered(head, ready.status());
         }
         case ErrorResponse response -> error(response.error());
         case NoticeResponse response -> notice(response.notice());
@@ -326,18 +311,20 @@ public final class Engine {
         default -> {
           Exchange head = head(message);
           head.accept(message);
-          if (head.syncless && head.isComplete()) {
-            traffic.answered(
-                head, head.block == null ? traffic.status() : TransactionStatus.ACTIVE);
+          if (head.sharesNextSync && head.isComplete()) {
+            queue.answered(head, head.block == null ? queue.status() : TransactionStatus.ACTIVE);
           }
         }
       }
     }
   }
 
-  /** The routine's name is the same in every language. Anybody may have sent the cancel. */
+  /**
+   * A cancel that ends the wait for a synchronous standby gives only a warning. It is told by the
+   * server's routine, whose name is the same in every language.
+   */
   private void notice(ServerMessage notice) {
-    Exchange head = traffic.head();
+    Exchange head = queue.head();
     if (head != null
         && notice.severity().equals("WARNING")
         && notice.routine().orElse("").equals("SyncRepWaitForLSN")) {
@@ -347,7 +334,7 @@ public final class Engine {
   }
 
   private void error(ServerMessage error) {
-    Exchange head = traffic.head();
+    Exchange head = queue.head();
     if (head == null || !head.written || !error.severity().equals("ERROR")) {
       throw new PgServerException(error, null, -1);
     }
@@ -356,7 +343,7 @@ public final class Engine {
   }
 
   private Exchange head(BackendMessage message) {
-    Exchange head = traffic.head();
+    Exchange head = queue.head();
     if (head == null || !head.written) {
       throw ProtocolException.unexpected(message, "unasked");
     }
@@ -365,10 +352,10 @@ public final class Engine {
 
   /** Poolers report why they hang up as a plain error, so that is the better reason if present. */
   private PgException lost(Throwable fault) {
-    Exchange head = traffic.head();
-    ServerMessage lastWords = head == null ? null : head.error();
-    if (lastWords != null && lastWords.sqlState().startsWith("08")) {
-      return new PgServerException(lastWords, null, -1);
+    Exchange head = queue.head();
+    ServerMessage lastError = head == null ? null : head.error();
+    if (lastError != null && lastError.sqlState().startsWith("08")) {
+      return new PgServerException(lastError, null, -1);
     }
     String reason = fault instanceof EOFException ? fault.getMessage() : fault.toString();
     return new PgException(

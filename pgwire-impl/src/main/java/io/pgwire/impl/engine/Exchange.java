@@ -5,14 +5,19 @@ import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Frontend;
 import io.pgwire.impl.protocol.ProtocolException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request and its answer, up to ReadyForQuery. A caller builds it, the writer calls {@link
- * #write}, the reader calls {@link #accept}, and the caller reads the result once it has ended.
+ * One request to the server and its answer, up to ReadyForQuery. Each flow of the protocol is a
+ * subclass, which says what to write and takes the messages that come back.
+ *
+ * <p>It passes from thread to thread. A caller builds and submits it, one of the connection's
+ * threads calls {@link #write}, the reader calls {@link #accept}, and the caller reads the result
+ * once it has ended. Its {@link State} changes only under the lock of the {@link ExchangeQueue}.
  */
 public abstract class Exchange implements Deadline.Wait {
   /** Where an exchange is in its life. The last three are ends. */
@@ -27,10 +32,12 @@ public abstract class Exchange implements Deadline.Wait {
     LOST
   }
 
-  /** How a pooled call shares its flight with the calls of strangers. */
+  /** How a pooled call is kept apart from the other callers' statements in its flight. */
   public enum Sharing {
-    /** It is no such call. */
+    /** It does not share a pooled connection. */
     NONE,
+
+    /** It ends with a Sync of its own. */
     OWN_SYNC,
     /** It has a transaction of its own by way of a {@link Fence}. */
     FENCED,
@@ -46,42 +53,46 @@ public abstract class Exchange implements Deadline.Wait {
   /** Set by the writer and read by the reader, so that the reader sees what write() decided. */
   volatile boolean written;
 
-  // The rest is guarded by the lock of the Traffic.
+  // The rest is guarded by the lock of the ExchangeQueue.
   @Nullable ExchangeList list;
   @Nullable Exchange previous;
   @Nullable Exchange next;
   @Nullable TransactionBlock block;
+
+  /** Whether its caller has stopped waiting for it. */
   boolean abandoned;
+
+  /** Whether nothing may be written behind it until it has ended. */
   boolean holdsBack;
 
-  /** Whether it was submitted on the line that everybody shares. */
-  boolean onSharedLine;
+  /** Whether it was submitted on the lane that everybody shares. */
+  boolean onRootLane;
 
   Sharing sharing = Sharing.NONE;
   Deadline deadline = Deadline.NONE;
   boolean mayWrite = true;
   long overrun;
 
-  /** Whether this ends with no Sync, and shares that of the exchange after it. */
-  boolean syncless;
+  /** Whether this is written with no Sync, so that the next exchange's Sync ends both. */
+  boolean sharesNextSync;
 
-  /** What ends its transaction in place of the Sync, if anything does. */
+  /** The fence that commits it, if it has no Sync but needs a transaction of its own. */
   @Nullable Fence fence;
 
   /** Whether a cancel may have ended its wait for a synchronous standby. */
   volatile boolean commitInDoubt;
 
-  Exchange() {}
+  protected Exchange() {}
 
-  abstract void write(Buffer out);
+  protected abstract void write(Buffer out);
 
   /** Takes the next message of the answer, other than an error or the final ReadyForQuery. */
-  void accept(BackendMessage message) {
+  protected void accept(BackendMessage message) {
     throw unexpected(message);
   }
 
   /** Takes the final ReadyForQuery, and throws if the answer is incomplete. */
-  void ready(TransactionStatus status) {}
+  protected void onReadyForQuery(TransactionStatus status) {}
 
   /** Takes an error, after which the server skips to the end of the exchange. */
   void reject(ServerMessage error) {
@@ -91,27 +102,34 @@ public abstract class Exchange implements Deadline.Wait {
   }
 
   /** Roughly the bytes that this holds while it is queued. Must not change. */
-  int weight() {
+  protected int weight() {
     return 0;
   }
 
   /** False for a further piece of an earlier exchange, which has no answer of its own. */
-  boolean expectsAnswer() {
+  protected boolean expectsAnswer() {
     return true;
   }
 
   /** Whether more pieces are certain to follow this. */
-  boolean continues() {
+  protected boolean continues() {
     return false;
   }
 
   /** Whether this is written only when nothing is in flight. */
-  boolean waitsForSilence() {
+  boolean waitsForEmptyFlight() {
+    return false;
+  }
+
+  /**
+   * Whether this can be written with no Sync of its own, and then knows when {@link #isComplete}.
+   */
+  protected boolean canShareSync() {
     return false;
   }
 
   /** Whether all of the answer but ReadyForQuery has come. Asked only if it shares a Sync. */
-  boolean isComplete() {
+  protected boolean isComplete() {
     return false;
   }
 
@@ -121,30 +139,49 @@ public abstract class Exchange implements Deadline.Wait {
   }
 
   /** Called when the reader has run out of bytes in the middle of the answer. */
-  void starved() {}
+  protected void onInputDrained() {}
 
-  /** Called on the caller's thread while it waits. Does a little, and says if more is left. */
-  boolean whileWaiting() {
+  /** Lets the waiting caller decode some early rows. Returns whether more are ready. */
+  protected boolean whileWaiting() {
     return false;
   }
 
   /** Called when another exchange has been queued behind this. Must not block. */
-  void followed() {}
+  protected void onFollowed() {}
 
   /** Returns what must run next, ahead of all that is queued, now that this has been answered. */
-  @Nullable Exchange recovery() {
+  protected @Nullable Exchange recovery() {
     return null;
   }
 
   /** Called once, on any end. Must not block. */
-  void ended() {}
+  protected void onEnded() {}
 
   /** Lets go of the rows that have arrived and that will, since nobody will read them. */
   public void discardRows() {}
 
   /** Keeps later exchanges from being written until this has ended. */
-  final void holdBackOthers() {
+  protected final void holdBackOthers() {
     holdsBack = true;
+  }
+
+  /** Whether a fence ends this in place of a Sync. */
+  protected final boolean isFenced() {
+    return fence != null;
+  }
+
+  /** Writes what ends this: its fence, a Sync, or nothing if it shares the next Sync. */
+  protected final void writeEnd(Buffer out) {
+    if (fence != null) {
+      fence.write(out);
+    } else if (!sharesNextSync) {
+      Frontend.sync(out);
+    }
+  }
+
+  /** Whether it has been encoded for the socket. */
+  protected final boolean isWritten() {
+    return written;
   }
 
   /**
@@ -154,6 +191,11 @@ public abstract class Exchange implements Deadline.Wait {
   public final void limit(Deadline deadline, boolean mayWrite) {
     this.deadline = deadline;
     this.mayWrite = mayWrite;
+  }
+
+  /** Says how a pooled call is kept apart from its neighbours. Call before submitting. */
+  public final void share(Sharing how) {
+    sharing = how;
   }
 
   /** Whether running this can change anything that the caller would care about. */
@@ -172,7 +214,7 @@ public abstract class Exchange implements Deadline.Wait {
   }
 
   /** Whether the error came while a statement was being bound, so before it ran. */
-  public boolean failedToBind() {
+  protected boolean failedToBind() {
     return false;
   }
 
@@ -184,7 +226,7 @@ public abstract class Exchange implements Deadline.Wait {
     return state.compareTo(State.SENT) > 0;
   }
 
-  /** Returns by how many nanoseconds the server's answer was not quick. Ask once it has ended. */
+  /** Returns how many nanoseconds longer than a quick statement it took. Ask once it has ended. */
   public final long overrun() {
     return overrun;
   }
@@ -231,7 +273,7 @@ public abstract class Exchange implements Deadline.Wait {
 
   final void markSkipped() {
     written = false;
-    syncless = false;
+    sharesNextSync = false;
     fence = null;
     state = State.QUEUED;
   }
@@ -245,21 +287,21 @@ public abstract class Exchange implements Deadline.Wait {
   final void endQuietly(State state, @Nullable PgException failure) {
     this.failure = failure;
     this.state = state;
-    ended();
+    onEnded();
   }
 
-  final void wakeCaller() {
+  protected final void wakeCaller() {
     Thread thread = waiter;
     if (thread != null) {
       LockSupport.unpark(thread);
     }
   }
 
-  final ProtocolException unexpected(BackendMessage message) {
+  protected final ProtocolException unexpected(BackendMessage message) {
     return ProtocolException.unexpected(message, "in answer to " + getClass().getSimpleName());
   }
 
-  final void requireComplete(boolean complete) {
+  protected final void requireComplete(boolean complete) {
     if (!complete && error == null) {
       throw new ProtocolException(
           "the server ended its answer to " + getClass().getSimpleName() + " too early");

@@ -13,26 +13,26 @@ import io.pgwire.impl.protocol.Frontend;
 import java.util.List;
 
 /**
- * An exchange of the extended query protocol. Other work can ride ahead of it under its Sync: the
- * Close of retired statements, and commands of its {@link TransactionBlock}, whose failure then
- * skips it.
+ * An exchange of the extended query protocol. Two kinds of message may be written ahead of it,
+ * under its Sync: the Close of retired statements, and the commands that it carries for its {@link
+ * TransactionBlock}, such as BEGIN. If one of those commands fails, the server skips the exchange.
  */
 public abstract class ExtendedExchange extends Exchange {
   private List<String> carried = List.of();
   private int carriedAnswered;
 
-  ExtendedExchange() {}
+  protected ExtendedExchange() {}
 
-  abstract void writeBody(Buffer out);
+  protected abstract void writeBody(Buffer out);
 
-  abstract void acceptBody(BackendMessage message);
+  protected abstract void acceptBody(BackendMessage message);
 
   final void carry(List<String> commands) {
     carried = commands;
   }
 
-  /** Whether the answer has not got past the commands that it carries. */
-  final boolean isBeginning() {
+  /** Whether the carried commands are still unanswered, so that an error now is theirs. */
+  protected final boolean isBeginning() {
     return carriedAnswered < carried.size();
   }
 
@@ -43,7 +43,7 @@ public abstract class ExtendedExchange extends Exchange {
   }
 
   @Override
-  final void write(Buffer out) {
+  protected final void write(Buffer out) {
     for (int i = 0; i < carried.size(); i++) {
       writeCommand(out, carried.get(i));
     }
@@ -51,7 +51,7 @@ public abstract class ExtendedExchange extends Exchange {
   }
 
   @Override
-  final void accept(BackendMessage message) {
+  protected final void accept(BackendMessage message) {
     if (message instanceof CloseComplete) {
       return;
     }
@@ -63,14 +63,14 @@ public abstract class ExtendedExchange extends Exchange {
   }
 
   /** Writes a statement that has no parameters and no rows. */
-  static void writeCommand(Buffer out, String sql) {
+  protected static void writeCommand(Buffer out, String sql) {
     Frontend.parse(out, UNNAMED, sql, List.of());
     Frontend.bindNothing(out);
     Frontend.execute(out, UNNAMED, 0);
   }
 
   /** Takes a message of the answer to {@link #writeCommand}, and returns whether it is the last. */
-  final boolean endsCommand(BackendMessage message) {
+  protected final boolean endsCommand(BackendMessage message) {
     return switch (message) {
       case ParseComplete ignored -> false;
       case BindComplete ignored -> false;

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The exchanges that have been sent, oldest first, and the rules for what may follow them. What has
  * been written cannot be taken back, and a CancelRequest hits whatever runs, so the rules keep
- * every deadline enforceable. Guarded by the lock of the Traffic.
+ * every deadline enforceable. Guarded by the lock of the ExchangeQueue.
  */
 final class InFlight {
   private static final int MAX_COUNT = 4096;
@@ -17,7 +17,9 @@ final class InFlight {
   private final Pipelining pipelining;
   private int abandoned;
 
-  // Both cover all that was sent since nothing was in flight; see Deadline.moment().
+  // Over all that was sent since the connection was last empty, as Deadline.moment() values: the
+  // last
+  // deadline, and the first time by which an exchange must be cancellable.
   private long latestDeadline;
   private long firstCancel;
 
@@ -30,7 +32,7 @@ final class InFlight {
   }
 
   /**
-   * Whether an exchange may be written now.
+   * Whether an exchange may be written behind those in flight.
    *
    * @param sameWrite whether all that is in flight goes out with the same write
    */
@@ -43,17 +45,18 @@ final class InFlight {
     if (pipelining == Pipelining.NEVER
         || last.holdsBack
         || last.abandoned
-        || next.waitsForSilence()
+        || next.waitsForEmptyFlight()
         || exchanges.size() >= MAX_COUNT) {
       return false;
-    } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onSharedLine || last.onSharedLine)) {
-      return sameWrite && next.onSharedLine == last.onSharedLine;
+    } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onRootLane || last.onRootLane)) {
+      // A Describe ends its flight: dozens could wait for one lock, and each need its own cancel.
+      return sameWrite && next.onRootLane == last.onRootLane && last.hasEffect();
     }
     if (next instanceof EndTransaction
         && !Objects.equals(next.block, requireNonNull(exchanges.first()).block)) {
       return false; // behind a stranger, it could be neither withdrawn nor cancelled
     }
-    // A cancel must wait until every caller in flight has given up.
+    // A cancel waits until every caller in flight has given up, so a later deadline would delay it.
     long moment = next.deadline.moment();
     if (moment > firstCancel) {
       return false;

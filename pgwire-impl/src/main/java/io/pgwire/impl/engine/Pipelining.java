@@ -3,13 +3,14 @@ package io.pgwire.impl.engine;
 /** When a connection may write an exchange while earlier ones are unanswered. */
 public enum Pipelining {
   /**
-   * Behind a pooler, which may switch backends at each Sync, and so in the next request's midst.
+   * Behind PgBouncer, which may switch backends at each Sync, in the middle of the next request.
    */
   NEVER,
   /**
-   * In a pool. What strangers queue meanwhile leaves as one write once the last has been answered,
-   * so until then it can still go to another connection. A transaction's own calls are not held.
+   * In a pool. Shared calls are written only when nothing is in flight, all in one write; until
+   * then they can still move to another connection. A transaction's own calls are not held back.
    */
   IN_FLIGHTS,
+  /** On a connection that its user has chosen to share. */
   ALWAYS
 }

@@ -18,7 +18,7 @@ public final class StatementNames {
   private final String prefix =
       "pgwire_" + Long.toUnsignedString(new SecureRandom().nextLong(), Character.MAX_RADIX) + "_";
   private final AtomicLong count = new AtomicLong();
-  private final Queue<Prepared> retired = new ConcurrentLinkedQueue<>();
+  private final Queue<ServerStatement> retired = new ConcurrentLinkedQueue<>();
 
   final Fence fence = new Fence(nextName(), nextName());
 
@@ -29,35 +29,37 @@ public final class StatementNames {
     fence.forget();
   }
 
-  /** Returns a statement that stays on the server from its {@link Describe} until it retires. */
-  public Prepared named(String sql, List<Integer> parameterTypes) {
-    return new Prepared(sql, parameterTypes, nextName(), UNNAMED);
+  /** Returns a statement that stays on the server from its {@code Describe} until it retires. */
+  public ServerStatement named(String sql, List<Integer> parameterTypes) {
+    return new ServerStatement(sql, parameterTypes, nextName(), UNNAMED);
   }
 
   /** Returns a statement that stays on the server only once it has run several times. */
-  public Prepared namedLater(String sql, List<Integer> parameterTypes) {
-    return new Prepared(sql, parameterTypes, UNNAMED, nextName());
+  public ServerStatement namedLater(String sql, List<Integer> parameterTypes) {
+    return new ServerStatement(sql, parameterTypes, UNNAMED, nextName());
   }
 
   /**
    * Returns a statement that is parsed for each use. With all types given, it needs no Describe.
    */
-  public Prepared unnamed(String sql, List<Integer> parameterTypes) {
-    return new Prepared(sql, parameterTypes, UNNAMED, UNNAMED);
+  public ServerStatement unnamed(String sql, List<Integer> parameterTypes) {
+    return new ServerStatement(sql, parameterTypes, UNNAMED, UNNAMED);
   }
 
   /** Frees a statement with the next write. A call that still holds it parses it anew. */
-  public void retire(Prepared statement) {
+  public void retire(ServerStatement statement) {
     retired.add(statement);
   }
 
-  byte[] nextName() {
+  public byte[] nextName() {
     return (prefix + count.incrementAndGet()).getBytes(US_ASCII);
   }
 
   /** Called only right after a Sync, where no earlier error can make the server skip a Close. */
   void closeRetired(Buffer out) {
-    for (Prepared statement = retired.poll(); statement != null; statement = retired.poll()) {
+    for (ServerStatement statement = retired.poll();
+        statement != null;
+        statement = retired.poll()) {
       statement.close(out);
     }
   }

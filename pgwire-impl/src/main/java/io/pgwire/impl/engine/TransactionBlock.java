@@ -7,9 +7,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a transaction's exchanges inside it. The first one to be written carries the BEGIN. Those
- * that follow before it is answered carry a check that it has worked, and none follows the end.
- * Changed under the Traffic's lock.
+ * Keeps a transaction's exchanges inside it, though no round trip is spent on BEGIN. The first
+ * exchange to be written carries the BEGIN. Those that are written before that is answered carry a
+ * command that fails if it did. None is written after the COMMIT or ROLLBACK.
+ *
+ * <p>It changes only under the lock of the {@link ExchangeQueue}.
  */
 public final class TransactionBlock {
   private enum Phase {
@@ -27,7 +29,7 @@ public final class TransactionBlock {
   private final String begin;
 
   /** Whether a caller has stopped waiting for a statement, of which the server may know nothing. */
-  boolean givenUp;
+  boolean callAbandoned;
 
   private volatile Phase phase = Phase.NEW;
   private volatile @Nullable ServerMessage firstError;
@@ -56,7 +58,7 @@ public final class TransactionBlock {
   /** Returns why the exchange must not be sent, or null if it may. */
   @Nullable PgException admit(Exchange exchange) {
     if (exchange instanceof EndTransaction end) {
-      if (end.isEager() && givenUp) {
+      if (end.isPipelined() && callAbandoned) {
         return new PgException("25P02", "an earlier call of the transaction was given up");
       }
       ended = true;

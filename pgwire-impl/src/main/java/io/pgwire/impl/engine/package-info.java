@@ -1,7 +1,6 @@
 /**
- * One connection: a thread that reads, a thread that writes, the queue between them and the
- * callers, and one small {@link io.pgwire.impl.engine.Exchange} for each flow of the protocol.
- * Nothing here runs user code.
+ * One connection's two threads, and the queue between them and the callers. It moves {@code
+ * Exchange}s without knowing what they ask for, and never runs user code. Start at {@code Engine}.
  */
 @NullMarked
 package io.pgwire.impl.engine;

@@ -1,8 +1,23 @@
 package io.pgwire.impl.pool;
 
+import static io.pgwire.config.OptionTable.OPTIONS;
+import static io.pgwire.config.OptionTable.PGBOUNCER;
+import static io.pgwire.config.OptionTable.POOL_ACQUIRE_TIMEOUT;
+import static io.pgwire.config.OptionTable.POOL_HEALTH_CHECK_PERIOD;
+import static io.pgwire.config.OptionTable.POOL_HEALTH_CHECK_TIMEOUT;
+import static io.pgwire.config.OptionTable.POOL_LEAK_THRESHOLD;
+import static io.pgwire.config.OptionTable.POOL_MAX_CONNS;
+import static io.pgwire.config.OptionTable.POOL_MAX_CONN_IDLE_TIME;
+import static io.pgwire.config.OptionTable.POOL_MAX_CONN_LIFETIME;
+import static io.pgwire.config.OptionTable.POOL_MAX_WAITERS;
+import static io.pgwire.config.OptionTable.POOL_MIN_CONNS;
+import static io.pgwire.config.OptionTable.POOL_PIPELINING;
+import static io.pgwire.config.OptionTable.POOL_SHARED_READS;
+import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
+
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
-import io.pgwire.impl.startup.Options;
+import io.pgwire.config.ResolvedOptions;
 import java.time.Duration;
 import java.util.Locale;
 
@@ -17,19 +32,19 @@ record PoolSettings(
     Duration healthCheckPeriod,
     Duration healthCheckTimeout,
     Duration leakThreshold,
-    Pipelined pipelined,
+    PoolPipelining pipelining,
     boolean sharedReads) {
   /** The values of pool_pipelining. */
-  enum Pipelined {
+  enum PoolPipelining {
     OFF,
     READS,
     ALL
   }
 
   static PoolSettings of(PgConfig config) {
-    Options options = new Options(config);
-    int min = options.integer("pool_min_conns");
-    int max = options.integer("pool_max_conns");
+    ResolvedOptions options = ResolvedOptions.of(config);
+    int min = options.get(POOL_MIN_CONNS);
+    int max = options.get(POOL_MAX_CONNS);
     if (min > max) {
       throw new PgException(
           "22023", "pool_min_conns (%d) must not exceed pool_max_conns (%d)".formatted(min, max));
@@ -37,15 +52,15 @@ record PoolSettings(
     return new PoolSettings(
         min,
         max,
-        options.integer("pool_max_waiters"),
-        options.duration("pool_acquire_timeout"),
-        options.duration("pool_max_conn_idle_time"),
-        options.duration("pool_max_conn_lifetime"),
-        options.duration("pool_health_check_period"),
-        options.duration("pool_health_check_timeout"),
-        options.duration("pool_leak_threshold"),
-        Pipelined.valueOf(String.valueOf(options.text("pool_pipelining")).toUpperCase(Locale.ROOT)),
-        options.flag("pool_shared_reads"));
+        options.get(POOL_MAX_WAITERS),
+        options.get(POOL_ACQUIRE_TIMEOUT),
+        options.get(POOL_MAX_CONN_IDLE_TIME),
+        options.get(POOL_MAX_CONN_LIFETIME),
+        options.get(POOL_HEALTH_CHECK_PERIOD),
+        options.get(POOL_HEALTH_CHECK_TIMEOUT),
+        options.get(POOL_LEAK_THRESHOLD),
+        PoolPipelining.valueOf(options.get(POOL_PIPELINING).toUpperCase(Locale.ROOT)),
+        options.get(POOL_SHARED_READS));
   }
 
   /** Returns the configuration for the pool's connections. Shared reads make them read-only. */
@@ -53,14 +68,14 @@ record PoolSettings(
     if (!sharedReads) {
       return config;
     }
-    Options options = new Options(config);
-    if (options.flag("pgbouncer") || "read-write".equals(options.text("target_session_attrs"))) {
+    ResolvedOptions options = ResolvedOptions.of(config);
+    if (options.get(PGBOUNCER) || options.get(TARGET_SESSION_ATTRS).equals("read-write")) {
       throw new PgException(
           "22023",
           "pool_shared_reads makes a pool read-only and needs pipelining, so it cannot go with"
               + " target_session_attrs=read-write or pgbouncer");
     }
-    String readOnly = config.option("options").orElse("") + " -c default_transaction_read_only=on";
-    return config.toBuilder().option("options", readOnly).build();
+    String readOnly = options.find(OPTIONS).orElse("") + " -c default_transaction_read_only=on";
+    return config.toBuilder().option(OPTIONS.name(), readOnly).build();
   }
 }

@@ -4,11 +4,12 @@ import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgObserver;
 import io.pgwire.PgTimeoutException;
-import io.pgwire.impl.client.Failures;
-import io.pgwire.impl.client.Observers;
-import io.pgwire.impl.client.Settings;
+import io.pgwire.impl.connection.ClientSettings;
+import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.BargingLock;
+import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.pool.WaitQueue.Waiter;
 import java.time.Duration;
 import java.util.HashSet;
@@ -19,43 +20,57 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives members to callers. Only those who must wait take the lock.
+ * Gives the pool's entries to callers. While nobody waits, a caller takes one by compare-and-set,
+ * with no lock. Otherwise it joins a queue, and one lock guards the queues and the {@link
+ * ConnectionOpener}. It has no thread: whoever frees or adds an entry serves the waiters.
  *
  * <p>Callers are served in order of arrival, with two exceptions. A caller who holds a connection
- * already goes first, since others may be waiting for its locks. And a call that shares a member
- * takes other waiting reads along.
+ * already goes first, since others may be waiting for its locks. And a trusted read that is served
+ * takes other waiting reads with it.
  */
 final class Router {
   /** What a caller needs. */
   enum Need {
     /** A connection to itself. */
-    LEASE,
+    CLAIM,
     /** A place among other trusted reads. */
-    READ,
+    TRUSTED_READ,
     /** An idle connection if one can be had or opened, and else a place among others. */
-    ANY_PLACE
+    IDLE_OR_SHARED
   }
 
-  /** Time for a handle that its thread has passed on to be picked up by another. */
+  /**
+   * How long to wait before calling it a deadlock, since a handle may be on its way to another
+   * thread.
+   */
   private static final Duration HANDOVER = Duration.ofMillis(250);
 
-  final Roster roster = new Roster();
+  final PoolEntries entries = new PoolEntries();
   final LongAdder timeouts = new LongAdder();
   private final PoolSettings limits;
-  private final Opener opener;
-  private final Settings settings;
+  private final ConnectionOpener opener;
+  private final ClientSettings settings;
   private final Runnable onFirstWaiter;
   private final BargingLock lock = new BargingLock();
+
+  // Waiters who hold a connection already, who need a claim, and who may share.
   private final WaitQueue holders = new WaitQueue();
-  private final WaitQueue leases = new WaitQueue();
+  private final WaitQueue claimants = new WaitQueue();
   private final WaitQueue sharers = new WaitQueue();
   private long tickets;
 
   private volatile int waiting;
+
+  /** Whether another connection can be opened, which a read prefers to sharing a busy one. */
   private volatile boolean mayGrow = true;
+
   private volatile boolean closed;
 
-  Router(PoolSettings limits, Opener opener, Settings settings, Runnable onFirstWaiter) {
+  Router(
+      PoolSettings limits,
+      ConnectionOpener opener,
+      ClientSettings settings,
+      Runnable onFirstWaiter) {
     this.limits = limits;
     this.opener = opener;
     this.settings = settings;
@@ -63,15 +78,15 @@ final class Router {
   }
 
   /**
-   * Returns a member that is leased or shared, as its usage tells; a holder always gets a lease.
+   * Returns an entry that is claimed or shared, as its usage tells; a holder always gets a claim.
    *
    * @param caller the thread on whose behalf this one asks
    */
-  Member acquire(Need wanted, @Nullable TrackRecord statement, Thread caller, Deadline deadline) {
-    Need need = wanted != Need.LEASE && roster.isHolder(caller) ? Need.LEASE : wanted;
-    Member member = waiting == 0 ? find(need, statement, !mayGrow) : null;
-    if (member != null) {
-      return member;
+  PoolEntry acquire(Need wanted, @Nullable StatementTrust trust, Thread caller, Deadline deadline) {
+    Need need = wanted != Need.CLAIM && entries.isHolder(caller) ? Need.CLAIM : wanted;
+    PoolEntry entry = waiting == 0 ? find(need, trust, !mayGrow) : null;
+    if (entry != null) {
+      return entry;
     }
     Observers observers = settings.observers();
     return observers.areActive()
@@ -80,12 +95,12 @@ final class Router {
         : await(need, caller, deadline);
   }
 
-  private @Nullable Member find(Need need, @Nullable TrackRecord statement, boolean evenIfBusy) {
-    if (need == Need.LEASE) {
-      return roster.lease();
+  private @Nullable PoolEntry find(Need need, @Nullable StatementTrust trust, boolean evenIfBusy) {
+    if (need == Need.CLAIM) {
+      return entries.claimIdle();
     }
-    Member quiet = roster.shareQuiet(need == Need.READ ? statement : null);
-    return quiet == null && evenIfBusy ? roster.shareBusy() : quiet;
+    PoolEntry quiet = entries.shareQuiet(need == Need.TRUSTED_READ ? trust : null);
+    return quiet == null && evenIfBusy ? entries.shareBusy() : quiet;
   }
 
   int waiting() {
@@ -93,41 +108,42 @@ final class Router {
   }
 
   /**
-   * Called after a member has lost a user. A waiter is counted before it looks for a member, and a
-   * member is freed before this looks for waiters, so one of the two sees the other. Waiting calls
-   * are let in by the half load, so that most calls end without the lock.
+   * Called after an entry has lost a user. A waiter is counted before it looks for an entry, and an
+   * entry is freed before this looks for waiters, so one of the two sees the other. A shared entry
+   * calls the waiters only when it is half empty or empty, so that most calls end without the lock.
    */
-  void changed(Member member, int callsLeft) {
+  void onEntryFreed(PoolEntry entry, int callsLeft) {
     if (callsLeft == 0
-        ? waiting > 0 || member.usage.isRetired()
-        : callsLeft == Usage.MAX_CALLS / 2 && waiting > 0) {
+        ? waiting > 0 || entry.state.isRetired()
+        : callsLeft == EntryState.MAX_CALLS / 2 && waiting > 0) {
       dispatch();
     }
   }
 
-  /** Ends an attempt of the opener's, with the new member or with why there is none. */
-  void opened(@Nullable Member member, @Nullable Throwable failure) {
+  /** Ends an attempt of the opener's, with the new entry or with why there is none. */
+  void opened(@Nullable PoolEntry entry, @Nullable Throwable failure) {
     update(
         () -> {
           opener.finished(failure);
-          if (member != null && member.link.engine().isOpen()) {
-            roster.add(member);
-            member.usage.unlease();
+          if (entry != null && entry.connection.isOpen()) {
+            entries.add(entry);
+            entry.state.unclaim();
           }
         });
   }
 
-  void remove(Member member) {
-    update(() -> roster.remove(member));
+  void remove(PoolEntry entry) {
+    update(() -> entries.remove(entry));
   }
 
-  /** Fails all waiters, opens nothing more, and closes each member once it is unused. */
+  /** Fails all waiters, opens nothing more, and closes each entry once it is unused. */
   void close() {
     update(() -> closed = true);
   }
 
   /**
-   * Does whatever the present state allows. Time changes that state, so the keeper calls it too.
+   * Serves waiters, and opens or closes connections as needed. The house keeper calls it now and
+   * then.
    */
   void dispatch() {
     update(() -> {});
@@ -141,21 +157,22 @@ final class Router {
     lock.lock();
     try {
       change.run();
-      settle();
+      rebalance();
     } finally {
       lock.unlock();
     }
   }
 
-  private void settle() {
+  private void rebalance() {
     count();
     closeRetired();
     if (closed) {
       forEachWaiter(waiter -> waiter.end(null));
     } else {
       serve(false);
-      int size = roster.size();
-      int wanted = Math.max(holders.size() + leases.size() + sharers.size(), limits.min() - size);
+      int size = entries.size();
+      int wanted =
+          Math.max(holders.size() + claimants.size() + sharers.size(), limits.min() - size);
       int coming = opener.open(Math.min(wanted, limits.max() - size));
       mayGrow = size < limits.max() && !opener.isFailing();
       serve(coming == 0);
@@ -165,51 +182,53 @@ final class Router {
 
   private void serve(boolean evenIfBusy) {
     for (Waiter waiter; (waiter = next()) != null; ) {
-      Member member = find(waiter.need, null, evenIfBusy);
-      if (member == null) {
-        return; // nobody passes, so the shared members run empty for a lease
+      PoolEntry entry = find(waiter.need, null, evenIfBusy);
+      if (entry == null) {
+        return; // later callers wait too, so that a shared entry can drain for a claim
       }
-      waiter.end(member);
-      if (waiter.need == Need.READ) {
-        takeAlong(member);
+      waiter.end(entry);
+      if (waiter.need == Need.TRUSTED_READ) {
+        shareWithWaitingReads(entry);
       }
     }
   }
 
   /** Takes one connection's share of the waiting reads, so that a burst is spread over all. */
-  private void takeAlong(Member member) {
+  private void shareWithWaitingReads(PoolEntry entry) {
     for (int share = sharers.size() / limits.max(); share > 0; share--) {
       Waiter other = sharers.first();
-      if (other == null || other.need != Need.READ || !member.usage.tryShare()) {
+      if (other == null || other.need != Need.TRUSTED_READ || !entry.state.tryShare()) {
         return;
       }
-      other.end(member);
+      other.end(entry);
     }
   }
 
   private @Nullable Waiter next() {
-    Waiter lease = leases.first();
+    Waiter claimant = claimants.first();
     Waiter sharer = sharers.first();
     if (holders.size() > 0) {
       return holders.first();
     }
-    return lease == null || (sharer != null && sharer.ticket < lease.ticket) ? sharer : lease;
+    return claimant == null || (sharer != null && sharer.ticket < claimant.ticket)
+        ? sharer
+        : claimant;
   }
 
   private void closeRetired() {
-    for (Member member : roster.all()) {
+    for (PoolEntry entry : entries.all()) {
       if (closed) {
-        member.usage.retire();
+        entry.state.retire();
       }
-      if (member.usage.tryTakeRetired()) {
-        member.lease = new Member.Lease("closing");
-        settings.threads().start("pool-close", member.link::close);
+      if (entry.state.tryClaimRetired()) {
+        entry.claim = Claim.ofPool("closing");
+        settings.threads().start("pool-close", entry.connection::close);
       }
     }
   }
 
   private void count() {
-    int count = holders.size() + leases.size() + sharers.size();
+    int count = holders.size() + claimants.size() + sharers.size();
     if (count != waiting) {
       waiting = count;
     }
@@ -217,26 +236,26 @@ final class Router {
 
   private void forEachWaiter(Consumer<Waiter> action) {
     holders.forEach(action);
-    leases.forEach(action);
+    claimants.forEach(action);
     sharers.forEach(action);
   }
 
-  private Member await(Need need, Thread caller, Deadline deadline) {
+  private PoolEntry await(Need need, Thread caller, Deadline deadline) {
     Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
     Waiter waiter = new Waiter(need, limit);
-    boolean holder = need == Need.LEASE && roster.isHolder(caller);
-    enqueue(holder ? holders : need == Need.LEASE ? leases : sharers, waiter);
+    boolean holder = need == Need.CLAIM && entries.isHolder(caller);
+    enqueue(holder ? holders : need == Need.CLAIM ? claimants : sharers, waiter);
     if (holder) {
       watchForDeadlock(waiter, limit);
     }
     if (!limit.await(waiter)) {
       update(() -> waiter.end(null));
     }
-    Member member = waiter.member;
-    if (member != null) {
-      return member;
+    PoolEntry entry = waiter.entry;
+    if (entry != null) {
+      return entry;
     } else if (closed) {
-      throw Pool.closedError();
+      throw closedError();
     } else if (!limit.hasPassed()) {
       throw Failures.notSent(limit);
     }
@@ -251,9 +270,9 @@ final class Router {
       waiter.ticket = tickets++;
       queue.add(waiter);
       if (queue.size() == 1 || mayGrow || closed) {
-        settle();
+        rebalance();
       } else {
-        count(); // those ahead of it have found nothing
+        count(); // the waiters ahead of it have found no entry, so it would find none
       }
       if (waiter.isQueued() && waiting > limits.maxWaiters() + opener.opening()) {
         update(() -> waiter.end(null));
@@ -267,7 +286,7 @@ final class Router {
     }
   }
 
-  /** Throws once every member is held by a thread that waits here, like this one. */
+  /** Throws once every entry is held by a thread that waits here, like this one. */
   private void watchForDeadlock(Waiter waiter, Deadline limit) {
     while (!Deadline.after(HANDOVER).earlier(limit).await(waiter)
         && !limit.hasPassed()
@@ -287,9 +306,9 @@ final class Router {
   private boolean allHoldersAreWaiting() {
     Set<Thread> threads = new HashSet<>();
     forEachWaiter(waiter -> threads.add(waiter.thread));
-    List<Member> members = roster.all();
+    List<PoolEntry> members = entries.all();
     return members.size() >= limits.max()
-        && members.stream().allMatch(member -> threads.contains(member.holder()));
+        && members.stream().allMatch(entry -> threads.contains(entry.holder()));
   }
 
   private PgException tooManyWaiters() {
@@ -309,7 +328,11 @@ final class Router {
         null);
   }
 
+  static PgException closedError() {
+    return Failures.notSent(new PgException("08003", "the pool is closed"));
+  }
+
   private String describe() {
-    return Snapshot.describe(roster.all(), limits.max(), waiting(), opener.failure());
+    return PoolSnapshot.describe(entries.all(), limits.max(), waiting(), opener.failure());
   }
 }

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 /** Callers who wait for a connection, oldest first. Guarded by the router's lock. */
 final class WaitQueue {
   /**
-   * A virtual thread's timer costs as much as its wait, so it sets one only this near its limit.
+   * A timed park is costly on a virtual thread, so a waiter sets its timer only this near its
+   * deadline.
    */
   static final long TIMER_HORIZON = TimeUnit.SECONDS.toNanos(1);
 
@@ -22,7 +23,7 @@ final class WaitQueue {
     /** Orders the waiters of all queues. */
     long ticket;
 
-    volatile @Nullable Member member;
+    volatile @Nullable PoolEntry entry;
     private volatile boolean done;
     private @Nullable WaitQueue queue;
     private @Nullable Waiter previous;
@@ -33,7 +34,7 @@ final class WaitQueue {
       this.limit = limit;
     }
 
-    /** Has it set its timer if the time has come. The keeper calls this several times a second. */
+    /** Wakes it to set its timer, once its deadline is near. The house keeper calls this often. */
     void remind() {
       if (limit.nanosLeft() <= TIMER_HORIZON) {
         LockSupport.unpark(thread);
@@ -44,11 +45,11 @@ final class WaitQueue {
       return queue != null;
     }
 
-    /** Takes it out of its queue and wakes it, with a member or with none. */
-    void end(@Nullable Member granted) {
+    /** Takes it out of its queue and wakes it, with an entry or with none. */
+    void end(@Nullable PoolEntry granted) {
       if (queue != null) {
         queue.remove(this);
-        member = granted;
+        entry = granted;
         done = true;
         if (!thread.equals(Thread.currentThread())) {
           LockSupport.unpark(thread);

@@ -1,4 +1,8 @@
-/** The pool: routing calls, leasing connections, and keeping both them and subscriptions alive. */
+/**
+ * The pool. {@code SharingPolicy} says whether a call may share a connection, and {@code Router}
+ * gives it a {@code PoolEntry}. {@code ConnectionOpener} and {@code HouseKeeper} keep the entries
+ * alive, and {@code ListenConnection} serves subscriptions.
+ */
 @NullMarked
 package io.pgwire.impl.pool;
 

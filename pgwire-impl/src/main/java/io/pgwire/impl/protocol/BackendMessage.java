@@ -6,7 +6,7 @@ import io.pgwire.TransactionStatus;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Every message that a server sends. Those with no contents are classes, which are smaller. */
+/** Every message that a server sends. */
 @SuppressWarnings("ArrayRecordComponent") // the bytes are handed over, never compared
 public sealed interface BackendMessage {
   /** One of the Authentication messages, told apart by {@code code}. */
@@ -28,32 +28,32 @@ public sealed interface BackendMessage {
 
   record NotificationResponse(Notification notification) implements BackendMessage {}
 
-  final class ParseComplete implements BackendMessage {}
+  record ParseComplete() implements BackendMessage {}
 
-  final class BindComplete implements BackendMessage {}
+  record BindComplete() implements BackendMessage {}
 
-  final class CloseComplete implements BackendMessage {}
+  record CloseComplete() implements BackendMessage {}
 
   record ParameterDescription(List<Integer> types) implements BackendMessage {}
 
   record RowDescription(List<Field> columns) implements BackendMessage {}
 
-  final class NoData implements BackendMessage {}
+  record NoData() implements BackendMessage {}
 
   /** The tag {@code INSERT 0 5} is the command {@code INSERT} with 5 rows. */
   record CommandComplete(String command, long rows) implements BackendMessage {}
 
-  final class EmptyQueryResponse implements BackendMessage {}
+  record EmptyQueryResponse() implements BackendMessage {}
 
-  final class PortalSuspended implements BackendMessage {}
+  record PortalSuspended() implements BackendMessage {}
 
-  final class CopyInResponse implements BackendMessage {}
+  record CopyInResponse() implements BackendMessage {}
 
-  final class CopyOutResponse implements BackendMessage {}
+  record CopyOutResponse() implements BackendMessage {}
 
-  final class CopyBothResponse implements BackendMessage {}
+  record CopyBothResponse() implements BackendMessage {}
 
-  final class CopyDone implements BackendMessage {}
+  record CopyDone() implements BackendMessage {}
 
   record FunctionCallResponse(byte @Nullable [] value) implements BackendMessage {}
 

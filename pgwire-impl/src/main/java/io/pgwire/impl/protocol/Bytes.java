@@ -36,7 +36,7 @@ public final class Bytes {
     INT.set(bytes, at, value);
   }
 
-  public static void putInt64(byte[] bytes, int at, long value) {
+  static void putInt64(byte[] bytes, int at, long value) {
     LONG.set(bytes, at, value);
   }
 

@@ -219,8 +219,8 @@ public final class SessionEffects {
   /**
    * Whether, run in a namespace, it is DDL that may change what a statement means in any session.
    */
-  public boolean changesSchema(Namespace namespace) {
-    Namespace known = namespace;
+  public boolean changesSchema(NameContext context) {
+    NameContext known = context;
     for (int i = 0; i < tables.size(); i++) {
       TableChange change = tables.get(i);
       if (change.creates) {
@@ -248,8 +248,8 @@ public final class SessionEffects {
   }
 
   /** Returns the namespace in which the rest of the transaction runs. */
-  public Namespace applyTo(Namespace before, @Nullable Object[] arguments) {
-    Namespace after = before;
+  public NameContext applyTo(NameContext before, @Nullable Object[] arguments) {
+    NameContext after = before;
     for (int i = 0; i < settings.size(); i++) {
       after = settings.get(i).applyTo(after, arguments);
     }
@@ -262,7 +262,7 @@ public final class SessionEffects {
     // A table's columns may follow the arguments' classes, or a setting made before it in a script.
     boolean untold = !tables.isEmpty() && (arguments.length > 0 || !settings.isEmpty());
     return changesOwnNames || untold || (rollsBackToSavepoint && !after.isDefault())
-        ? Namespace.unknown()
+        ? NameContext.unknown()
         : after;
   }
 
@@ -277,7 +277,7 @@ public final class SessionEffects {
   }
 
   /** Whether it calls lastval or currval, with nothing before that could have set their value. */
-  public boolean readsSequenceState() {
+  boolean readsSequenceState() {
     return readsSequenceState;
   }
 

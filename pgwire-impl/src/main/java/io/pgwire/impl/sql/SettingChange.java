@@ -90,14 +90,14 @@ record SettingChange(Operand name, Operand value, Operand local) {
     return setting == null || OF_NAMES.contains(setting.toLowerCase(Locale.ROOT));
   }
 
-  Namespace applyTo(Namespace before, @Nullable Object[] arguments) {
+  NameContext applyTo(NameContext before, @Nullable Object[] arguments) {
     if (!mayChangeNames(arguments)) {
       return before;
     }
     String setting = name.in(arguments);
     String text = value.in(arguments);
     return setting == null || text == null
-        ? Namespace.unknown()
+        ? NameContext.unknown()
         : before.with(setting.toLowerCase(Locale.ROOT), text);
   }
 }

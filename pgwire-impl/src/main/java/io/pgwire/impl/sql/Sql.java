@@ -16,6 +16,8 @@ public final class Sql {
   /** The protocol counts parameters in 16 bits. */
   public static final int MAX_PARAMETERS = 65_535;
 
+  public static final @Nullable Object[] NO_ARGUMENTS = {};
+
   /** A property of at least one of the statements. */
   public enum Trait {
     /** Is neither a query nor a change of rows. */
@@ -123,7 +125,7 @@ public final class Sql {
   }
 
   /** Returns the greatest n of any {@code $n} in the first statement. */
-  public int highestParameter() {
+  int highestParameter() {
     return highestParameter;
   }
 

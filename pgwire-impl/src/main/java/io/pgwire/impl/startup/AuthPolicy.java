@@ -1,5 +1,8 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.CHANNEL_BINDING;
+import static io.pgwire.config.OptionTable.REQUIRE_AUTH;
+
 import io.pgwire.PgException;
 import java.io.IOException;
 import java.security.AlgorithmParameters;
@@ -22,13 +25,13 @@ final class AuthPolicy {
 
   private static final byte[] UNBOUND = {};
 
-  private final @Nullable String methods;
+  private final @Nullable List<String> methods;
   private final String binding;
   private final @Nullable X509Certificate certificate;
 
-  AuthPolicy(Options options, @Nullable X509Certificate certificate) {
-    this.methods = options.text("require_auth");
-    this.binding = options.required("channel_binding");
+  AuthPolicy(LoginOptions options, @Nullable X509Certificate certificate) {
+    this.methods = options.find(REQUIRE_AUTH);
+    this.binding = options.get(CHANNEL_BINDING);
     this.certificate = certificate;
   }
 
@@ -36,8 +39,9 @@ final class AuthPolicy {
     if (methods == null) {
       return true;
     }
-    List<String> entries = List.of(methods.split(","));
-    return methods.startsWith("!") ? !entries.contains("!" + method) : entries.contains(method);
+    return methods.getFirst().startsWith("!")
+        ? !methods.contains("!" + method)
+        : methods.contains(method);
   }
 
   /** Admits a method that cannot bind to the channel, or throws. */
@@ -75,9 +79,10 @@ final class AuthPolicy {
   }
 
   private void requireAllowed(String method) {
-    if (!allows(method)) {
+    if (methods != null && !allows(method)) {
       throw refusal(
-          "the server %s, which require_auth=%s forbids".formatted(demand(method), methods));
+          "the server %s, which require_auth=%s forbids"
+              .formatted(demand(method), String.join(",", methods)));
     }
   }
 

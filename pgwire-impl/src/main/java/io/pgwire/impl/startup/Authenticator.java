@@ -1,5 +1,7 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.SCRAM_MAX_ITERATIONS;
+import static io.pgwire.config.OptionTable.USER;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgException;
@@ -54,7 +56,7 @@ final class Authenticator {
   private static final int SASL = 10;
   private static final int SASL_FINAL = 12;
 
-  private final Options options;
+  private final LoginOptions options;
   private final Endpoint endpoint;
   private final Peer server;
   private final AuthPolicy policy;
@@ -66,7 +68,7 @@ final class Authenticator {
    * @param certificate the server's, or null without TLS
    */
   Authenticator(
-      Options options, Endpoint endpoint, @Nullable X509Certificate certificate, Peer server) {
+      LoginOptions options, Endpoint endpoint, @Nullable X509Certificate certificate, Peer server) {
     this.options = options;
     this.endpoint = endpoint;
     this.server = server;
@@ -107,7 +109,7 @@ final class Authenticator {
     if (salt.length != 4) {
       throw new ProtocolException("the MD5 salt is not 4 bytes long");
     }
-    String stored = md5Hex(credentials.password(), options.required("user").getBytes(UTF_8));
+    String stored = md5Hex(credentials.password(), options.get(USER).getBytes(UTF_8));
     sendPassword("md5" + md5Hex(stored, salt));
   }
 
@@ -130,7 +132,7 @@ final class Authenticator {
 
   private void scram(AuthPolicy.ScramChoice choice) throws IOException {
     String mechanism = choice.mechanism();
-    int maxIterations = options.integer("scram_max_iterations");
+    int maxIterations = options.get(SCRAM_MAX_ITERATIONS);
     Scram scram = new Scram(mechanism, choice.binding(), credentials.password(), maxIterations);
     server.send(out -> Frontend.saslInitialResponse(out, mechanism, scram.clientFirst()));
     byte[] proof = scram.clientFinal(server.expect(SASL_CONTINUE, "its SCRAM challenge"));

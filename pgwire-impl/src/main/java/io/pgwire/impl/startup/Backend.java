@@ -95,7 +95,7 @@ public final class Backend {
     if (key == null) {
       throw new ConnectException(address() + " sent no key for cancel requests");
     }
-    new Cancel(endpoint, key).send(new TimeLimit(timeout, "cancel_timeout"));
+    new CancelRequest(endpoint, key).send(new TimeLimit(timeout, "cancel_timeout"));
   }
 
   /** Returns the one value of a query as text. For use only before an engine takes over. */

@@ -1,5 +1,10 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.CONNECT_TIMEOUT;
+import static io.pgwire.config.OptionTable.HOST;
+import static io.pgwire.config.OptionTable.LOAD_BALANCE_HOSTS;
+import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
+
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
@@ -17,20 +22,20 @@ import org.jspecify.annotations.Nullable;
 public final class Connector {
   private static final String CANNOT_CONNECT_NOW = "57P03";
 
-  private final Options options;
+  private final LoginOptions options;
   private final List<Host> hosts;
   private final TlsPolicy tls;
-  private final Target target;
+  private final TargetSessionAttrs target;
   private final boolean shuffle;
   private final Duration timeout;
 
   public Connector(PgConfig config) {
-    options = new Options(config);
+    options = new LoginOptions(config);
     hosts = Host.listOf(options);
     tls = TlsPolicy.of(options);
-    target = Target.of(options.required("target_session_attrs"));
-    shuffle = options.required("load_balance_hosts").equals("random");
-    timeout = options.duration("connect_timeout");
+    target = TargetSessionAttrs.of(options.get(TARGET_SESSION_ATTRS));
+    shuffle = options.get(LOAD_BALANCE_HOSTS).equals("random");
+    timeout = options.get(CONNECT_TIMEOUT);
   }
 
   /**
@@ -47,7 +52,7 @@ public final class Connector {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new PgNotSentException(
-          "57014", "interrupted while connecting to " + options.required("host"), e);
+          "57014", "interrupted while connecting to " + String.join(",", options.get(HOST)), e);
     }
   }
 
@@ -86,9 +91,10 @@ public final class Connector {
           }
         }
       }
-      if (target == Target.PREFER_STANDBY) { // without waiting for the dead hosts once more
+      if (target
+          == TargetSessionAttrs.PREFER_STANDBY) { // without waiting for the dead hosts once more
         for (Endpoint endpoint : List.copyOf(inWrongRole)) {
-          Backend backend = tryAt(endpoint, Target.ANY);
+          Backend backend = tryAt(endpoint, TargetSessionAttrs.ANY);
           if (backend != null) {
             return backend;
           }
@@ -107,11 +113,13 @@ public final class Connector {
       }
     }
 
-    private @Nullable Backend tryAt(Endpoint endpoint, Target wanted) throws InterruptedException {
+    private @Nullable Backend tryAt(Endpoint endpoint, TargetSessionAttrs wanted)
+        throws InterruptedException {
       TimeLimit limit = startClock();
       try {
-        Backend backend = new Attempt(options, tls, endpoint, limit).run();
-        String objection = wanted == Target.ANY ? null : examine(backend, wanted, limit);
+        Backend backend = new ConnectAttempt(options, tls, endpoint, limit).run();
+        String objection =
+            wanted == TargetSessionAttrs.ANY ? null : examine(backend, wanted, limit);
         if (objection == null) {
           return backend;
         }
@@ -129,7 +137,7 @@ public final class Connector {
     }
 
     /** Returns null, or else closes the session and says what is wrong with it. */
-    private @Nullable String examine(Backend backend, Target wanted, TimeLimit limit)
+    private @Nullable String examine(Backend backend, TargetSessionAttrs wanted, TimeLimit limit)
         throws IOException, InterruptedException {
       try {
         String objection = limit.<@Nullable String>call(() -> wanted.objection(backend));

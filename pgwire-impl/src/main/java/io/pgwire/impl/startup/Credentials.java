@@ -1,5 +1,9 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.DBNAME;
+import static io.pgwire.config.OptionTable.PASSFILE;
+import static io.pgwire.config.OptionTable.PASSWORD;
+import static io.pgwire.config.OptionTable.USER;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgException;
@@ -11,43 +15,44 @@ import java.util.function.Supplier;
 /** Fetches the secrets of one login, afresh and only once the server has asked for them. */
 final class Credentials {
 
-  private final Options options;
+  private final LoginOptions options;
   private final Endpoint endpoint;
   private boolean fromFile;
 
-  Credentials(Options options, Endpoint endpoint) {
+  Credentials(LoginOptions options, Endpoint endpoint) {
     this.options = options;
     this.endpoint = endpoint;
   }
 
   String password() {
     return options
+        .config()
         .passwordSupplier()
         .map(supplier -> call(supplier, "password"))
-        .or(() -> Optional.ofNullable(options.text("password")))
+        .or(() -> Optional.ofNullable(options.find(PASSWORD)))
         .orElseGet(this::passwordFromFile);
   }
 
   Optional<String> oauthToken() {
-    return options.oauthTokenSupplier().map(supplier -> call(supplier, "OAuth token"));
+    return options.config().oauthTokenSupplier().map(supplier -> call(supplier, "OAuth token"));
   }
 
   /** Notes on a rejection that the password was the file's, which the user may have forgotten. */
   void explain(PgServerException rejection) {
     if (fromFile && rejection.sqlState().equals("28P01")) {
       rejection.addSuppressed(
-          new PgException("28P01", "the password came from " + options.required("passfile")));
+          new PgException("28P01", "the password came from " + options.get(PASSFILE)));
     }
   }
 
   private String passwordFromFile() {
-    String file = options.required("passfile");
+    String file = options.get(PASSFILE);
     String host = endpoint.host();
     String port = Integer.toString(endpoint.port());
-    String database = options.required("dbname");
+    String database = options.get(DBNAME);
     fromFile = true;
     try {
-      return PasswordFile.find(file, host, port, database, options.required("user"))
+      return PasswordFile.find(file, host, port, database, options.get(USER))
           .orElseThrow(
               () -> missing("%s has none for %s:%s:%s".formatted(file, host, port, database)));
     } catch (IOException e) {
@@ -61,7 +66,7 @@ final class Credentials {
     return new PgException(
         "28000",
         "the server wants a password for \"%s\"; set it in the URL, the PgConfig or PGPASSWORD (%s)"
-            .formatted(options.required("user"), aboutFile));
+            .formatted(options.get(USER), aboutFile));
   }
 
   private static String call(Supplier<String> supplier, String what) {

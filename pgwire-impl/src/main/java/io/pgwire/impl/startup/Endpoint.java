@@ -2,9 +2,9 @@ package io.pgwire.impl.startup;
 
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
+import io.pgwire.impl.tls.Tls;
 import io.pgwire.impl.transport.SocketSettings;
 import io.pgwire.impl.transport.SocketTransport;
-import io.pgwire.impl.transport.Tls;
 import io.pgwire.impl.transport.Transport;
 import java.io.EOFException;
 import java.io.IOException;

@@ -1,5 +1,15 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.HOST;
+import static io.pgwire.config.OptionTable.HOSTADDR;
+import static io.pgwire.config.OptionTable.KEEPALIVES;
+import static io.pgwire.config.OptionTable.KEEPALIVES_COUNT;
+import static io.pgwire.config.OptionTable.KEEPALIVES_IDLE;
+import static io.pgwire.config.OptionTable.KEEPALIVES_INTERVAL;
+import static io.pgwire.config.OptionTable.PORT;
+import static io.pgwire.config.OptionTable.REQUIREPEER;
+
+import io.pgwire.config.Option;
 import io.pgwire.impl.transport.IpLiteral;
 import io.pgwire.impl.transport.SocketSettings;
 import java.io.IOException;
@@ -19,27 +29,28 @@ import java.util.Objects;
  * @param address the hostaddr, or empty
  */
 record Host(String name, String address, int port, SocketSettings settings) {
-  static List<Host> listOf(Options options) {
-    String[] names = options.required("host").split(",", -1);
-    String[] addresses = Objects.requireNonNullElse(options.text("hostaddr"), "").split(",", -1);
-    String[] ports = options.required("port").split(",", -1);
+  static List<Host> listOf(LoginOptions options) {
+    List<String> names = options.get(HOST);
+    List<String> addresses = Objects.requireNonNullElse(options.find(HOSTADDR), List.of());
+    List<Integer> ports = options.get(PORT);
     SocketSettings settings =
         new SocketSettings(
-            options.flag("keepalives"),
-            numberOrZero(options, "keepalives_idle"),
-            numberOrZero(options, "keepalives_interval"),
-            numberOrZero(options, "keepalives_count"),
-            options.text("requirepeer"));
+            options.get(KEEPALIVES),
+            numberOrZero(options, KEEPALIVES_IDLE),
+            numberOrZero(options, KEEPALIVES_INTERVAL),
+            numberOrZero(options, KEEPALIVES_COUNT),
+            options.find(REQUIREPEER));
     List<Host> hosts = new ArrayList<>();
-    for (int i = 0; i < names.length; i++) {
-      int port = Integer.parseInt(ports[ports.length == 1 ? 0 : i]);
-      hosts.add(new Host(names[i], i < addresses.length ? addresses[i] : "", port, settings));
+    for (int i = 0; i < names.size(); i++) {
+      int port = ports.get(ports.size() == 1 ? 0 : i);
+      hosts.add(
+          new Host(names.get(i), i < addresses.size() ? addresses.get(i) : "", port, settings));
     }
     return List.copyOf(hosts);
   }
 
-  private static int numberOrZero(Options options, String name) {
-    return options.text(name) == null ? 0 : options.integer(name);
+  private static int numberOrZero(LoginOptions options, Option<Integer> option) {
+    return Objects.requireNonNullElse(options.find(option), 0);
   }
 
   /** Looks the host up anew, since a failover often moves a name. */

@@ -1,5 +1,7 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.GSSDELEGATION;
+import static io.pgwire.config.OptionTable.KRBSRVNAME;
 import static io.pgwire.impl.startup.Authenticator.GSS_CONTINUE;
 import static javax.security.auth.login.AppConfigurationEntry.LoginModuleControlFlag.REQUIRED;
 
@@ -29,7 +31,7 @@ final class Kerberos {
   private static final String MECHANISM = "1.2.840.113554.1.2.2";
   private static final String JAAS_ENTRY = "pgwire";
 
-  private final Options options;
+  private final LoginOptions options;
   private final String service;
   private final String title;
   private boolean answered;
@@ -39,9 +41,9 @@ final class Kerberos {
    *
    * @param title what the server asked for, GSSAPI or SSPI
    */
-  Kerberos(Options options, String host, String title) {
+  Kerberos(LoginOptions options, String host, String title) {
     this.options = options;
-    this.service = options.required("krbsrvname") + "@" + host;
+    this.service = options.get(KRBSRVNAME) + "@" + host;
     this.title = title;
   }
 
@@ -95,7 +97,7 @@ final class Kerberos {
             subject.getPrivateCredentials(GSSCredential.class).stream().findFirst().orElse(null),
             GSSContext.DEFAULT_LIFETIME);
     context.requestMutualAuth(true);
-    context.requestCredDeleg(options.flag("gssdelegation"));
+    context.requestCredDeleg(options.get(GSSDELEGATION));
     return context;
   }
 

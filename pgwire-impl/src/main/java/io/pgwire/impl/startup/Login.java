@@ -1,8 +1,19 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.APPLICATION_NAME;
+import static io.pgwire.config.OptionTable.DATESTYLE;
+import static io.pgwire.config.OptionTable.DBNAME;
+import static io.pgwire.config.OptionTable.FALLBACK_APPLICATION_NAME;
+import static io.pgwire.config.OptionTable.GEQO;
+import static io.pgwire.config.OptionTable.MAX_MESSAGE_SIZE;
+import static io.pgwire.config.OptionTable.OPTIONS;
+import static io.pgwire.config.OptionTable.TIMEZONE;
+import static io.pgwire.config.OptionTable.USER;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
+import io.pgwire.config.Option;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.Authentication;
 import io.pgwire.impl.protocol.BackendMessage.BackendKeyData;
@@ -37,18 +48,18 @@ final class Login implements Authenticator.Peer {
       new ServerMessage(
           Map.of('V', "WARNING", 'C', "01000", 'M', "pgwire dropped further start-up notices"));
 
-  private final Options options;
+  private final LoginOptions options;
   private final Endpoint endpoint;
   private final Transport transport;
   private final Framer framer;
   private final ProtocolVersion version;
   private final List<ServerMessage> notices = new ArrayList<>();
 
-  Login(Options options, Endpoint endpoint, Transport transport) {
+  Login(LoginOptions options, Endpoint endpoint, Transport transport) {
     this.options = options;
     this.endpoint = endpoint;
     this.transport = WireTrace.around(transport);
-    this.framer = new Framer(options.integer("max_message_size"));
+    this.framer = new Framer(options.get(MAX_MESSAGE_SIZE));
     this.version = new ProtocolVersion(options);
   }
 
@@ -82,15 +93,15 @@ final class Login implements Authenticator.Peer {
   /** Sends no setting that the user did not ask for, since poolers refuse those they don't know. */
   private void startupMessage(Buffer out) {
     Map<String, String> startup = new LinkedHashMap<>();
-    startup.put("user", options.required("user"));
-    startup.put("database", options.required("dbname"));
+    startup.put("user", options.get(USER));
+    startup.put("database", options.get(DBNAME));
     startup.put("client_encoding", "UTF8");
-    putIfSet(startup, "application_name", "application_name");
-    putIfSet(startup, "application_name", "fallback_application_name");
-    putIfSet(startup, "options", "options");
-    for (String setting : List.of("timezone", "datestyle", "geqo")) {
-      if (!"default".equalsIgnoreCase(options.text(setting))) {
-        putIfSet(startup, setting, setting);
+    putIfSet(startup, "application_name", APPLICATION_NAME);
+    putIfSet(startup, "application_name", FALLBACK_APPLICATION_NAME);
+    putIfSet(startup, "options", OPTIONS);
+    for (Option<String> setting : List.of(TIMEZONE, DATESTYLE, GEQO)) {
+      if (!"default".equalsIgnoreCase(options.find(setting))) {
+        putIfSet(startup, setting.name(), setting);
       }
     }
     Frontend.startupMessage(out, version.number(), startup);
@@ -102,8 +113,8 @@ final class Login implements Authenticator.Peer {
     }
   }
 
-  private void putIfSet(Map<String, String> startup, String parameter, String option) {
-    String value = options.text(option);
+  private void putIfSet(Map<String, String> startup, String parameter, Option<String> option) {
+    String value = options.find(option);
     if (value != null) {
       startup.putIfAbsent(parameter, value);
     }

@@ -1,7 +1,7 @@
 package io.pgwire.impl.startup;
 
-import io.pgwire.spi.LocalSockets;
-import io.pgwire.spi.TextFiles;
+import io.pgwire.config.LocalSockets;
+import io.pgwire.config.TextFiles;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;

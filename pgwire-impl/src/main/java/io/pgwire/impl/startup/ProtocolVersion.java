@@ -1,5 +1,8 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.MAX_PROTOCOL_VERSION;
+import static io.pgwire.config.OptionTable.MIN_PROTOCOL_VERSION;
+
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.BackendMessage.BackendKeyData;
 import io.pgwire.impl.protocol.BackendMessage.NegotiateProtocolVersion;
@@ -16,9 +19,9 @@ final class ProtocolVersion {
   private int number;
   private boolean settled;
 
-  ProtocolVersion(Options options) {
-    oldest = options.required("min_protocol_version").equals("3.2") ? V3_2 : V3_0;
-    number = options.required("max_protocol_version").equals("3.2") ? V3_2 : V3_0;
+  ProtocolVersion(LoginOptions options) {
+    oldest = options.get(MIN_PROTOCOL_VERSION).equals("3.2") ? V3_2 : V3_0;
+    number = options.get(MAX_PROTOCOL_VERSION).equals("3.2") ? V3_2 : V3_0;
   }
 
   int number() {

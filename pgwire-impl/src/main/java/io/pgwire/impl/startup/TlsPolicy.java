@@ -1,9 +1,23 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.config.OptionTable.SSLCERT;
+import static io.pgwire.config.OptionTable.SSLCERTMODE;
+import static io.pgwire.config.OptionTable.SSLCRL;
+import static io.pgwire.config.OptionTable.SSLCRLDIR;
+import static io.pgwire.config.OptionTable.SSLKEY;
+import static io.pgwire.config.OptionTable.SSLMODE;
+import static io.pgwire.config.OptionTable.SSLNEGOTIATION;
+import static io.pgwire.config.OptionTable.SSLPASSWORD;
+import static io.pgwire.config.OptionTable.SSLROOTCERT;
+import static io.pgwire.config.OptionTable.SSLSNI;
+import static io.pgwire.config.OptionTable.SSL_MAX_PROTOCOL_VERSION;
+import static io.pgwire.config.OptionTable.SSL_MIN_PROTOCOL_VERSION;
+
 import io.pgwire.PgException;
-import io.pgwire.impl.transport.TlsSettings;
-import io.pgwire.impl.transport.TlsSettings.ClientCertificate;
-import io.pgwire.impl.transport.TlsSettings.Verify;
+import io.pgwire.config.Option;
+import io.pgwire.impl.tls.TlsSettings;
+import io.pgwire.impl.tls.TlsSettings.ClientCertificate;
+import io.pgwire.impl.tls.TlsSettings.Verify;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -17,11 +31,10 @@ record TlsPolicy(Use use, TlsSettings settings) {
     ALWAYS
   }
 
-  static TlsPolicy of(Options options) {
-    String mode = options.required("sslmode");
-    var certificate =
-        ClientCertificate.valueOf(options.required("sslcertmode").toUpperCase(Locale.ROOT));
-    if (options.sslContext().isPresent()) {
+  static TlsPolicy of(LoginOptions options) {
+    String mode = options.get(SSLMODE);
+    var certificate = ClientCertificate.valueOf(options.get(SSLCERTMODE).toUpperCase(Locale.ROOT));
+    if (options.config().sslContext().isPresent()) {
       refuseWhatAContextIgnores(options, certificate);
     }
     Use use =
@@ -39,25 +52,26 @@ record TlsPolicy(Use use, TlsSettings settings) {
               case "verify-ca" -> Verify.CHAIN;
               default -> Verify.CHAIN_IF_ROOTS_EXIST;
             },
-            options.required("sslnegotiation").equals("direct"),
-            options.flag("sslsni"),
-            options.text("ssl_min_protocol_version"),
-            options.text("ssl_max_protocol_version"),
+            options.get(SSLNEGOTIATION).equals("direct"),
+            options.get(SSLSNI),
+            options.find(SSL_MIN_PROTOCOL_VERSION),
+            options.find(SSL_MAX_PROTOCOL_VERSION),
             certificate,
             new TlsSettings.Files(
-                options.text("sslrootcert"),
-                options.text("sslcrl"),
-                options.text("sslcrldir"),
-                options.text("sslcert"),
-                options.text("sslkey"),
-                options.text("sslpassword")),
-            options.sslContext().orElse(null)));
+                options.find(SSLROOTCERT),
+                options.find(SSLCRL),
+                options.find(SSLCRLDIR),
+                options.find(SSLCERT),
+                options.find(SSLKEY),
+                options.find(SSLPASSWORD)),
+            options.config().sslContext().orElse(null)));
   }
 
-  private static void refuseWhatAContextIgnores(Options options, ClientCertificate certificate) {
-    for (String name : List.of("sslrootcert", "sslcrl", "sslcrldir", "sslcert", "sslkey")) {
-      if (options.text(name) != null) {
-        throw conflict(name);
+  private static void refuseWhatAContextIgnores(
+      LoginOptions options, ClientCertificate certificate) {
+    for (Option<String> file : List.of(SSLROOTCERT, SSLCRL, SSLCRLDIR, SSLCERT, SSLKEY)) {
+      if (options.find(file) != null) {
+        throw conflict(file.name());
       }
     }
     if (certificate == ClientCertificate.DISABLE) {

@@ -24,7 +24,7 @@ public final class SocketTransport implements Transport {
   private final SocketAddress address;
   private final SocketChannel channel;
   private final BulkPacing pacing = new BulkPacing();
-  private final Spare source = new Spare();
+  private final WeakBuffer source = new WeakBuffer();
 
   public SocketTransport(SocketAddress address) throws IOException {
     this.address = address;
@@ -112,7 +112,7 @@ public final class SocketTransport implements Transport {
     write(source.viewOf(data, offset, length));
   }
 
-  void write(ByteBuffer bytes) throws IOException {
+  public void write(ByteBuffer bytes) throws IOException {
     pacing.beforeWrite();
     for (int left = bytes.remaining(); left > 0; ) {
       left -= channel.write(bytes.limit(bytes.position() + Math.min(left, MAX_CALL)));

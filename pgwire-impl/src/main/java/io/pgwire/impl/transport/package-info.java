@@ -1,4 +1,4 @@
-/** Byte streams to a server: TCP, Unix sockets and TLS. Nothing here knows the protocol. */
+/** Blocking byte streams to a server, over TCP or a Unix socket. */
 @NullMarked
 package io.pgwire.impl.transport;
 

@@ -2,6 +2,12 @@ package io.pgwire.impl.types;
 
 import static java.util.Objects.requireNonNull;
 
+import io.pgwire.impl.codec.BoolCodec;
+import io.pgwire.impl.codec.Codec;
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.NumberCodec;
+import io.pgwire.impl.codec.TextCodec;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.List;
 import java.util.function.Function;
@@ -127,29 +133,29 @@ final class ArrayCodec extends ContainerCodec {
   }
 
   @Override
-  @Nullable Decoder reader(Target target, Reading reading) {
+  @Nullable Decoder reader(JavaType target, ValueFormat format) {
     // Only a value tells how many dimensions it has, so there is a decoder for each number.
-    Target[] levels = new Target[ArrayShape.MAX_DIMENSIONS + 1];
+    JavaType[] levels = new JavaType[ArrayShape.MAX_DIMENSIONS + 1];
     @Nullable Decoder[] decoders = new Decoder[levels.length];
     levels[0] = target;
     boolean fits = false;
     for (int i = 1; i < levels.length; i++) {
-      Target inner = levels[i - 1].element();
+      JavaType inner = levels[i - 1].element();
       if (inner == null) {
         break;
       }
       levels[i] = inner;
       boolean same = i > 1 && levels[i - 1].raw() == Object.class;
-      decoders[i] = same ? decoders[i - 1] : element.decoder(inner, reading);
+      decoders[i] = same ? decoders[i - 1] : element.decoder(inner, format);
       fits |= decoders[i] != null;
     }
     if (!fits) {
       return null;
     }
-    return (data, at, length) -> read(new Cursor(data, at, length), levels, decoders);
+    return (data, at, length) -> read(new ContainerCursor(data, at, length), levels, decoders);
   }
 
-  private static Object read(Cursor in, Target[] levels, @Nullable Decoder[] decoders) {
+  private static Object read(ContainerCursor in, JavaType[] levels, @Nullable Decoder[] decoders) {
     ArrayShape shape = ArrayShape.read(in);
     int dimensions = shape.sizes.length;
     if (dimensions == 0) {
@@ -165,7 +171,8 @@ final class ArrayCodec extends ContainerCodec {
     return in.finish(read(in, levels, shape.sizes, 0, decoder));
   }
 
-  private static Object read(Cursor in, Target[] levels, int[] sizes, int level, Decoder decoder) {
+  private static Object read(
+      ContainerCursor in, JavaType[] levels, int[] sizes, int level, Decoder decoder) {
     return level == sizes.length - 1
         ? Sequences.read(levels[level], sizes[level], decoder, in)
         : Sequences.fill(
@@ -173,13 +180,13 @@ final class ArrayCodec extends ContainerCodec {
   }
 
   @Override
-  void reframe(Literal literal, Buffer out) {
+  void reframe(ContainerText literal, Buffer out) {
     text.reframe(literal, element.oid(), out);
   }
 
   @Override
-  Decoder printer(Function<PgType, Decoder> parts, Reading reading) {
+  Decoder printer(Function<PgType, Decoder> parts, ValueFormat format) {
     Decoder part = parts.apply(element);
-    return (data, at, length) -> text.print(new Cursor(data, at, length), part);
+    return (data, at, length) -> text.print(new ContainerCursor(data, at, length), part);
   }
 }

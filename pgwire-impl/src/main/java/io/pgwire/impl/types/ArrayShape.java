@@ -1,10 +1,11 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.Arrays;
 
 /** The header of an array's binary form: the size and the lower bound of each dimension. */
-final class ArrayShape {
+public final class ArrayShape {
   /** The server's limits. */
   static final int MAX_DIMENSIONS = 6;
 
@@ -20,7 +21,7 @@ final class ArrayShape {
   }
 
   /** Reads a header, whose sizes the bytes after it can back. */
-  static ArrayShape read(Cursor in) {
+  public static ArrayShape read(ContainerCursor in) {
     int dimensions = in.count(8);
     if (dimensions > MAX_DIMENSIONS) {
       throw ValueException.malformed();
@@ -48,7 +49,7 @@ final class ArrayShape {
   }
 
   /** Returns the number of elements, or Integer.MAX_VALUE if there are more. */
-  int count() {
+  public int count() {
     long count = sizes.length == 0 ? 0 : 1;
     for (int size : sizes) {
       count = Math.min(Integer.MAX_VALUE, count * size);

@@ -1,5 +1,7 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 
 /** The text form of arrays, such as <code>[0:1]={a,NULL}</code>. */
@@ -10,11 +12,11 @@ final class ArrayText {
 
   ArrayText(char delimiter) {
     this.delimiter = delimiter;
-    this.stops = "{}".concat(String.valueOf(delimiter));
-    this.special = stops.concat("\"\\" + Literal.SPACE);
+    this.stops = "{}" + delimiter;
+    this.special = stops + "\"\\" + ContainerText.SPACE;
   }
 
-  void reframe(Literal text, int elementOid, Buffer out) {
+  void reframe(ContainerText text, int elementOid, Buffer out) {
     int[] lowerBounds = new int[ArrayShape.MAX_DIMENSIONS];
     int bounded = 0;
     while (bounded < lowerBounds.length && text.skip('[')) {
@@ -45,7 +47,7 @@ final class ArrayText {
   }
 
   /** Copies one dimension, and finds its size. The braces before its first element are read. */
-  private void copy(Literal text, int[] sizes, int level, Buffer out) {
+  private void copy(ContainerText text, int[] sizes, int level, Buffer out) {
     int size = 0;
     do {
       if (level == sizes.length - 1) {
@@ -65,7 +67,7 @@ final class ArrayText {
     sizes[level] = size;
   }
 
-  String print(Cursor in, Decoder element) {
+  String print(ContainerCursor in, Decoder element) {
     ArrayShape shape = ArrayShape.read(in);
     if (shape.count() == 0) {
       return in.finish("{}");
@@ -82,14 +84,15 @@ final class ArrayText {
     return in.finish(text.toString());
   }
 
-  private void print(Cursor in, Decoder element, int[] sizes, int level, StringBuilder text) {
+  private void print(
+      ContainerCursor in, Decoder element, int[] sizes, int level, StringBuilder text) {
     for (int i = 0; i < sizes[level]; i++) {
       text.append(i == 0 ? '{' : delimiter);
       if (level < sizes.length - 1) {
         print(in, element, sizes, level + 1, text);
       } else if (in.read(element) instanceof String part) {
-        boolean quoted = part.equalsIgnoreCase("NULL") || Literal.needsQuotes(part, special);
-        text.append(quoted ? Literal.escaped(part) : part);
+        boolean quoted = part.equalsIgnoreCase("NULL") || ContainerText.needsQuotes(part, special);
+        text.append(quoted ? ContainerText.escaped(part) : part);
       } else {
         text.append("NULL");
       }

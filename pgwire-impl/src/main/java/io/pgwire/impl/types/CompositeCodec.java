@@ -1,5 +1,7 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
@@ -113,16 +115,16 @@ final class CompositeCodec extends FieldsCodec {
   }
 
   @Override
-  @Nullable Decoder reader(Target target, Reading reading) {
+  @Nullable Decoder reader(JavaType target, ValueFormat format) {
     if (target.raw().isRecord()) {
-      return recordReader(target, reading);
+      return recordReader(target, format);
     } else if (!target.acceptsMap()) {
       return null;
     }
     Decoder[] decoders = new Decoder[types.size()];
-    Arrays.setAll(decoders, i -> field(attribute(i), types.get(i), target.argument(1), reading));
+    Arrays.setAll(decoders, i -> field(attribute(i), types.get(i), target.argument(1), format));
     return (data, at, length) -> {
-      @Nullable Object[] values = read(new Cursor(data, at, length), decoders);
+      @Nullable Object[] values = read(new ContainerCursor(data, at, length), decoders);
       Map<String, @Nullable Object> map = LinkedHashMap.newLinkedHashMap(values.length);
       for (int i = 0; i < values.length; i++) {
         map.put(names.get(i), values[i]);
@@ -131,7 +133,7 @@ final class CompositeCodec extends FieldsCodec {
     };
   }
 
-  private Decoder recordReader(Target target, Reading reading) {
+  private Decoder recordReader(JavaType target, ValueFormat format) {
     RecordComponent[] components = target.raw().getRecordComponents();
     Decoder[] decoders = new Decoder[types.size()];
     int[] destination = new int[types.size()];
@@ -141,11 +143,11 @@ final class CompositeCodec extends FieldsCodec {
       int i = attributeFor(components[component], destination);
       destination[i] = component;
       decoders[i] =
-          field(attribute(i), types.get(i), target.component(components[component]), reading);
+          field(attribute(i), types.get(i), target.component(components[component]), format);
     }
     Function<@Nullable Object[], Object> constructor = constructor(target.raw());
     return (data, at, length) -> {
-      @Nullable Object[] values = read(new Cursor(data, at, length), decoders);
+      @Nullable Object[] values = read(new ContainerCursor(data, at, length), decoders);
       @Nullable Object[] ordered = new Object[components.length];
       for (int i = 0; i < values.length; i++) {
         if (destination[i] >= 0) {
@@ -156,7 +158,7 @@ final class CompositeCodec extends FieldsCodec {
     };
   }
 
-  private @Nullable Object[] read(Cursor in, Decoder[] decoders) {
+  private @Nullable Object[] read(ContainerCursor in, Decoder[] decoders) {
     if (in.count(8) != decoders.length) {
       throw ValueException.altered();
     }
@@ -172,9 +174,9 @@ final class CompositeCodec extends FieldsCodec {
   }
 
   @Override
-  Decoder printer(Function<PgType, Decoder> parts, Reading reading) {
+  Decoder printer(Function<PgType, Decoder> parts, ValueFormat format) {
     Decoder[] decoders = types.stream().map(parts).toArray(Decoder[]::new);
-    return (data, at, length) -> print(read(new Cursor(data, at, length), decoders));
+    return (data, at, length) -> print(read(new ContainerCursor(data, at, length), decoders));
   }
 
   private String attribute(int index) {

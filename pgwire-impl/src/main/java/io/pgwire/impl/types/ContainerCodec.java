@@ -1,5 +1,10 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Codec;
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.TextCodec;
+import io.pgwire.impl.codec.Utf8;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * that are either all binary or all text. Text from the server is reframed and then read as binary
  * is; text for the server is printed from a frame. So the two formats cannot drift apart.
  */
-abstract class ContainerCodec implements Codec {
+public abstract class ContainerCodec implements Codec {
   /** See {@link PgType#usualName}. */
   abstract String usualName();
 
@@ -19,24 +24,24 @@ abstract class ContainerCodec implements Codec {
   abstract void write(Object value, boolean binary, Buffer out);
 
   /** Appends the frame of a text form. */
-  abstract void reframe(Literal text, Buffer out);
+  abstract void reframe(ContainerText text, Buffer out);
 
   /** Returns a decoder of frames, or null if no value fits the target, which is not String. */
-  abstract @Nullable Decoder reader(Target target, Reading reading);
+  abstract @Nullable Decoder reader(JavaType target, ValueFormat format);
 
   /** Returns a decoder from frames to the text form, given that of each part. */
-  abstract Decoder printer(Function<PgType, Decoder> parts, Reading reading);
+  abstract Decoder printer(Function<PgType, Decoder> parts, ValueFormat format);
 
-  final @Nullable Decoder decoder(Target target, Reading reading) {
+  final @Nullable Decoder decoder(JavaType target, ValueFormat format) {
     Decoder frames =
         target.raw() == String.class
-            ? printer(part -> part.printer(reading), reading)
-            : reader(target, reading);
-    if (frames == null || reading.binary()) {
+            ? printer(part -> part.printer(format), format)
+            : reader(target, format);
+    if (frames == null || format.binary()) {
       return frames;
     }
     return (data, at, length) -> {
-      Literal text = new Literal(Utf8.read(data, at, length));
+      ContainerText text = new ContainerText(Utf8.read(data, at, length));
       Buffer frame = new Buffer(length + 32);
       reframe(text, frame);
       if (!text.atEnd()) {
@@ -64,7 +69,7 @@ abstract class ContainerCodec implements Codec {
     }
     Buffer frame = new Buffer(64);
     write(value, false, frame);
-    Decoder printer = printer(part -> TextCodec.INSTANCE, Reading.TEXT);
+    Decoder printer = printer(part -> TextCodec.INSTANCE, ValueFormat.TEXT);
     return String.valueOf(printer.read(frame.array(), 0, frame.size()));
   }
 

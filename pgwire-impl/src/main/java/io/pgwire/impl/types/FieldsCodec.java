@@ -1,5 +1,7 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
 import java.lang.invoke.MethodHandle;
@@ -10,17 +12,17 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What composites and anonymous records share: a count, then an OID and a value for each field. */
-abstract class FieldsCodec extends ContainerCodec {
+public abstract class FieldsCodec extends ContainerCodec {
   /** The OID in the frame of a text form, which names no types. */
   static final int UNTYPED = 0;
 
-  private static final String SPECIAL = "\"\\()," + Literal.SPACE;
+  private static final String SPECIAL = "\"\\()," + ContainerText.SPACE;
 
   /** Whether {@code ()} is no field, and not one NULL. */
   abstract boolean hasNoFields();
 
   @Override
-  final void reframe(Literal text, Buffer out) {
+  final void reframe(ContainerText text, Buffer out) {
     int at = out.claim(4);
     int count = 0;
     text.expect('(');
@@ -37,7 +39,7 @@ abstract class FieldsCodec extends ContainerCodec {
   static String print(@Nullable Object[] fields) {
     StringJoiner text = new StringJoiner(",", "(", ")");
     for (Object field : fields) {
-      text.add(Literal.doubled(field, SPECIAL));
+      text.add(ContainerText.doubled(field, SPECIAL));
     }
     return text.toString();
   }
@@ -69,11 +71,11 @@ abstract class FieldsCodec extends ContainerCodec {
   }
 
   /** Returns the decoder of a field, which names the field when it fails. */
-  static Decoder field(String name, PgType type, Target target, Reading reading) {
+  static Decoder field(String name, PgType type, JavaType target, ValueFormat format) {
     String field = name + " (" + type.name() + ")";
     Decoder decoder;
     try {
-      decoder = type.decoder(target, reading);
+      decoder = type.decoder(target, format);
     } catch (ValueException e) {
       throw within(field, e);
     }

@@ -1,5 +1,8 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.TextCodec;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
 import java.util.Collections;
@@ -40,14 +43,14 @@ final class HstoreCodec extends ContainerCodec {
   }
 
   @Override
-  @Nullable Decoder reader(Target target, Reading reading) {
+  @Nullable Decoder reader(JavaType target, ValueFormat format) {
     return target.acceptsMap() && target.argument(1).accepts(String.class)
         ? HstoreCodec::read
         : null;
   }
 
   private static Map<String, @Nullable String> read(byte[] data, int at, int length) {
-    Cursor in = new Cursor(data, at, length);
+    ContainerCursor in = new ContainerCursor(data, at, length);
     Map<String, @Nullable String> map = new LinkedHashMap<>();
     for (int left = in.count(8); left > 0; left--) {
       map.put((String) in.readPresent(TextCodec.INSTANCE), (String) in.read(TextCodec.INSTANCE));
@@ -57,7 +60,7 @@ final class HstoreCodec extends ContainerCodec {
   }
 
   @Override
-  void reframe(Literal text, Buffer out) {
+  void reframe(ContainerText text, Buffer out) {
     int at = out.claim(4);
     int count = 0;
     while (!text.atEnd() && (count == 0 || text.skip(", "))) {
@@ -71,15 +74,15 @@ final class HstoreCodec extends ContainerCodec {
   }
 
   @Override
-  Decoder printer(Function<PgType, Decoder> parts, Reading reading) {
+  Decoder printer(Function<PgType, Decoder> parts, ValueFormat format) {
     return (data, at, length) -> {
       StringJoiner text = new StringJoiner(", ");
       for (Map.Entry<String, @Nullable String> pair : read(data, at, length).entrySet()) {
         String value = pair.getValue();
         text.add(
-            Literal.escaped(pair.getKey())
+            ContainerText.escaped(pair.getKey())
                 + "=>"
-                + (value == null ? "NULL" : Literal.escaped(value)));
+                + (value == null ? "NULL" : ContainerText.escaped(value)));
       }
       return text.toString();
     };

@@ -10,7 +10,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** The type of a literal of a Java class: what a value means where the SQL does not say. */
-enum LiteralType {
+public enum LiteralType {
   // The numbers come first, from narrow to wide, and the dates and times last.
   INT2,
   INT4,
@@ -70,7 +70,7 @@ enum LiteralType {
     return found;
   }
 
-  static boolean isArray(@Nullable Object value) {
+  public static boolean isArray(@Nullable Object value) {
     return Sequences.isSequence(value) && !(value instanceof byte[]);
   }
 

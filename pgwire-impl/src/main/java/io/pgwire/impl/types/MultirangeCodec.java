@@ -1,5 +1,8 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.Utf8;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
 import java.util.List;
@@ -48,20 +51,20 @@ final class MultirangeCodec extends ContainerCodec {
   }
 
   @Override
-  @Nullable Decoder reader(Target target, Reading reading) {
-    Target element = target.element();
-    Decoder part = element == null ? null : range.decoder(element, reading);
+  @Nullable Decoder reader(JavaType target, ValueFormat format) {
+    JavaType element = target.element();
+    Decoder part = element == null ? null : range.decoder(element, format);
     if (part == null) {
       return null;
     }
     return (data, at, length) -> {
-      Cursor in = new Cursor(data, at, length);
+      ContainerCursor in = new ContainerCursor(data, at, length);
       return in.finish(Sequences.fill(target, in.count(5), () -> in.readPresent(part)));
     };
   }
 
   @Override
-  void reframe(Literal text, Buffer out) {
+  void reframe(ContainerText text, Buffer out) {
     int at = out.claim(4);
     int count = 0;
     text.expect('{');
@@ -81,10 +84,10 @@ final class MultirangeCodec extends ContainerCodec {
   }
 
   @Override
-  Decoder printer(Function<PgType, Decoder> parts, Reading reading) {
+  Decoder printer(Function<PgType, Decoder> parts, ValueFormat format) {
     Decoder part = parts.apply(range);
     return (data, at, length) -> {
-      Cursor in = new Cursor(data, at, length);
+      ContainerCursor in = new ContainerCursor(data, at, length);
       StringJoiner text = new StringJoiner(",", "{", "}");
       for (int left = in.count(5); left > 0; left--) {
         text.add(in.readPresent(part).toString());

@@ -3,6 +3,10 @@ package io.pgwire.impl.types;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgCodec;
+import io.pgwire.impl.codec.Codec;
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.Utf8;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.lang.invoke.MethodType;
 import java.util.List;
@@ -13,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param custom the user's codecs for it
  */
-record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom) {
+public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom) {
   /** The SQLSTATE with which a container refuses to put a String into its binary form. */
   private static final String NEEDS_TEXT = "22P02";
 
@@ -23,14 +27,14 @@ record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom) {
    *
    * @throws ValueException if there is more to say about why no value fits
    */
-  @Nullable Decoder decoder(Target target, Reading reading) {
+  public @Nullable Decoder decoder(JavaType target, ValueFormat format) {
     PgCodec<?> users = customFor(target.raw());
     if (users != null) {
-      Decoder text = printer(reading);
+      Decoder text = printer(format);
       return (data, at, length) ->
           text.read(data, at, length) instanceof String form ? users.decode(form) : null;
     } else if (codec instanceof ContainerCodec container) {
-      return container.decoder(target, reading);
+      return container.decoder(target, format);
     }
     Class<?> wanted = target.raw();
     if (wanted.isPrimitive()) {
@@ -38,23 +42,23 @@ record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom) {
     } else if (wanted.isAssignableFrom(codec.javaType())) {
       wanted = codec.javaType();
     }
-    return reading.binary() ? codec.decoder(wanted) : codec.textDecoder(wanted, reading.style());
+    return format.binary() ? codec.decoder(wanted) : codec.textDecoder(wanted, format.style());
   }
 
   /** Names, for a message, the Java type that values are read as when none is asked for. */
-  String usualName() {
+  public String usualName() {
     return codec instanceof ContainerCodec container
         ? container.usualName()
-        : ColumnReader.nameOf(codec.javaType());
+        : JavaType.nameOf(codec.javaType());
   }
 
   /** Returns the decoder to a String, which every type has. */
-  Decoder printer(Reading reading) {
-    return requireNonNull(decoder(Target.STRING, reading), name);
+  Decoder printer(ValueFormat format) {
+    return requireNonNull(decoder(JavaType.STRING, format), name);
   }
 
   /** Returns the user's codec that reads as this class, if any. */
-  @Nullable PgCodec<?> customFor(Class<?> target) {
+  public @Nullable PgCodec<?> customFor(Class<?> target) {
     for (int i = 0; i < custom.size(); i++) {
       if (custom.get(i).javaType() == target) {
         return custom.get(i);
@@ -74,7 +78,7 @@ record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom) {
   }
 
   /** Appends a value in binary if it can, and else as text. Returns whether it is in binary. */
-  boolean write(Object given, Buffer out) {
+  public boolean write(Object given, Buffer out) {
     Object value = convert(given);
     if (value instanceof String text && !codec.encodesStrings()) {
       Utf8.write(text, out);
@@ -97,7 +101,7 @@ record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom) {
   }
 
   /** Appends the length and the bytes of a part of a container, in the container's format. */
-  void writePart(@Nullable Object given, boolean binary, Buffer out) {
+  public void writePart(@Nullable Object given, boolean binary, Buffer out) {
     if (given == null) {
       out.int32(-1);
       return;

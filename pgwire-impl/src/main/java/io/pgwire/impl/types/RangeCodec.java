@@ -1,6 +1,8 @@
 package io.pgwire.impl.types;
 
 import io.pgwire.Range;
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +14,7 @@ final class RangeCodec extends ContainerCodec {
   private static final int UPPER_INCLUSIVE = 4;
   private static final int NO_LOWER = 8;
   private static final int NO_UPPER = 16;
-  private static final String SPECIAL = "\"\\()[]," + Literal.SPACE;
+  private static final String SPECIAL = "\"\\()[]," + ContainerText.SPACE;
 
   private final PgType bound;
 
@@ -63,12 +65,14 @@ final class RangeCodec extends ContainerCodec {
   }
 
   @Override
-  @Nullable Decoder reader(Target target, Reading reading) {
-    Decoder part = target.accepts(Range.class) ? bound.decoder(target.argument(0), reading) : null;
-    return part == null ? null : (data, at, length) -> read(new Cursor(data, at, length), part);
+  @Nullable Decoder reader(JavaType target, ValueFormat format) {
+    Decoder part = target.accepts(Range.class) ? bound.decoder(target.argument(0), format) : null;
+    return part == null
+        ? null
+        : (data, at, length) -> read(new ContainerCursor(data, at, length), part);
   }
 
-  private static Range<Object> read(Cursor in, Decoder part) {
+  private static Range<Object> read(ContainerCursor in, Decoder part) {
     int flags = in.uint8();
     if ((flags & EMPTY) != 0) {
       return in.finish(Range.empty());
@@ -81,7 +85,7 @@ final class RangeCodec extends ContainerCodec {
   }
 
   @Override
-  void reframe(Literal text, Buffer out) {
+  void reframe(ContainerText text, Buffer out) {
     if (text.skip("empty")) {
       out.int8(EMPTY);
       return;
@@ -102,7 +106,7 @@ final class RangeCodec extends ContainerCodec {
     out.array()[at] = (byte) (flags | bracket(text, ']', ')', UPPER_INCLUSIVE));
   }
 
-  private static int bracket(Literal text, char inclusive, char exclusive, int flag) {
+  private static int bracket(ContainerText text, char inclusive, char exclusive, int flag) {
     if (text.skip(inclusive)) {
       return flag;
     }
@@ -111,9 +115,10 @@ final class RangeCodec extends ContainerCodec {
   }
 
   @Override
-  Decoder printer(Function<PgType, Decoder> parts, Reading reading) {
+  Decoder printer(Function<PgType, Decoder> parts, ValueFormat format) {
     Decoder part = parts.apply(bound);
-    Decoder quoted = (data, at, length) -> Literal.doubled(part.read(data, at, length), SPECIAL);
-    return (data, at, length) -> read(new Cursor(data, at, length), quoted).toString();
+    Decoder quoted =
+        (data, at, length) -> ContainerText.doubled(part.read(data, at, length), SPECIAL);
+    return (data, at, length) -> read(new ContainerCursor(data, at, length), quoted).toString();
   }
 }

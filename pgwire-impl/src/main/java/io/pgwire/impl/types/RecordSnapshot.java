@@ -32,7 +32,7 @@ public final class RecordSnapshot {
     return copied ? new RecordSnapshot(record, components) : record;
   }
 
-  Record original() {
+  public Record original() {
     return original;
   }
 

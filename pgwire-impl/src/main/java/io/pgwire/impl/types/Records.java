@@ -12,7 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Access to users' records, which need not be public. */
-final class Records {
+public final class Records {
   private static final ClassValue<Method[]> ACCESSORS =
       new ClassValue<>() {
         @Override
@@ -29,7 +29,7 @@ final class Records {
   private Records() {}
 
   /** Returns the canonical constructor. */
-  static MethodHandle constructor(Class<?> type) {
+  public static MethodHandle constructor(Class<?> type) {
     RecordComponent[] components = type.getRecordComponents();
     Class<?>[] parameters = new Class<?>[components.length];
     for (int i = 0; i < parameters.length; i++) {
@@ -44,7 +44,7 @@ final class Records {
   }
 
   /** Returns the values of a record's components, in order. */
-  static @Nullable Object[] components(Record record) {
+  public static @Nullable Object[] components(Record record) {
     Method[] accessors = ACCESSORS.get(record.getClass());
     @Nullable Object[] values = new Object[accessors.length];
     try {
@@ -60,7 +60,7 @@ final class Records {
   }
 
   /** Names a component for a message, as in {@code User.age}. */
-  static String label(RecordComponent component) {
+  public static String label(RecordComponent component) {
     return String.join(".", component.getDeclaringRecord().getSimpleName(), component.getName());
   }
 
@@ -69,7 +69,7 @@ final class Records {
    * snake_case, then case and underscores are ignored, since the server folds an unquoted {@code AS
    * createdAt} to lower case.
    */
-  static List<Integer> matches(String name, List<String> columns) {
+  public static List<Integer> matches(String name, List<String> columns) {
     List<Integer> exact = new ArrayList<>();
     List<Integer> loose = new ArrayList<>();
     String snake = snakeCase(name);
@@ -85,7 +85,7 @@ final class Records {
     return exact.isEmpty() ? loose : exact;
   }
 
-  static String snakeCase(String name) {
+  public static String snakeCase(String name) {
     StringBuilder snake = new StringBuilder();
     for (int i = 0; i < name.length(); i++) {
       char c = name.charAt(i);
@@ -98,7 +98,7 @@ final class Records {
   }
 
   /** Lets what a record's own code threw reach the caller as it is. */
-  static RuntimeException unchecked(Class<?> type, Throwable thrown) {
+  public static RuntimeException unchecked(Class<?> type, Throwable thrown) {
     if (thrown instanceof Error error) {
       throw error;
     }

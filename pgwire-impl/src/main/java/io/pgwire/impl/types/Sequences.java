@@ -1,5 +1,7 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.ValueException;
 import java.lang.reflect.Array;
 import java.util.AbstractList;
 import java.util.ArrayList;
@@ -32,7 +34,7 @@ final class Sequences {
   }
 
   /** Reads {@code count} parts as an array, if the target is one, and else as a List. */
-  static Object read(Target target, int count, Decoder decoder, Cursor in) {
+  static Object read(JavaType target, int count, Decoder decoder, ContainerCursor in) {
     Class<?> element = target.raw().getComponentType();
     if (element == null || !element.isPrimitive()) {
       return fill(target, count, () -> in.read(decoder));
@@ -55,7 +57,7 @@ final class Sequences {
   }
 
   /** Makes an array of objects, if the target is one, and else an unmodifiable List. */
-  static Object fill(Target target, int count, Supplier<@Nullable Object> next) {
+  static Object fill(JavaType target, int count, Supplier<@Nullable Object> next) {
     Class<?> element = target.raw().getComponentType();
     @Nullable Object[] items =
         element == null ? new Object[count] : (Object[]) Array.newInstance(element, count);

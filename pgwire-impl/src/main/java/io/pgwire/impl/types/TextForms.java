@@ -10,14 +10,14 @@ import org.jspecify.annotations.Nullable;
  * The server's text for fields of anonymous records that came in a binary form with no codec. Each
  * is kept for as long as the bytes of its row are. It is thread-safe.
  */
-final class TextForms {
+public final class TextForms {
   private final ReentrantLock lock = new ReentrantLock();
 
   /** An array is equal only to itself. */
   @SuppressWarnings("UndefinedEquals") // so the keys are weak identities, as is meant
   private final Map<byte[], Map<Integer, byte[]>> byRows = new WeakHashMap<>();
 
-  void put(byte[] rows, int at, byte[] text) {
+  public void put(byte[] rows, int at, byte[] text) {
     lock.lock();
     try {
       byRows.computeIfAbsent(rows, key -> new HashMap<>()).put(at, text);

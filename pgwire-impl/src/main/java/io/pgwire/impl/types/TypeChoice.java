@@ -1,5 +1,19 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.BitCodec;
+import io.pgwire.impl.codec.Codec;
+import io.pgwire.impl.codec.DateCodec;
+import io.pgwire.impl.codec.FloatCodec;
+import io.pgwire.impl.codec.IntegerCodec;
+import io.pgwire.impl.codec.MoneyCodec;
+import io.pgwire.impl.codec.NumberCodec;
+import io.pgwire.impl.codec.Numbers;
+import io.pgwire.impl.codec.NumericCodec;
+import io.pgwire.impl.codec.TimeCodec;
+import io.pgwire.impl.codec.TimestampCodec;
+import io.pgwire.impl.codec.TimestamptzCodec;
+import io.pgwire.impl.codec.TimetzCodec;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Place;
@@ -56,7 +70,7 @@ public final class TypeChoice {
   }
 
   /** Returns the type to declare in place of the inferred one, or {@link #INFERRED}. */
-  static int toDeclare(PgType inferred, @Nullable Object value, ParameterUse use) {
+  public static int toDeclare(PgType inferred, @Nullable Object value, ParameterUse use) {
     if (value == null || value instanceof String || use.isFixed()) {
       return INFERRED;
     }
@@ -80,7 +94,7 @@ public final class TypeChoice {
    * Refuses an argument, declared with its own type, that the server would round or move to another
    * zone on its way to a column or a comparison.
    */
-  static void checkDestination(PgType destination, boolean stored, Object value) {
+  public static void checkDestination(PgType destination, boolean stored, Object value) {
     LiteralType own = LiteralType.of(value);
     PgType element = elementOf(destination);
     if (LiteralType.isArray(value)) {

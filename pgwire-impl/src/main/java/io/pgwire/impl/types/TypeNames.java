@@ -2,13 +2,12 @@ package io.pgwire.impl.types;
 
 import java.util.HashMap;
 import java.util.Map;
-import java.util.StringTokenizer;
 import org.jspecify.annotations.Nullable;
 
 /** The names of the types whose OIDs are the same on every server, but for row types. */
-final class TypeNames {
-  static final int RECORD = 2249;
-  static final int RECORD_ARRAY = 2287;
+public final class TypeNames {
+  public static final int RECORD = 2249;
+  public static final int RECORD_ARRAY = 2287;
 
   /** Each entry is a name, its OID and, if it has an array type, the OID of that. */
   private static final String TABLE =
@@ -42,18 +41,18 @@ final class TypeNames {
   private static final Map<Integer, String> NAMES = new HashMap<>(512);
 
   static {
-    for (StringTokenizer entries = new StringTokenizer(TABLE); entries.hasMoreTokens(); ) {
-      String[] entry = entries.nextToken().split(":", 3);
+    for (String row : TABLE.strip().split("\\s+", -1)) {
+      String[] entry = row.split(":", 3);
       NAMES.put(Integer.valueOf(entry[1]), entry[0]);
       if (entry.length == 3) {
-        NAMES.put(Integer.valueOf(entry[2]), "_".concat(entry[0]));
+        NAMES.put(Integer.valueOf(entry[2]), "_" + entry[0]);
       }
     }
   }
 
   private TypeNames() {}
 
-  static @Nullable String of(int oid) {
+  public static @Nullable String of(int oid) {
     return NAMES.get(oid);
   }
 

@@ -1,5 +1,11 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.impl.codec.Codec;
+import io.pgwire.impl.codec.DateStyle;
+import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.FloatCodec;
+import io.pgwire.impl.codec.NumberCodec;
+import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Bytes;
 import java.util.List;

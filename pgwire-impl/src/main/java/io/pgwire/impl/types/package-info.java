@@ -1,23 +1,9 @@
 /**
- * Turns Java values into parameters and rows into Java values, with no I/O.
- *
- * <p>{@link io.pgwire.impl.types.Types} gives each type one {@code Codec}. {@link
- * io.pgwire.impl.types.Parameters} and {@link io.pgwire.impl.types.RowLayout} choose codecs once
- * per statement. Arrays, ranges, composites and their like are each a {@code ContainerCodec} over
- * the types of their parts, and user-defined types are learnt from a {@link
- * io.pgwire.impl.types.TypeDefinition} that the client has looked up. A conversion is exact or it
- * throws, with these rules:
- *
- * <ul>
- *   <li>Digits of a time below the microsecond are dropped, as by {@code truncatedTo(MICROS)}.
- *   <li>{@code MIN} and {@code MAX} of the date and timestamp classes stand for the infinities, and
- *       {@code LocalTime.MAX} for 24:00.
- *   <li>A conversion to a float gives the nearest one. From a float it takes the digits that it
- *       prints, so 0.1 fits a {@code numeric}.
- *   <li>A {@code String} binds to any type, and the server parses it. Any column reads as a {@code
- *       String}; the types with a codec give the server's text for DateStyle ISO, TimeZone UTC and
- *       IntervalStyle postgres.
- * </ul>
+ * The server's types and the Java types that they are read as, with no I/O. A {@code TypeCatalog}
+ * gives each OID a {@code PgType} with its codec. Arrays, ranges, composites and their like are
+ * each a {@code ContainerCodec} over the types of their parts, and user-defined types are learnt
+ * from a {@code TypeDefinition}. {@code TypeChoice} decides whether a parameter keeps the type that
+ * the server inferred.
  */
 @NullMarked
 package io.pgwire.impl.types;

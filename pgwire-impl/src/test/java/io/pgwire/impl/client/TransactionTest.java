@@ -12,7 +12,9 @@ import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgPool;
 import io.pgwire.PgServerException;
 import io.pgwire.Pipeline;
+import io.pgwire.Query;
 import io.pgwire.Queryable;
+import io.pgwire.Row;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
 import io.pgwire.TransactionStatus;
@@ -23,11 +25,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TransactionTest extends DatabaseTest {
   private static final String INSERT = "insert into t values ($1)";
@@ -386,27 +389,27 @@ class TransactionTest extends DatabaseTest {
     assertThat(work.join()).isEqualTo(3);
   }
 
-  @Test
-  void aCommitBehindAsyncCallsIsUndoneByWhateverStopsOneOfThem() {
+  @ParameterizedTest
+  @ValueSource(strings = {"error", "timeout", "bad argument", "cancel"})
+  void aCommitBehindAsyncCallsIsUndoneByWhateverStopsOneOfThem(String stop) {
     String insert = "insert into t select $1 from pg_advisory_xact_lock_shared(1) where 1 / $2 = 1";
     db.sql(insert, 0, 1).execute();
     closeGate();
-    List<Consumer<Transaction>> stopped =
-        List.of(
-            tx -> tx.sql(insert, 1, 0).async().execute().isDone(),
-            tx -> tx.sql(insert, 1, 1).timeout(Duration.ofMillis(100)).async().execute().isDone(),
-            tx -> tx.sql(insert, 1.5, 1).async().execute().isDone(),
-            tx -> {
-              CompletableFuture<Long> blocked = tx.sql(insert, 1, 1).async().execute();
-              awaitBlocked(1);
-              blocked.cancel(true);
-            });
-    for (Consumer<Transaction> call : stopped) {
-      try (Transaction tx = db.begin()) {
-        tx.sql("insert into t values (2)").execute();
-        call.accept(tx);
-        failure("25P02", tx::commit);
+    try (Transaction tx = db.begin()) {
+      tx.sql("insert into t values (2)").execute();
+      Query<Row> query =
+          switch (stop) {
+            case "error" -> tx.sql(insert, 1, 0);
+            case "timeout" -> tx.sql(insert, 1, 1).timeout(Duration.ofMillis(100));
+            case "bad argument" -> tx.sql(insert, 1.5, 1);
+            default -> tx.sql(insert, 1, 1);
+          };
+      CompletableFuture<Long> call = query.async().execute();
+      if (stop.equals("cancel")) {
+        awaitBlocked(1);
+        call.cancel(true);
       }
+      failure("25P02", tx::commit);
     }
     assertThat(ids()).containsExactly(0);
   }

@@ -7,7 +7,7 @@ import io.pgwire.PgException;
 import io.pgwire.impl.protocol.MessageFuzz;
 import io.pgwire.impl.sql.SqlFuzz;
 import io.pgwire.impl.startup.PasswordFileFuzz;
-import io.pgwire.impl.transport.KeyFuzz;
+import io.pgwire.impl.tls.KeyFuzz;
 import io.pgwire.impl.types.ValueFuzz;
 import java.io.IOException;
 import java.io.InputStream;

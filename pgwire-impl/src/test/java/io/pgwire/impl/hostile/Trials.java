@@ -9,7 +9,6 @@ import io.pgwire.PgException;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.impl.hostile.Wire.Fault;
 import io.pgwire.impl.protocol.Buffer;
-import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.impl.testing.ScriptedBackend;
 import io.pgwire.impl.testing.ScriptedSession;
 import java.io.IOException;
@@ -19,7 +18,6 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.LogManager;
 import java.util.stream.IntStream;
 
@@ -44,10 +42,7 @@ final class Trials {
 
   public static void main(String[] args) {
     LogManager.getLogManager().reset(); // a false type is rightly warned of
-    AtomicInteger count = new AtomicInteger();
-    Flow[] flows = Flow.values();
-    DatabaseTest.inParallel(flows.length, i -> count.addAndGet(new Trials(flows[i]).runAll()));
-    System.out.println(count + " trials");
+    System.out.println(new Trials(Flow.valueOf(args[0])).runAll() + " trials");
   }
 
   private int runAll() {

@@ -141,12 +141,12 @@ class ContentionTest extends PoolTestBase {
     Task<Long> stalled;
     try (Transaction locker = db.begin()) {
       locker.sql("lock counter").execute();
-      Member first = ((Pool) pool).router.roster.all().getFirst();
+      PoolEntry first = ((Pool) pool).router.entries.all().getFirst();
       stalled = fork(() -> pool.sql(blockable).execute());
       awaitBlocked(1);
-      eventually(() -> first.isLate(System.nanoTime()));
+      eventually(() -> first.connection.isLate(System.nanoTime()));
       forkAll(500, () -> pool.sql(READ, 0).execute()).forEach(Task::join);
-      eventually(() -> first.isLate(System.nanoTime() - 100_000_000));
+      eventually(() -> first.connection.isLate(System.nanoTime() - 100_000_000));
     }
     assertThat(stalled.join()).isOne();
     assertThat(isTrusted(pool, blockable)).isFalse();

@@ -54,7 +54,7 @@ class DeadConnectionTest extends PoolTestBase {
     proxy.stall();
     eventually(() -> count(sessions()) == 0);
     Task<Object> call = fork(Executors.callable(() -> insert.accept(pool)));
-    eventually(() -> !((Pool) pool).router.roster.all().getFirst().isQuiet());
+    eventually(() -> !((Pool) pool).router.entries.all().getFirst().connection.isQuiet());
     proxy.resume();
     call.join();
     assertThat(ids()).containsExactly(1);

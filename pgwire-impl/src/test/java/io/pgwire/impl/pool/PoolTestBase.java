@@ -65,8 +65,8 @@ abstract class PoolTestBase extends DatabaseTest {
   }
 
   static boolean isTrusted(PgPool pool, String sql) {
-    TrackRecord known = ((Pool) pool).trackRecords.find(sql);
-    return known != null && known.isTrustedRead();
+    StatementTrust trust = ((Pool) pool).sharingPolicy.trustOf(sql);
+    return trust != null && trust.isTrustedRead();
   }
 
   /** Returns the messages that a proxy has recorded on its first connection, cut at each Sync. */

@@ -54,8 +54,8 @@ class RoutingTest extends PoolTestBase {
           return option.equals("off")
               || (isTrusted(pool, read)
                   && !((Pool) pool)
-                      .trackRecords
-                      .find(option.equals("all") ? write : read)
+                      .sharingPolicy
+                      .trustOf(option.equals("all") ? write : read)
                       .isSlowOrUtility());
         });
     assertThat(mostAtOnce(pool, read)).isEqualTo(reads);

@@ -225,9 +225,7 @@ class SessionStateTest extends PoolTestBase {
     other.script("create sequence s");
     PgPool pool = fullPool(1, "");
     String insert = "insert into t values (nextval('s'))";
-    assertThat(
-            pool.<Long>transaction(tx -> tx.sql(insert).execute() + tx.sql(sql).one().getLong(0)))
-        .isEqualTo(2);
+    pool.sql(insert).execute();
 
     assertThat(failure("0A000", () -> pool.sql(sql).one())).hasMessageContaining("RETURNING");
     failure("0A000", () -> pool.sql(sql).async().one().join());
@@ -239,7 +237,17 @@ class SessionStateTest extends PoolTestBase {
     Pipeline alone = pool.pipeline();
     alone.add(pool.sql(sql));
     failure("0A000", alone::run);
+  }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"select lastval()", "select pg_catalog.currval('s')"})
+  void aCallersOwnSequenceValueIsGiven(String sql) {
+    other.script("create sequence s");
+    PgPool pool = fullPool(1, "");
+    String insert = "insert into t values (nextval('s'))";
+    assertThat(
+            pool.<Long>transaction(tx -> tx.sql(insert).execute() + tx.sql(sql).one().getLong(0)))
+        .isEqualTo(2);
     Pipeline afterInsert = pool.pipeline();
     afterInsert.add(pool.sql(insert));
     Result<Long> own = afterInsert.add(pool.sql(sql).as(Long.class));

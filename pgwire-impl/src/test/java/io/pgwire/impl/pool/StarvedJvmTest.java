@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.concurrent.BrokenBarrierException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -35,22 +36,18 @@ class StarvedJvmTest extends PoolTestBase {
   static final class FullHeap {
     record Line(int id, String text) {}
 
-    public static void main(String[] args) throws InterruptedException {
+    public static void main(String[] args) {
       try (PgPool pool = Pg.pool(args[0])) {
         AtomicBoolean done = new AtomicBoolean();
         Runnable bystander =
             () -> {
               while (!done.get()) {
-                try {
-                  assertUsable(pool);
-                } catch (PgException | OutOfMemoryError collateral) {
-                  // Any thread may be the one that finds the heap full.
-                }
+                assertUsable(pool);
               }
             };
         assertUsable(pool);
-        List<Thread> bystanders =
-            Stream.generate(() -> Thread.ofPlatform().daemon().start(bystander)).limit(2).toList();
+        List<Task<Object>> bystanders =
+            Stream.generate(() -> fork(Executors.callable(bystander))).limit(2).toList();
         String huge = "select generate_series(1, 5000000) id, repeat('x', 200) as text";
         Throwable thrown =
             catchThrowable(
@@ -63,9 +60,7 @@ class StarvedJvmTest extends PoolTestBase {
                 });
         assertThat(thrown).isInstanceOfAny(OutOfMemoryError.class, PgException.class);
         done.set(true);
-        for (Thread thread : bystanders) {
-          thread.join();
-        }
+        bystanders.forEach(Task::join);
         inParallel(20, i -> assertUsable(pool));
         eventually(
             () -> {

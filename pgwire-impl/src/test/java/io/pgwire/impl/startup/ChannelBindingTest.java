@@ -114,7 +114,7 @@ class ChannelBindingTest {
 
   private static AuthPolicy policy(String binding) {
     return new AuthPolicy(
-        new Options(as("by_scram", server, binding).build()), IDENTITY.certificate());
+        new LoginOptions(as("by_scram", server, binding).build()), IDENTITY.certificate());
   }
 
   /** Fetching the password fails the login with another message, unless the test sets one. */

@@ -30,7 +30,7 @@ import org.junit.jupiter.api.BeforeEach;
  */
 public abstract class DatabaseTest {
   /** Blocks while the test's {@link #closeGate gate} is closed. */
-  protected static final String WAIT_AT_GATE = "select pg_advisory_xact_lock_shared(1)";
+  public static final String WAIT_AT_GATE = "select pg_advisory_xact_lock_shared(1)";
 
   private static final AtomicInteger SCHEMAS = new AtomicInteger();
 

@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.row.RowLayout;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -92,7 +94,7 @@ class BadBytesTest {
   @Test
   void argumentsOverTheLimitAreRefusedBeforeTheBufferGrows() {
     for (Object mebibyte : List.of(new byte[1 << 20], "x".repeat(1 << 20), "你".repeat(350_000))) {
-      Parameters parameters = Parameters.of(Collections.nCopies(1025, 17), new Types());
+      Parameters parameters = Parameters.of(Collections.nCopies(1025, 17), new TypeCatalog());
       Buffer out = new Buffer(16);
       assertThatThrownBy(
               () -> parameters.encode(Collections.nCopies(1025, mebibyte).toArray(), out))
@@ -105,7 +107,7 @@ class BadBytesTest {
   @Test
   void aRefusedArgumentLeavesTheBufferAsItWas() {
     Buffer out = new Buffer(16).int32(7);
-    Parameters parameters = Parameters.of(List.of(23, 23), new Types());
+    Parameters parameters = Parameters.of(List.of(23, 23), new TypeCatalog());
     assertThatThrownBy(() -> parameters.encode(new Object[] {1, true}, out))
         .isInstanceOf(PgException.class);
     assertThat(out.size()).isEqualTo(4);
@@ -119,7 +121,7 @@ class BadBytesTest {
 
   private static Object read(int oid, boolean binary, Class<?> target, byte[] value) {
     Buffer row = new Buffer(6 + value.length).int16(1).int32(value.length).bytes(value);
-    return RowLayout.of(List.of(new Field("v", oid, -1, binary)), new Types(), Map.of())
+    return RowLayout.of(List.of(new Field("v", oid, -1, binary)), new TypeCatalog(), Map.of())
         .reader(target)
         .read(row.array(), 0);
   }

@@ -7,6 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.row.RowLayout;
+import io.pgwire.impl.row.RowReader;
 import java.io.IOException;
 import java.lang.module.ModuleFinder;
 import java.nio.file.Files;
@@ -82,7 +85,8 @@ class CompiledRecordsTest {
       fields.add(new Field("c" + i, 23, -1, false));
       row.int32(4).int32(i);
     }
-    RowReader<?> reader = RowLayout.choose(fields, new Types()).reader(shop.loadClass(className));
+    RowReader<?> reader =
+        RowLayout.choose(fields, new TypeCatalog()).reader(shop.loadClass(className));
     return Parameters.valuesOf(reader.read(row.array(), 0));
   }
 }

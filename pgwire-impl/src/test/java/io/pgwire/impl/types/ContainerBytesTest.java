@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.row.RowLayout;
 import io.pgwire.impl.testing.DatabaseTest;
 import java.util.Arrays;
 import java.util.List;
@@ -17,7 +18,7 @@ import org.junit.jupiter.api.Test;
 class ContainerBytesTest {
   private static Object read(int oid, boolean binary, byte[] value) {
     Buffer row = new Buffer(64).int16(1).int32(value.length).bytes(value);
-    return RowLayout.of(List.of(new Field("v", oid, -1, binary)), new Types(), Map.of())
+    return RowLayout.of(List.of(new Field("v", oid, -1, binary)), new TypeCatalog(), Map.of())
         .reader(Object.class)
         .read(Arrays.copyOf(row.array(), row.size()), 0);
   }

@@ -3,6 +3,7 @@ package io.pgwire.impl.types;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.Interval;
+import io.pgwire.impl.codec.IntervalCodec;
 import io.pgwire.testkit.PgServer;
 import java.time.Duration;
 import java.time.Period;

@@ -66,11 +66,15 @@ class NumberValuesTest extends ValueTestBase {
   }
 
   @Test
-  void askingForAFloatGivesTheNearestUnlessItOverflows() {
+  void bindingToAFloatGivesTheNearest() {
     assertBinds("float4", 1.0 / 3, "0.33333334");
     assertBinds("float4", 16_777_217, "16777216");
     assertBinds("float8", Long.MAX_VALUE, "9223372036854775808");
     assertBinds("float8", new BigDecimal("0.12345678901234567891"), "0.12345678901234568");
+  }
+
+  @Test
+  void readingAsAFloatGivesTheNearestUnlessItOverflows() {
     assertReadsAs("int8", "9007199254740993", 9_007_199_254_740_992d);
     assertReadsAs("int4", "16777217", 16_777_216f);
     assertReadsAs("float8", "3.141592653589793", (float) Math.PI);
@@ -79,7 +83,10 @@ class NumberValuesTest extends ValueTestBase {
         .isEqualTo(13.0 / 3);
     assertReadFails("numeric", "1e400", double.class, "out of range");
     assertReadFails("float8", "1e39", float.class, "out of range");
+  }
 
+  @Test
+  void aCopyRoundsToAFloatAsAnInsertDoes() {
     record Score(double single, long wide) {}
     db.script("create temp table score(single real, wide real)");
     db.copyInto("score").from(List.of(new Score(1.0 / 3, 16_777_217)));

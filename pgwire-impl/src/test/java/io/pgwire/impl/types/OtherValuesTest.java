@@ -150,11 +150,11 @@ class OtherValuesTest extends ValueTestBase {
             .as(Type.class)
             .list()
             .stream()
-            .filter(t -> complete || new Types().knows(t.oid()))
+            .filter(t -> complete || new TypeCatalog().knows(t.oid()))
             .toList();
     assertThat(builtIn)
         .hasSizeGreaterThan(complete ? 150 : 130)
-        .allSatisfy(t -> assertThat(new Types().get(t.oid()).name()).isEqualTo(t.typname()));
+        .allSatisfy(t -> assertThat(new TypeCatalog().get(t.oid()).name()).isEqualTo(t.typname()));
     assertThat(db.sql("select '{}'::int4[] a").one().columns())
         .extracting(Column::name, Column::typeName, Column::typeOid)
         .containsExactly(tuple("a", "_int4", 1007L));

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.Row;
+import io.pgwire.impl.codec.ScalarCodecs;
 import io.pgwire.impl.types.Scalars.Scalar;
 import io.pgwire.testkit.PgServer;
 import java.util.List;

@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Range;
 import io.pgwire.Row;
+import io.pgwire.impl.codec.DateStyle;
+import io.pgwire.impl.codec.Decoder;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -5,8 +5,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import io.pgwire.Interval;
 import io.pgwire.PgException;
 import io.pgwire.Range;
+import io.pgwire.impl.codec.TextFormCodec;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.row.RowLayout;
+import io.pgwire.impl.row.RowReader;
 import io.pgwire.impl.types.TypeDefinition.Kind;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -91,7 +94,7 @@ public final class ValueFuzz {
           Map.of("DateStyle", "SQL, DMY", "TimeZone", "Europe/Berlin"),
           Map.of("DateStyle", "Postgres, MDY", "TimeZone", "UTC"));
 
-  private static final Types TYPES = new Types();
+  private static final TypeCatalog TYPES = new TypeCatalog();
   private static final Map<String, Integer> OIDS = new TreeMap<>();
   private static final List<String> NAMES;
   private static final Map<Field, List<RowReader<?>>> READERS = new HashMap<>();

@@ -1,0 +1,197 @@
+package io.pgwire.impl.bulk;
+
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.connection.CallTransaction;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.Failures;
+import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.exchange.Batch;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.query.StaleRetry;
+import io.pgwire.impl.query.StatementPreparer;
+import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.sql.Sql;
+import java.util.Collection;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Encodes the rows of a batch, piece by piece. Each row is bound to the form of the statement that
+ * suits it. A form that turns up midway cannot be described under the batch's one Sync, so the
+ * batch then goes on as an explicit transaction.
+ */
+public final class BatchRunner {
+  /** Small, so that the server starts early and works while the next piece is encoded. */
+  private static final int FIRST_PIECE_SIZE = 4 * 1024;
+
+  private static final int PIECE_SIZE = 32 * 1024;
+
+  private final ConnectionAccess claimed;
+  private final String text;
+  private final boolean useCache;
+  private ConnectionAccess access;
+  private StatementPreparer preparer;
+
+  /** Set once the batch has needed a second Sync. */
+  private @Nullable CallTransaction transaction;
+
+  private Batch batch = new Batch();
+  private @Nullable Uploader uploader;
+  private @Nullable DescribedStatement statement;
+  private Buffer piece = new Buffer(FIRST_PIECE_SIZE + 512);
+  private long encoded;
+  private long answered;
+  private long affected;
+  private boolean started;
+  private boolean misfit;
+
+  private BatchRunner(ConnectionAccess claimed, String text, boolean useCache) {
+    this.claimed = claimed;
+    this.access = claimed;
+    this.text = text;
+    this.useCache = useCache;
+    this.preparer = new StatementPreparer(claimed, useCache);
+  }
+
+  public static long run(ConnectionAccess claimed, String sql, Iterable<?> rows) {
+    return StaleRetry.run(
+        useCache -> {
+          // Only a collection can surely be read twice, as is needed if the cached statement is
+          // stale.
+          BatchRunner runner =
+              new BatchRunner(claimed, sql, useCache && rows instanceof Collection);
+          try {
+            return runner.run(rows);
+          } catch (PgException failure) {
+            throw runner.mayBeStale(failure) ? StaleRetry.again(failure) : failure;
+          }
+        });
+  }
+
+  private long run(Iterable<?> rows) {
+    try {
+      for (Object row : rows) {
+        add(row);
+      }
+      if (encoded == 0) {
+        preparer.firstForm(text, Sql.NO_ARGUMENTS, access.deadline()); // reports bad SQL
+        return 0;
+      }
+      affected += flush().finish();
+    } catch (Throwable failure) {
+      if (uploader != null) {
+        uploader.abort();
+      }
+      if (transaction != null) {
+        transaction.abandon(true);
+      }
+      throw failure;
+    }
+    if (transaction != null) {
+      transaction.commit(null, claimed.deadline());
+    }
+    return affected;
+  }
+
+  private void add(@Nullable Object row) {
+    @Nullable Object[] values;
+    try {
+      values = Parameters.valuesOf(row);
+    } catch (PgException refused) {
+      throw Failures.inEntry(encoded, refused);
+    }
+    DescribedStatement suited = statementFor(values);
+    claimed.policy().checkStatement(suited.sql, values);
+    claimed.policy().checkSequenceState(suited.sql);
+    int full = started ? PIECE_SIZE : FIRST_PIECE_SIZE;
+    if (piece.size() >= full || (piece.size() > 0 && !suited.equals(statement))) {
+      flush();
+    }
+    statement = suited;
+    try {
+      int mark = piece.beginValue();
+      suited.encode(values, piece);
+      piece.endValue(mark);
+    } catch (PgException refused) {
+      misfit = true;
+      throw Failures.inEntry(encoded, refused);
+    }
+    encoded++;
+  }
+
+  private DescribedStatement statementFor(@Nullable Object[] values) {
+    DescribedStatement known = preparer.known(text, values);
+    if (known != null) {
+      return known;
+    }
+    if (uploader != null) {
+      pause();
+    }
+    try {
+      return preparer.statement(text, values, access.deadline());
+    } catch (PgServerException refused) {
+      throw encoded == 0 ? refused : Failures.inEntry(encoded, refused);
+    }
+  }
+
+  /** Waits for the answers so far, and keeps their work uncommitted. */
+  private void pause() {
+    Uploader sending = flush();
+    uploader = null;
+    if (access.isInTransaction()) {
+      affected += sending.finish();
+      transaction =
+          transaction == null
+              ? CallTransaction.on(access, "a batch", access.deadline())
+              : transaction;
+    } else {
+      try {
+        affected += sending.finish(batch.finishWithoutCommit(), () -> {});
+        transaction = CallTransaction.adopt(claimed, "a batch", claimed.deadline());
+      } catch (RuntimeException | Error failure) {
+        claimed.push(new EndTransaction(false)); // its BEGIN may have run
+        throw failure;
+      }
+      access = transaction.access();
+      preparer = new StatementPreparer(access, useCache);
+    }
+    answered = encoded;
+    batch = new Batch();
+  }
+
+  private Uploader flush() {
+    DescribedStatement bound = requireNonNull(statement);
+    if (uploader == null) {
+      long first = answered;
+      uploader =
+          new Uploader(
+              access,
+              batch,
+              bound.sql,
+              exchange -> exchange.failedEntry() < 0 ? -1 : first + exchange.failedEntry());
+    }
+    started = true;
+    uploader.send(batch.piece(bound.prepared, piece));
+    piece = new Buffer(piece.size() < FIRST_PIECE_SIZE ? 256 : PIECE_SIZE + 512);
+    return uploader;
+  }
+
+  /** Whether the batch failed before any row ran, in a way that a new description may mend. */
+  private boolean mayBeStale(PgException failure) {
+    if (statement == null || !preparer.usedCache()) {
+      return false;
+    } else if (misfit) {
+      claimed.connection().cache().evict(statement);
+      return !started;
+    }
+    return failure instanceof PgServerException rejection
+        && started
+        && answered == 0
+        && batch.failedToBind()
+        && StaleRetry.forget(claimed.connection(), statement, true, rejection.serverMessage())
+        && !claimed.isInTransaction();
+  }
+}

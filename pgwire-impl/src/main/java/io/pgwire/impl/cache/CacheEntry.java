@@ -1,0 +1,29 @@
+package io.pgwire.impl.cache;
+
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.TypeCatalog;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the server has said about one <em>form</em> of a statement: its SQL with one choice of
+ * parameter types. See {@link StatementKey}.
+ */
+public abstract sealed class CacheEntry permits DescribedStatement, UninferableStatement {
+  public final StatementKey key;
+  public final Sql sql;
+
+  /** The schema's types before it was described. It is stale once they have been replaced. */
+  final TypeCatalog types;
+
+  /** Whether it was used since the cache last looked for one to evict. */
+  volatile boolean used;
+
+  CacheEntry(StatementKey key, Sql sql, TypeCatalog types) {
+    this.key = key;
+    this.sql = sql;
+    this.types = types;
+  }
+
+  /** Returns the key of the form that these arguments need instead, or null if this suits them. */
+  public abstract @Nullable StatementKey next(@Nullable Object[] arguments);
+}

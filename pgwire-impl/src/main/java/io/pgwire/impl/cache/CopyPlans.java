@@ -1,0 +1,70 @@
+package io.pgwire.impl.cache;
+
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.row.CopyEncoder;
+import io.pgwire.impl.sql.NameContext;
+import io.pgwire.impl.types.TypeCatalog;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What earlier typed COPY calls have worked out, for as long as the tables stay as they were. */
+public final class CopyPlans {
+  private static final int MAX_COUNT = 256;
+
+  /** A table as the server has just described it. */
+  public record Table(String quotedName, NameContext context, List<Field> fields) {}
+
+  /** All that an encoder is made from. */
+  public record Shape(
+      Table table,
+      Set<String> generated,
+      List<String> columns,
+      @Nullable Class<?> row,
+      TypeCatalog types) {}
+
+  /** If a column becomes generated after all, the server refuses the COPY. */
+  private final Set<Table> withoutGeneratedColumns = ConcurrentHashMap.newKeySet();
+
+  /** Making an encoder's method handles, and warming them up, costs more than a small COPY. */
+  private final Map<Shape, CopyEncoder> encoders = new ConcurrentHashMap<>();
+
+  /** Asks the server, unless the COPY can be repeated and the table had none the last time. */
+  public Set<String> generatedColumns(Table table, boolean repeatable, Supplier<Set<String>> ask) {
+    if (repeatable && withoutGeneratedColumns.contains(table)) {
+      return Set.of();
+    }
+    Set<String> generated = ask.get();
+    if (generated.isEmpty()) {
+      makeRoom();
+      withoutGeneratedColumns.add(table);
+    } else {
+      withoutGeneratedColumns.remove(table);
+    }
+    return generated;
+  }
+
+  public CopyEncoder encoder(Shape shape, Supplier<CopyEncoder> make) {
+    CopyEncoder encoder = encoders.get(shape);
+    if (encoder == null) {
+      encoder = make.get();
+      makeRoom();
+      encoders.put(shape, encoder);
+    }
+    return encoder;
+  }
+
+  void clear() {
+    withoutGeneratedColumns.clear();
+    encoders.clear();
+  }
+
+  private void makeRoom() {
+    if (encoders.size() + withoutGeneratedColumns.size() >= MAX_COUNT) {
+      clear();
+    }
+  }
+}

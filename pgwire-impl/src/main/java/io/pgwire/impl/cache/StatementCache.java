@@ -1,0 +1,196 @@
+package io.pgwire.impl.cache;
+
+import io.pgwire.impl.engine.BargingLock;
+import io.pgwire.impl.engine.ServerStatement;
+import io.pgwire.impl.engine.StatementNames;
+import io.pgwire.impl.sql.NameContext;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The described statements of one connection, bounded in number and in length of SQL. A statement
+ * enters only once the server has confirmed it.
+ *
+ * <p>Callers' threads use it. Hits take no lock, so eviction gives each used statement a second
+ * chance instead of keeping an exact order. Changes take its own lock, which is never held during
+ * I/O.
+ */
+public final class StatementCache {
+  private static final int MAX_TOTAL_LENGTH = 4 << 20;
+
+  /**
+   * A named statement costs the server about 50 times its length, so a longer one is named only if
+   * reused.
+   */
+  private static final int MAX_LENGTH_NAMED_AT_ONCE = 512;
+
+  private final int capacity;
+  private final boolean mayName;
+  private final StatementNames names;
+  private final SchemaCache schema;
+
+  /** By {@link #mapKey}. */
+  private final Map<Object, CacheEntry> entries = new ConcurrentHashMap<>();
+
+  private final BargingLock lock = new BargingLock();
+  private final Deque<CacheEntry> oldestFirst = new ArrayDeque<>();
+  private final Set<StatementKey> preparing = new HashSet<>();
+  private long totalLength;
+  private volatile long generation;
+
+  public StatementCache(int capacity, boolean mayName, StatementNames names, SchemaCache schema) {
+    this.capacity = capacity;
+    this.mayName = mayName;
+    this.names = names;
+    this.schema = schema;
+  }
+
+  /** Returns the form of a statement that suits the arguments, if it is here. */
+  public @Nullable DescribedStatement find(
+      NameContext context, String sql, @Nullable Object[] arguments) {
+    CacheEntry entry = firstForm(context, sql);
+    for (StatementKey key; entry != null && (key = entry.next(arguments)) != null; ) {
+      entry = get(key);
+    }
+    return (DescribedStatement) entry;
+  }
+
+  @Nullable CacheEntry firstForm(NameContext context, String sql) {
+    return context.isDefault() ? use(entries.get(sql)) : get(StatementKey.first(context, sql));
+  }
+
+  public @Nullable CacheEntry get(StatementKey key) {
+    return use(entries.get(mapKey(key)));
+  }
+
+  private @Nullable CacheEntry use(@Nullable CacheEntry entry) {
+    if (entry == null || !entry.types.equals(schema.types())) {
+      return null;
+    }
+    if (!entry.used) {
+      entry.used = true;
+    }
+    return entry;
+  }
+
+  /** The usual key is the SQL itself, so that the usual look-up allocates nothing. */
+  private static Object mapKey(StatementKey key) {
+    return key.context().isDefault() && key.requests().isEmpty() ? key.sql() : key;
+  }
+
+  /**
+   * Reserves a place, which {@link #endReservation} must follow. Returns false if the SQL is not
+   * worth keeping or another caller is already preparing it.
+   */
+  public boolean reserve(StatementKey key, Sql sql) {
+    if (sql.effects().changesSchema(key.context())
+        || sql.has(Trait.INDIRECT)
+        || sql.text().length() > MAX_TOTAL_LENGTH / 4) {
+      return false;
+    }
+    lock.lock();
+    try {
+      return preparing.size() < capacity && preparing.add(key);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns a statement to describe for a reserved place. It has a name if it may keep one. */
+  public ServerStatement newStatement(Sql sql, List<Integer> declared) {
+    if (!mayName || sql.hasParseTimeValues() || !schema.mayName(sql.text())) {
+      return names.unnamed(sql.text(), declared);
+    }
+    return sql.text().length() > MAX_LENGTH_NAMED_AT_ONCE
+        ? names.namedLater(sql.text(), declared)
+        : names.named(sql.text(), declared);
+  }
+
+  /** Returns a number that {@link #clear} changes. */
+  public long generation() {
+    return generation;
+  }
+
+  /**
+   * Ends a reservation, and returns whether the entry was kept.
+   *
+   * @param describedIn the generation before it was described
+   */
+  public boolean endReservation(StatementKey key, @Nullable CacheEntry entry, long describedIn) {
+    lock.lock();
+    try {
+      preparing.remove(key);
+      if (entry == null || describedIn != generation) {
+        return false;
+      }
+      remove(entries.get(mapKey(key)));
+      makeRoom(key.sql().length());
+      entries.put(mapKey(key), entry);
+      oldestFirst.add(entry);
+      totalLength += key.sql().length();
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Forgets a stale entry, and the first form that led to it. */
+  public void evict(CacheEntry entry) {
+    lock.lock();
+    try {
+      remove(entry);
+      if (!entry.key.requests().isEmpty()) {
+        remove(entries.get(mapKey(StatementKey.first(entry.key.context(), entry.key.sql()))));
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Forgets every entry, those that are being described too. */
+  @SuppressWarnings("NonAtomicVolatileUpdate")
+  public // it is written under the lock
+  void clear() {
+    lock.lock();
+    try {
+      generation++;
+      names.forgetFence();
+      while (!oldestFirst.isEmpty()) {
+        remove(oldestFirst.getFirst());
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void remove(@Nullable CacheEntry entry) {
+    if (entry != null && entries.remove(mapKey(entry.key), entry)) {
+      oldestFirst.remove(entry);
+      totalLength -= entry.key.sql().length();
+      if (entry instanceof DescribedStatement statement) {
+        names.retire(statement.prepared);
+      }
+    }
+  }
+
+  private void makeRoom(int length) {
+    int chances = oldestFirst.size();
+    while (oldestFirst.size() >= capacity || totalLength + length > MAX_TOTAL_LENGTH) {
+      CacheEntry oldest = oldestFirst.getFirst();
+      if (oldest.used && chances-- > 0) {
+        oldest.used = false;
+        oldestFirst.add(oldestFirst.removeFirst());
+      } else {
+        remove(oldest);
+      }
+    }
+  }
+}

@@ -1,0 +1,124 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.ChannelEvent;
+import io.pgwire.ParameterChange;
+import io.pgwire.PgClient;
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.Registration;
+import io.pgwire.ServerMessage;
+import io.pgwire.Subscription;
+import io.pgwire.Transaction;
+import io.pgwire.TransactionOptions;
+import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.connection.ClientSettings;
+import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.observe.ListenerRegistry;
+import io.pgwire.impl.observe.Log;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** What a connection and a pool implement alike: transactions, their retries, and listeners. */
+public abstract class AbstractPgClient extends AbstractQueryable implements PgClient {
+  private static final int MAX_CAUSES = 10;
+
+  protected final ListenerRegistry listeners = new ListenerRegistry();
+
+  protected AbstractPgClient(ClientSettings settings, SchemaCache schema) {
+    super(settings, schema);
+  }
+
+  @Override
+  public final Transaction begin(TransactionOptions options) {
+    TopLevelTransaction transaction = open(options);
+    transaction.guardAgainstLeak();
+    return transaction;
+  }
+
+  @Override
+  public final <T extends @Nullable Object> T transaction(
+      TransactionOptions options, Function<? super Transaction, ? extends T> work) {
+    for (int failures = 1; ; failures++) {
+      TopLevelTransaction transaction = open(options);
+      try (transaction) {
+        T result = work.apply(transaction);
+        if (!transaction.hasEnded()) {
+          WorkResult.awaitAndCheck(result, transaction);
+          transaction.commit();
+        }
+        return result;
+      } catch (RuntimeException failure) {
+        if (failures > options.retries()
+            || transaction.hasCommitted()
+            || !isConflict(failure)
+            || !pause(failures)) {
+          throw failure;
+        }
+      }
+    }
+  }
+
+  @Override
+  public final Registration listen(Consumer<? super ChannelEvent> listener, String... channels) {
+    Objects.requireNonNull(listener, "listener");
+    Subscription subscription = listen(channels);
+    Thread.ofVirtual().name("pgwire-listener").start(() -> deliver(subscription, listener));
+    return subscription::close;
+  }
+
+  @Override
+  public final Registration onNotice(Consumer<? super ServerMessage> listener) {
+    return listeners.onNotice(listener);
+  }
+
+  @Override
+  public final Registration onParameterChange(Consumer<? super ParameterChange> listener) {
+    return listeners.onParameterChange(listener);
+  }
+
+  private static void deliver(Subscription subscription, Consumer<? super ChannelEvent> listener) {
+    try (subscription) {
+      subscription.forEach(event -> ListenerRegistry.call(listener, event));
+    } catch (PgException lost) {
+      Log.thrown("waiting for notifications", lost);
+    }
+  }
+
+  /** Whether the server rolled back for a serialization failure or a deadlock, and only that. */
+  private static boolean isConflict(Throwable failure) {
+    Throwable cause = failure;
+    for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+      if (cause instanceof PgServerException refusal) {
+        // A standby ends the whole session with 40001 when it conflicts with recovery.
+        return refusal.sqlState().equals("40001")
+            || (refusal.sqlState().equals("40P01")
+                && refusal.serverMessage().severity().equals("ERROR"));
+      }
+    }
+    return false;
+  }
+
+  private static boolean pause(int failures) {
+    try {
+      Thread.sleep(Backoff.TRANSACTION.after(failures));
+      return true;
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  private TopLevelTransaction open(TransactionOptions options) {
+    StringBuilder begin = new StringBuilder("BEGIN");
+    options
+        .isolation()
+        .ifPresent(
+            level -> begin.append(" ISOLATION LEVEL ").append(level.name().replace('_', ' ')));
+    options.readOnly().ifPresent(readOnly -> begin.append(readOnly ? " READ ONLY" : " READ WRITE"));
+    String command = begin.toString();
+    return new TopLevelTransaction(
+        this, () -> claim("a transaction", new TransactionBlock(command), deadline()));
+  }
+}

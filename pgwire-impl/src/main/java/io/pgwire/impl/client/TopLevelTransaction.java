@@ -1,0 +1,156 @@
+package io.pgwire.impl.client;
+
+import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.LeakGuard;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.query.AsyncCallOrder;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A transaction that is no savepoint. It has claimed its connection, and releases it when it ends.
+ */
+final class TopLevelTransaction extends TransactionHandle {
+  /** Failures that the server does not know of, by where they happened. They prevent the commit. */
+  final Map<TransactionHandle, Throwable> unseenFailures = new ConcurrentHashMap<>(1);
+
+  private final AtomicLong savepoints = new AtomicLong();
+
+  /** Also keeps a borrowed connection reachable. */
+  private final AbstractQueryable client;
+
+  /** Claims a connection: the first, or another if that proves dead before the BEGIN. */
+  private final Supplier<ConnectionAccess> claim;
+
+  private final AtomicBoolean moving = new AtomicBoolean();
+  private volatile @Nullable LeakGuard guard;
+
+  TopLevelTransaction(AbstractQueryable client, Supplier<ConnectionAccess> claim) {
+    super(claim.get(), new AsyncCallOrder());
+    this.client = client;
+    this.claim = claim;
+  }
+
+  AbstractQueryable client() {
+    return client;
+  }
+
+  /** Has the transaction rolled back if its user loses it. */
+  void guardAgainstLeak() {
+    ConnectionAccess held = access;
+    guard =
+        LeakGuard.watch(
+            this,
+            "a transaction",
+            held,
+            () -> {
+              held.abortInner();
+              held.rollBackAndRelease();
+            });
+  }
+
+  /** A transaction that has not begun is tied to no backend yet, so a pool can give it another. */
+  @Override
+  protected boolean mayResend(PgNotSentException failure, int attempt) {
+    ConnectionAccess lost = access;
+    if (block().hasBegun()
+        || lost.connection().isOpen()
+        || asyncCalls.wereStarted()
+        || hasEnded()
+        || !client.mayResend(failure, attempt)
+        || !moving.compareAndSet(false, true)) {
+      return false;
+    }
+    try {
+      lost.release();
+      access = claim.get();
+      if (guard != null) {
+        dismissGuard();
+        guardAgainstLeak();
+      }
+      if (hasEnded()) {
+        access.rollBackAndRelease(); // another thread closed it meanwhile
+      }
+      return !hasEnded();
+    } finally {
+      moving.set(false);
+    }
+  }
+
+  private void dismissGuard() {
+    LeakGuard watching = guard;
+    if (watching != null) {
+      watching.dismiss();
+    }
+  }
+
+  String nextSavepointName() {
+    return "pgwire_" + savepoints.incrementAndGet();
+  }
+
+  @Nullable Throwable failureWithin(TransactionHandle handle) {
+    for (Map.Entry<TransactionHandle, Throwable> failure : unseenFailures.entrySet()) {
+      if (failure.getKey().isWithin(handle)) {
+        return failure.getValue();
+      }
+    }
+    return null;
+  }
+
+  @Override
+  TopLevelTransaction topLevel() {
+    return this;
+  }
+
+  @Override
+  void doCommit(Deadline deadline) {
+    commit(new EndTransaction(true), deadline);
+  }
+
+  @Override
+  boolean tryPipelinedCommit(Deadline deadline) {
+    if (deadline.isSet() || !asyncCalls.mayBeFollowedByCommit() || !unseenFailures.isEmpty()) {
+      return false;
+    }
+    asyncCalls.beforeBlockingCall(access, deadline);
+    try {
+      commit(EndTransaction.pipelinedCommit(), deadline);
+      return true;
+    } catch (PgNotSentException dropped) {
+      return false; // the ordinary commit then reports why
+    }
+  }
+
+  private void commit(EndTransaction commit, Deadline deadline) {
+    dismissGuard();
+    observers.command(
+        "COMMIT",
+        () -> {
+          access.run(commit, null, deadline);
+
+          if (block().firstError() != null) {
+            throw rolledBack(null);
+          }
+        });
+    access.changes().onTransactionEnd();
+    access.release();
+  }
+
+  @Override
+  void doRollback() {
+    dismissGuard();
+    try {
+      asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));
+    } catch (PgException late) {
+      // Calls that are still on their way will be refused, which is as good as undone.
+    }
+    observers.command("ROLLBACK", access::rollBackAndRelease);
+  }
+}

@@ -1,0 +1,58 @@
+package io.pgwire.impl.connection;
+
+import static io.pgwire.config.OptionTable.CANCEL_TIMEOUT;
+import static io.pgwire.config.OptionTable.CLOSE_TIMEOUT;
+import static io.pgwire.config.OptionTable.IO_THREADS;
+import static io.pgwire.config.OptionTable.PGBOUNCER;
+import static io.pgwire.config.OptionTable.QUERY_TIMEOUT;
+import static io.pgwire.config.OptionTable.STATEMENT_CACHE_SIZE;
+import static io.pgwire.config.OptionTable.SUBSCRIPTION_QUEUE_SIZE;
+
+import io.pgwire.PgConfig;
+import io.pgwire.PgObserver;
+import io.pgwire.config.ResolvedOptions;
+import io.pgwire.impl.engine.IoThreads;
+import io.pgwire.impl.observe.Observers;
+import io.pgwire.impl.startup.Backend;
+import io.pgwire.impl.startup.Connector;
+import java.time.Duration;
+
+/** The configuration that applies after the login. */
+public record ClientSettings(
+    int statementCacheSize,
+    int subscriptionQueueSize,
+    Duration queryTimeout,
+    Duration cancelTimeout,
+    Duration closeTimeout,
+    boolean pgbouncer,
+    IoThreads threads,
+    Observers observers) {
+
+  public static ClientSettings of(PgConfig config) {
+    ResolvedOptions options = ResolvedOptions.of(config);
+    return new ClientSettings(
+        options.get(STATEMENT_CACHE_SIZE),
+        options.get(SUBSCRIPTION_QUEUE_SIZE),
+        options.get(QUERY_TIMEOUT),
+        options.get(CANCEL_TIMEOUT),
+        options.get(CLOSE_TIMEOUT),
+        options.get(PGBOUNCER),
+        IoThreads.of(options.get(IO_THREADS), Runtime.version().feature()),
+        new Observers(config.observers()));
+  }
+
+  /**
+   * Whether calls may be pipelined. Users turn the cache off for a pooler, so that stops pipelining
+   * too.
+   */
+  public boolean pipelines() {
+    return !pgbouncer && statementCacheSize > 0;
+  }
+
+  /** Connects, in view of the observers. */
+  public Backend connect(Connector connector) {
+    return observers.areActive()
+        ? observers.observe(PgObserver::connect, connector::connect, backend -> Observers.NO_ROWS)
+        : connector.connect();
+  }
+}

@@ -1,0 +1,150 @@
+package io.pgwire.impl.connection;
+
+import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
+import io.pgwire.PgOutcomeUnknownException;
+import io.pgwire.PgServerException;
+import io.pgwire.PgTimeoutException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.sql.Sql.Trait;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Makes exceptions on the caller's thread, so that they carry the caller's stack. */
+public final class Failures {
+  private static final String CANCELED = "57014";
+
+  private static final String INTERRUPTED = "the call was interrupted";
+
+  private static final String NO_EFFECT = "; the statement was not run";
+  private static final String UNKNOWN = "; the statement was sent and may have taken effect";
+
+  private Failures() {}
+
+  /** Explains an exchange that did not succeed, or that its caller stopped waiting for. */
+  public static PgException of(
+      Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline) {
+    Exchange.State state = exchange.state();
+    ServerMessage error = exchange.error();
+    if (exchange.missedItsTransaction()) {
+      return notSent(TransactionBlock.failedToBegin());
+    } else if (error != null && state != Exchange.State.LOST) {
+      return rejected(error, sql, entry, deadline);
+    }
+    boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();
+    PgException cause = exchange.hasEnded() ? exchange.failure() : null;
+    if (cause == null || deadline.hasPassed()) {
+      return gaveUp(deadline, unknown, unknown ? UNKNOWN : NO_EFFECT, cause);
+    }
+    return unknown
+        ? new PgOutcomeUnknownException(cause.sqlState(), cause.getMessage() + UNKNOWN, cause)
+        : notSent(cause);
+  }
+
+  /** Explains a wait, before anything was sent, that the deadline or an interrupt ended. */
+  public static PgException notSent(Deadline deadline) {
+    return gaveUp(deadline, false, NO_EFFECT, null);
+  }
+
+  public static PgNotSentException notSent(PgException cause) {
+    return new PgNotSentException(cause.sqlState(), cause.getMessage() + NO_EFFECT, cause);
+  }
+
+  /**
+   * Corrects the failure of a stream's later fetch. If that was never sent, its exception would say
+   * that the statement has not run, though the stream's first fetch has.
+   */
+  public static PgException brokenOff(PgException failure, Deadline deadline, boolean rolledBack) {
+    String outcome =
+        "; the stream broke off after its statement had started, and "
+            + (rolledBack ? "is rolled back" : "its writes stand");
+    Throwable cause = failure.getCause();
+    boolean stoppedByServer =
+        cause instanceof PgServerException rejection && rejection.sqlState().equals(CANCELED);
+    if (failure instanceof PgTimeoutException timeout
+        && !timeout.mayHaveTakenEffect()
+        && !stoppedByServer) {
+      return new PgTimeoutException(tooLate(deadline) + outcome, !rolledBack, cause);
+    } else if (!(failure instanceof PgNotSentException)) {
+      return failure;
+    }
+    String message = (cause == null ? INTERRUPTED : cause.getMessage()) + outcome;
+    return rolledBack
+        ? new PgException(failure.sqlState(), message, cause)
+        : new PgOutcomeUnknownException(failure.sqlState(), message, cause);
+  }
+
+  /** Adds the entry of a batch or a pipeline to an error that came before the entry was sent. */
+  public static PgException inEntry(long entry, PgException error) {
+    if (error instanceof PgServerException refusal) {
+      return new PgServerException(refusal.serverMessage(), refusal.sql().orElse(null), entry);
+    }
+    return error.getClass() != PgException.class
+        ? error
+        : new PgException(
+            error.sqlState(), "entry " + entry + " failed: " + error.getMessage(), error);
+  }
+
+  private static PgException rejected(
+      ServerMessage error, @Nullable Sql sql, long entry, Deadline deadline) {
+    PgException rejection =
+        new PgServerException(withCure(error, sql), sql == null ? null : sql.text(), entry);
+    boolean ours = deadline.hasPassed() || Thread.currentThread().isInterrupted();
+    if (!ours || !error.sqlState().equals(CANCELED)) {
+      return rejection;
+    }
+    boolean partial = sql != null && sql.has(Sql.Trait.COMMITS);
+    String outcome =
+        partial
+            ? "; the server stopped the statement, which may have committed part of its work"
+            : "; the server stopped the statement, and it had no effect";
+    return partial || deadline.hasPassed()
+        ? gaveUp(deadline, partial, outcome, rejection)
+        : new PgException(CANCELED, INTERRUPTED + outcome, rejection);
+  }
+
+  /** Adds a hint where the server gives none and the client knows the likely mistake. */
+  private static ServerMessage withCure(ServerMessage error, @Nullable Sql sql) {
+    if (sql == null || error.hint().isPresent() || error.where().isPresent()) {
+      return error;
+    }
+    String cure =
+        switch (error.sqlState()) {
+          case "42601", "42P02" -> sql.advice();
+          case "42P18" ->
+              Objects.requireNonNullElse(sql.advice(), "give the parameter a cast, as in $1::text");
+          case "26000" ->
+              sql.has(Trait.INDIRECT) || sql.effects().outlastsTransaction(Sql.NO_ARGUMENTS)
+                  ? null // the user's own EXECUTE or DEALLOCATE
+                  : "behind PgBouncer or another pooler in transaction mode, set pgbouncer=true";
+          default -> null;
+        };
+    if (cure == null) {
+      return error;
+    }
+    Map<Character, String> fields = new HashMap<>(error.fields());
+    fields.put('H', cure);
+    return new ServerMessage(fields);
+  }
+
+  private static PgException gaveUp(
+      Deadline deadline, boolean unknown, String outcome, @Nullable Throwable cause) {
+    if (deadline.hasPassed()) {
+      return new PgTimeoutException(tooLate(deadline) + outcome, unknown, cause);
+    }
+    String message = INTERRUPTED + outcome;
+    return unknown
+        ? new PgOutcomeUnknownException(CANCELED, message, cause)
+        : new PgNotSentException(CANCELED, message, cause);
+  }
+
+  private static String tooLate(Deadline deadline) {
+    return "the call did not finish within " + deadline;
+  }
+}

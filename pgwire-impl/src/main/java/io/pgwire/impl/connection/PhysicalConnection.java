@@ -1,0 +1,265 @@
+package io.pgwire.impl.connection;
+
+import io.pgwire.Notification;
+import io.pgwire.ParameterChange;
+import io.pgwire.PgException;
+import io.pgwire.PgObserver.Span;
+import io.pgwire.ServerMessage;
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.cache.FunctionCache;
+import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.cache.StatementCache;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.engine.Engine;
+import io.pgwire.impl.engine.EngineListener;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.Pipelining;
+import io.pgwire.impl.engine.SessionParameters;
+import io.pgwire.impl.engine.StatementNames;
+import io.pgwire.impl.exchange.Commands;
+import io.pgwire.impl.observe.Observers;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.startup.Backend;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One connection to a server: its {@link Engine}, and what lives exactly as long as its session,
+ * such as the statement cache. Calls are sent through a {@link ConnectionAccess}.
+ *
+ * <p>It belongs to a pool's entry or to a user's handle. Any thread may use it; it has no lock of
+ * its own, as its parts guard themselves.
+ */
+public final class PhysicalConnection {
+  public static final EngineListener NO_LISTENER = new EngineListener() {};
+
+  final Engine engine;
+  private final ClientSettings settings;
+  private final SchemaCache schema;
+  private final StatementCache cache;
+  private final FunctionCache functions = new FunctionCache();
+  private final Span lifetime;
+
+  // Both are set while a user's PgConnection has this.
+  private volatile EngineListener handleListener = NO_LISTENER;
+  volatile Runnable onDiscardAll = () -> {};
+
+  volatile boolean dirty;
+
+  /** The last SQL that was queued, for the report of a leak. A stale value does no harm. */
+  @Nullable Sql lastSql;
+
+  public PhysicalConnection(
+      Backend backend,
+      ClientSettings settings,
+      SchemaCache schema,
+      Pipelining pipelining,
+      EngineListener owner) {
+    this.engine =
+        new Engine(
+            backend,
+            settings.cancelTimeout(),
+            settings.pipelines() ? pipelining : Pipelining.NEVER,
+            settings.threads(),
+            new Dispatcher(owner));
+    this.settings = settings;
+    this.lifetime =
+        settings.observers().start(o -> o.connection(backend.address(), backend.processId()));
+    this.schema = schema;
+    this.cache =
+        new StatementCache(
+            settings.statementCacheSize(), !settings.pgbouncer(), engine.statements(), schema);
+  }
+
+  /** Starts the connection's threads. Listeners may be called from now on. */
+  public void start() {
+    engine.start();
+  }
+
+  /** Returns the access that a pool's callers share. */
+  public ConnectionAccess accessForPool() {
+    return new ConnectionAccess(this, engine.rootLane(), true);
+  }
+
+  /** Returns the access of a connection that a user has opened. */
+  public ConnectionAccess accessForUser() {
+    return new ConnectionAccess(this, engine.rootLane(), false);
+  }
+
+  /** Has a user's handle hear what the owner hears, and be told when DISCARD ALL is queued. */
+  public void attach(EngineListener listener, Runnable onDiscardAll) {
+    this.handleListener = listener;
+    this.onDiscardAll = onDiscardAll;
+  }
+
+  public void detach() {
+    attach(NO_LISTENER, () -> {});
+    engine.setListening(false);
+  }
+
+  /** Has notifications read the moment they come, until {@link #detach}. */
+  public void expectNotifications() {
+    engine.setListening(true);
+  }
+
+  public ClientSettings settings() {
+    return settings;
+  }
+
+  public SchemaCache schema() {
+    return schema;
+  }
+
+  public StatementCache cache() {
+    return cache;
+  }
+
+  public FunctionCache functions() {
+    return functions;
+  }
+
+  public StatementNames statementNames() {
+    return engine.statements();
+  }
+
+  public SessionParameters parameters() {
+    return engine.parameters();
+  }
+
+  public TransactionStatus status() {
+    return engine.status();
+  }
+
+  public int processId() {
+    return engine.processId();
+  }
+
+  public boolean isOpen() {
+    return engine.isOpen();
+  }
+
+  /** Whether nothing is in flight, not even a call that its caller has given up. */
+  public boolean isQuiet() {
+    return engine.isQuiet();
+  }
+
+  /** Whether the oldest answer is so late that nothing more should queue here. */
+  public boolean isLate(long now) {
+    return engine.isLate(now);
+  }
+
+  /** Returns the thread that last used the innermost claim, or null if there is no claim. */
+  public @Nullable Thread holder() {
+    return engine.rootLane().holder();
+  }
+
+  /** Scans SQL as this session's settings would have the server read it. */
+  public Sql scan(String sql) {
+    return Sql.scan(sql, engine.parameters().standardStrings());
+  }
+
+  /** Returns the start of the last SQL, as a clause for a log message. */
+  public String describeLastSql() {
+    Sql sql = lastSql;
+    if (sql == null) {
+      return "it had run no SQL";
+    }
+    String text = sql.text();
+    return "its last SQL was: " + (text.length() > 200 ? text.substring(0, 200) + "..." : text);
+  }
+
+  /** Whether the session may have state, such as a setting, that its next user must not find. */
+  public boolean isDirty() {
+    return dirty;
+  }
+
+  public void markClean() {
+    dirty = false;
+  }
+
+  /** Returns the session to its state after the login, or drops the connection. */
+  public boolean reset(Deadline deadline) {
+    cache.clear();
+    engine.rootLane().push(new EndTransaction(false));
+    // DISCARD ALL must have a Sync of its own. On older servers it drops a role set at the login.
+    return runOrDrop(new Commands(List.of("DISCARD ALL")), "be reset", deadline)
+        && runOrDrop(new Commands(List.of("RESET ROLE")), "be reset", deadline);
+  }
+
+  /** Checks that the server answers, or drops the connection. */
+  public boolean ping(Deadline deadline) {
+    return runOrDrop(new Commands(List.of()), "answer a health check", deadline);
+  }
+
+  /** Waits until the connection has ended, for whatever reason. */
+  public void awaitEnd(Deadline deadline) {
+    engine.awaitEnd(deadline);
+  }
+
+  public void close() {
+    close(Deadline.after(settings.closeTimeout()));
+  }
+
+  /** Refuses new work, lets queued work finish until the deadline, and disconnects. */
+  public void close(Deadline deadline) {
+    engine.close(deadline);
+  }
+
+  private boolean runOrDrop(Exchange exchange, String what, Deadline deadline) {
+    engine.rootLane().push(exchange);
+    deadline.await(exchange);
+    if (!exchange.hasSucceeded()) {
+      PgException cause = Failures.of(exchange, null, -1, deadline);
+      engine.fail(new PgException("08006", "the connection failed to " + what, cause));
+    }
+    return exchange.hasSucceeded();
+  }
+
+  /** Passes the engine's events on to the owner and to the handle. */
+  private final class Dispatcher implements EngineListener {
+    private final EngineListener owner;
+
+    Dispatcher(EngineListener owner) {
+      this.owner = owner;
+    }
+
+    @Override
+    public void notice(ServerMessage notice) {
+      owner.notice(notice);
+      handleListener.notice(notice);
+    }
+
+    @Override
+    public void error(ServerMessage error) {
+      owner.error(error);
+    }
+
+    @Override
+    public void notification(Notification notification) {
+      owner.notification(notification);
+      handleListener.notification(notification);
+    }
+
+    @Override
+    public void parameterChanged(ParameterChange change) {
+      owner.parameterChanged(change);
+      handleListener.parameterChanged(change);
+    }
+
+    @Override
+    public void searchPathChanged() {
+      cache.clear();
+    }
+
+    @Override
+    public void ended(@Nullable PgException cause) {
+      owner.ended(cause);
+      handleListener.ended(cause);
+      if (!lifetime.equals(Span.NONE)) {
+        Thread.startVirtualThread(
+            () -> lifetime.end(Observers.NO_ROWS, cause)); // not on the reader
+      }
+    }
+  }
+}

@@ -1,0 +1,423 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.PgException;
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Exchange.Sharing;
+import io.pgwire.impl.engine.Exchange.State;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The exchanges of one connection, from their submission to their end. They wait in a {@link Lane}
+ * while another caller's claim lasts, then in {@code ready} until they may be written, and then
+ * {@link InFlight} until they are answered.
+ *
+ * <p>This is the only state that callers and the connection's threads share, and one lock guards
+ * all of it. It does no I/O and starts no thread, so tests can play both sides.
+ */
+final class ExchangeQueue {
+  /** Bounds one write. Exchanges beyond it stay queued, where they can still be withdrawn. */
+  private static final int WRITE_SIZE = 64 * 1024;
+
+  /** Bounds how long a read waits for its neighbours, and how many an error sends again. */
+  private static final int MAX_SHARING_A_SYNC = 64;
+
+  final StallDetector stallDetector = new StallDetector();
+  final BargingLock lock = new BargingLock();
+  final IoScheduler scheduler = new IoScheduler(this);
+  private final Condition room = lock.newCondition();
+  private final ExchangeList ready = new ExchangeList();
+  private final InFlight inFlight;
+  private final Lane root = new Lane(this, null, null, Claim.ofPool("the connection"));
+  private final Fence fence;
+  private final Runnable startCancelling;
+
+  private volatile @Nullable Exchange head;
+  private volatile TransactionStatus status = TransactionStatus.IDLE;
+  private volatile @Nullable PgException closeReason;
+  private volatile @Nullable Thread canceller;
+  private volatile boolean cancelling;
+  private boolean dead;
+
+  ExchangeQueue(Pipelining pipelining, Fence fence, Runnable startCancelling) {
+    this.inFlight = new InFlight(pipelining);
+    this.fence = fence;
+    this.startCancelling = startCancelling;
+  }
+
+  Lane root() {
+    return root;
+  }
+
+  /** Returns the exchange that the server is answering. */
+  @Nullable Exchange head() {
+    return head;
+  }
+
+  TransactionStatus status() {
+    return status;
+  }
+
+  boolean isCancelling() {
+    return cancelling;
+  }
+
+  /** Returns why the connection is closing or dead, or null while it takes new exchanges. */
+  @Nullable PgException closeReason() {
+    return closeReason;
+  }
+
+  /** Releases a lane unless it has an inner one, and returns whether it did. */
+  boolean releaseIfUnclaimed(Lane lane) {
+    lock.lock();
+    try {
+      if (!lane.isClaimed()) {
+        lane.release();
+      }
+      return !lane.isClaimed();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Queues an exchange. With no deadline given, it does not wait for room. */
+  void submit(Lane lane, Exchange exchange, @Nullable Deadline deadline) {
+    lock.lock();
+    try {
+      while (deadline != null && !refuses(exchange) && lane.target(ready).isFull()) {
+        if (!deadline.await(room::await)) {
+          exchange.end(State.DROPPED, null);
+          return;
+        }
+      }
+      if (refuses(exchange)) {
+        exchange.end(State.DROPPED, closeReason);
+        return;
+      }
+      Exchange before = ready.isEmpty() ? inFlight.exchanges.last() : ready.last();
+      lane.route(exchange, ready);
+      if (before != null && !ready.isEmpty() && !before.equals(ready.last())) {
+        before.onFollowed();
+      }
+      if (deadline == null) {
+        room.signalAll(); // a release changes which list the waiters would join
+      }
+    } finally {
+      scheduler.unlockAndWake();
+    }
+  }
+
+  /** A closing connection still takes the remaining pieces of what it has begun to send. */
+  private boolean refuses(Exchange exchange) {
+    return dead || (closeReason != null && exchange.expectsAnswer());
+  }
+
+  // For Turns, under the lock.
+
+  boolean isDead() {
+    return dead;
+  }
+
+  boolean hasQueued() {
+    return !ready.isEmpty();
+  }
+
+  boolean hasWritable() {
+    Exchange first = ready.first();
+    return first != null && mayWrite(first, false);
+  }
+
+  /** Puts the exchanges for one write in flight, and returns whether there are any. */
+  boolean take(List<Exchange> taken) {
+    boolean nothingInFlight = inFlight.isEmpty();
+    long weight = 0;
+    for (Exchange exchange;
+        (exchange = ready.first()) != null
+            && weight < WRITE_SIZE
+            && mayWrite(exchange, nothingInFlight); ) {
+      ready.remove(exchange);
+      if (admit(exchange)) {
+        taken.add(exchange);
+        weight += exchange.weight();
+      }
+    }
+    if (ready.isHalfEmpty()) {
+      room.signalAll();
+    }
+    group(taken);
+    groupAheadOfCommit(taken);
+    return !taken.isEmpty();
+  }
+
+  /** Gives back to the pool the calls that wait behind a flight that has stalled. */
+  void returnHeldCalls(long now) {
+    for (Exchange next = stallDetector.isStalled(now) ? ready.first() : null; next != null; ) {
+      Exchange exchange = next;
+      next = exchange.next;
+      if (exchange.sharing != Sharing.NONE) {
+        ready.remove(exchange);
+        exchange.end(
+            State.DROPPED, new PgException(StallDetector.STALLED, "the connection has stalled"));
+      }
+    }
+  }
+
+  private boolean mayWrite(Exchange exchange, boolean sameWrite) {
+    return !exchange.expectsAnswer()
+        || (!cancelling && inFlight.mayBeFollowedBy(exchange, sameWrite));
+  }
+
+  private boolean admit(Exchange exchange) {
+    if (!exchange.expectsAnswer()) {
+      exchange.end(State.ANSWERED, null);
+      return true;
+    } else if (exchange.mayWrite && exchange.deadline.hasPassed()) {
+      withdraw(exchange);
+      return false;
+    }
+    PgException refused = exchange.block == null ? null : exchange.block.admit(exchange);
+    if (refused != null || !exchange.isNeeded(status)) {
+      exchange.end(refused == null ? State.ANSWERED : State.DROPPED, refused);
+      return false;
+    }
+    exchange.markSent();
+    inFlight.add(exchange);
+    if (head == null) {
+      head = exchange;
+    }
+    stallDetector.sent();
+    return true;
+  }
+
+  /** Leaves out the Syncs between neighbours that may share one. */
+  private void group(List<Exchange> taken) {
+    int size = 1;
+    for (int i = 1; i < taken.size(); i++) {
+      Exchange before = taken.get(i - 1);
+      Sharing next = taken.get(i).sharing;
+      before.sharesNextSync =
+          sharesSync(before.sharing) && sharesSync(next) && size < MAX_SHARING_A_SYNC;
+      if (before.sharesNextSync && (before.sharing == Sharing.FENCED || next == Sharing.FENCED)) {
+        before.fence = fence;
+      }
+      size = before.sharesNextSync ? size + 1 : 1;
+    }
+  }
+
+  /**
+   * Statements that leave with their COMMIT share a Sync too, as it waits for all their answers
+   * anyway. A failed BEGIN then skips them, so they need no check of it.
+   */
+  private static void groupAheadOfCommit(List<Exchange> taken) {
+    if (taken.isEmpty()
+        || !(taken.getLast() instanceof EndTransaction commit && commit.isPipelined())) {
+      return;
+    }
+    for (int i = taken.size() - 2; i > Math.max(0, taken.size() - MAX_SHARING_A_SYNC); i--) {
+      Exchange before = taken.get(i - 1);
+      if (taken.get(i) instanceof ExtendedExchange next
+          && next.canShareSync()
+          && before.canShareSync()) {
+        before.sharesNextSync = true;
+        next.carry(List.of());
+      }
+    }
+  }
+
+  private static boolean sharesSync(Sharing sharing) {
+    return sharing == Sharing.FENCED || sharing == Sharing.SAME_TRANSACTION;
+  }
+
+  /** Ends the oldest exchange in flight, which the server has answered in full. */
+  void answered(Exchange exchange, TransactionStatus newStatus) {
+    lock.lock();
+    try {
+      if (dead) {
+        return;
+      }
+      inFlight.poll();
+      if (exchange.sharesNextSync && exchange.error() != null) {
+        requeueSkipped(exchange.block == null && newStatus != TransactionStatus.IDLE);
+      }
+      Exchange recovery = exchange.recovery();
+      if (recovery != null) {
+        recovery.block = exchange.block;
+        ready.addBefore(ready.first(), recovery);
+      }
+      head = inFlight.exchanges.first();
+      status = newStatus;
+      exchange.overrun = stallDetector.answered(head != null);
+      if (exchange.block != null) {
+        exchange.block.answered(exchange, newStatus);
+      }
+      exchange.endQuietly(State.ANSWERED, doubt(exchange, newStatus));
+      cancelIfSafe();
+      if (head == null) {
+        scheduler.onAllAnswered();
+      }
+    } finally {
+      scheduler.unlockAndWake();
+    }
+    exchange.wakeCaller();
+    LockSupport.unpark(canceller);
+  }
+
+  /** A cancel ends the wait for a synchronous standby, and the server then reports success. */
+  private static @Nullable PgException doubt(Exchange exchange, TransactionStatus status) {
+    return exchange.commitInDoubt && exchange.error() == null && status == TransactionStatus.IDLE
+        ? new PgException(
+            "57014",
+            "a cancel reached the commit, which a synchronous standby may not have confirmed")
+        : null;
+  }
+
+  /** After an error the server skips to the Sync, so the rest of that group has not run. */
+  private void requeueSkipped(boolean failedInFence) {
+    fence.forget();
+    Exchange later = ready.first();
+    if (failedInFence) {
+      ready.addBefore(later, new EndTransaction(false));
+    }
+    for (boolean more = true; more; ) {
+      Exchange skipped = Objects.requireNonNull(inFlight.poll());
+      more = skipped.sharesNextSync;
+      skipped.markSkipped();
+      if (skipped.abandoned) {
+        skipped.end(State.DROPPED, null);
+      } else {
+        ready.addBefore(later, skipped);
+      }
+    }
+  }
+
+  /** Drops an exchange if it is unsent, and otherwise has it cancelled as soon as that is safe. */
+  void abandon(Exchange exchange) {
+    lock.lock();
+    try {
+      if (exchange.state() == State.SENT) {
+        noteGivenUp(exchange);
+        abandonAheadOfPipelinedCommit();
+        inFlight.abandon(exchange);
+        cancelIfSafe();
+      } else if (exchange.state() == State.QUEUED && exchange.list != null) {
+        exchange.list.remove(exchange);
+        withdraw(exchange);
+        room.signalAll();
+      }
+    } finally {
+      scheduler.unlockAndWake();
+    }
+  }
+
+  /**
+   * With a pipelined COMMIT in flight, all that is ahead of it is one transaction. Only a cancel
+   * can still stop the commit, so when one of its callers gives up, all count as abandoned.
+   */
+  private void abandonAheadOfPipelinedCommit() {
+    if (inFlight.exchanges.last() instanceof EndTransaction end && end.isPipelined()) {
+      for (Exchange sent = head; sent != null; sent = sent.next) {
+        inFlight.abandon(sent);
+      }
+    }
+  }
+
+  private static void withdraw(Exchange exchange) {
+    noteGivenUp(exchange);
+    exchange.end(State.DROPPED, null);
+  }
+
+  private static void noteGivenUp(Exchange exchange) {
+    if (exchange.block != null) {
+      exchange.block.callAbandoned = true;
+    }
+  }
+
+  private void cancelIfSafe() {
+    if (!cancelling && inFlight.areAllAbandoned()) {
+      cancelling = true;
+      startCancelling.run();
+    }
+  }
+
+  /** Notes that a CancelRequest is about to leave, which may hit any exchange in flight. */
+  void beforeCancelRequest() {
+    lock.lock();
+    try {
+      for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
+        if (exchange.hasEffect()) {
+          exchange.commitInDoubt = true;
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Lets writes resume. Nothing is in flight and no CancelRequest is on its way. */
+  void afterCancelRequests() {
+    lock.lock();
+    try {
+      canceller = null;
+      cancelling = false;
+    } finally {
+      scheduler.unlockAndWake();
+    }
+  }
+
+  /** Has the canceller wait for an exchange, beside the caller who may be waiting for it too. */
+  boolean awaitEnd(Exchange exchange, Deadline deadline) {
+    canceller = Thread.currentThread();
+    while (!exchange.hasEnded()
+        && !deadline.hasPassed()
+        && !Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(this, deadline.nanosLeft());
+    }
+    return exchange.hasEnded();
+  }
+
+  /** Refuses new and held exchanges, and lets the others finish. */
+  void drain(PgException reason) {
+    lock.lock();
+    try {
+      if (closeReason == null) {
+        closeReason = reason;
+        root.dropHeld(reason);
+        room.signalAll();
+      }
+    } finally {
+      scheduler.unlockAndWake();
+    }
+  }
+
+  /**
+   * Ends every exchange, and allocates nothing. Returns false if the connection was dead already.
+   *
+   * @param noneRan whether the server is known to have read nothing that is in flight
+   */
+  boolean fail(PgException cause, boolean noneRan) {
+    lock.lock();
+    try {
+      if (dead) {
+        return false;
+      }
+      drain(cause);
+      dead = true;
+      head = null;
+      for (Exchange exchange; (exchange = inFlight.poll()) != null; ) {
+        exchange.discardRows();
+        exchange.end(noneRan ? State.DROPPED : State.LOST, cause);
+      }
+      for (Exchange exchange; (exchange = ready.poll()) != null; ) {
+        exchange.end(State.DROPPED, cause);
+      }
+      return true;
+    } finally {
+      lock.unlock();
+      scheduler.wakeBoth();
+      LockSupport.unpark(canceller);
+    }
+  }
+}

@@ -1,0 +1,159 @@
+package io.pgwire.impl.engine;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.engine.Exchange.State;
+import io.pgwire.impl.protocol.Buffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A place to queue for a connection. All its users share the root lane. A {@link Claim} gets an
+ * inner lane, and until that is released, the outer lane holds its own exchanges back, in order.
+ * Lanes nest, as for a COPY within a transaction.
+ *
+ * <p>Any thread may submit. Lanes change only under the lock of the {@link ExchangeQueue}.
+ */
+public final class Lane {
+  private final ExchangeQueue queue;
+  private final @Nullable Lane outer;
+  private final @Nullable TransactionBlock block;
+  private final Claim claim;
+  private volatile @Nullable Thread lastUser;
+
+  // Changed only under the lock of the ExchangeQueue.
+  private final ExchangeList held = new ExchangeList();
+  private volatile @Nullable Lane inner;
+  private boolean released;
+
+  Lane(ExchangeQueue queue, @Nullable Lane outer, @Nullable TransactionBlock block, Claim claim) {
+    this.queue = queue;
+    this.outer = outer;
+    this.block = block;
+    this.claim = claim;
+  }
+
+  /**
+   * Queues an exchange, waiting for room if need be. If the deadline or an interrupt comes first,
+   * or the lane or the connection has ended, the exchange ends as dropped.
+   */
+  public void submit(Exchange exchange, Deadline deadline) {
+    queue.submit(this, exchange, deadline);
+  }
+
+  /** Queues a small exchange that cleans up, even if the queue is full. Never waits. */
+  public void push(Exchange exchange) {
+    queue.submit(this, exchange, null);
+  }
+
+  /**
+   * Returns a request for an inner lane, to be submitted here.
+   *
+   * @param newBlock the transaction that the inner lane opens, if any
+   */
+  public Request requestInner(Claim innerClaim, @Nullable TransactionBlock newBlock) {
+    return new Request(new Lane(queue, this, newBlock == null ? block : newBlock, innerClaim));
+  }
+
+  /** Gives the connection back to the outer lane, after what has been submitted here. */
+  public void release() {
+    push(new Release());
+  }
+
+  /** Releases this at once, unless it has an inner lane. Returns whether it did. */
+  public boolean releaseIfUnclaimed() {
+    return queue.releaseIfUnclaimed(this);
+  }
+
+  /** Returns the thread that last used the innermost lane within this one, if there is one. */
+  public @Nullable Thread holder() {
+    Thread holder = null;
+    for (Lane lane = inner; lane != null; lane = lane.inner) {
+      holder = lane.lastUser == null ? lane.claim.thread() : lane.lastUser;
+    }
+    return holder;
+  }
+
+  boolean isClaimed() {
+    return inner != null;
+  }
+
+  /** Notes that this thread uses this lane, and refuses if it would be waiting for itself. */
+  public void enter() {
+    Thread thread = Thread.currentThread();
+    for (Lane lane = inner; lane != null; lane = lane.inner) {
+      if (thread.equals(lane.claim.thread()) || thread.equals(lane.lastUser)) {
+        throw new PgException(
+            "55006",
+            "this thread has "
+                + lane.claim.purpose()
+                + " open on the connection, so this call would wait for it forever; finish that"
+                + " first, or make the call through the Transaction or on another connection");
+      }
+    }
+    if (outer != null) {
+      lastUser = thread;
+    }
+  }
+
+  /** Returns the list that a new exchange would join. */
+  ExchangeList target(ExchangeList ready) {
+    return inner == null ? ready : held;
+  }
+
+  void route(Exchange exchange, ExchangeList ready) {
+    if (released) {
+      exchange.end(State.DROPPED, new PgException("25000", claim.purpose() + " has already ended"));
+    } else if (inner != null) {
+      held.add(exchange);
+    } else if (exchange instanceof Request request) {
+      inner = request.lane;
+      request.end(State.ANSWERED, null);
+    } else if (exchange instanceof Release && outer != null) {
+      released = true;
+      routeHeld(ready);
+      outer.inner = null;
+      outer.routeHeld(ready);
+    } else {
+      exchange.block = block;
+      exchange.onRootLane = outer == null;
+      ready.add(exchange);
+    }
+  }
+
+  void dropHeld(PgException cause) {
+    for (Exchange exchange = held.poll(); exchange != null; exchange = held.poll()) {
+      exchange.end(State.DROPPED, cause);
+    }
+    Lane nested = inner;
+    inner = null;
+    if (nested != null) {
+      nested.dropHeld(cause);
+    }
+  }
+
+  private void routeHeld(ExchangeList ready) {
+    for (Exchange exchange; inner == null && (exchange = held.poll()) != null; ) {
+      route(exchange, ready);
+    }
+  }
+
+  /** An exchange that only keeps a place in a lane, and is never written. */
+  abstract static class Marker extends Exchange {
+    @Override
+    protected final void write(Buffer out) {}
+  }
+
+  /** A request for an inner lane. It is answered when it is granted. */
+  public static final class Request extends Marker {
+    private final Lane lane;
+
+    private Request(Lane lane) {
+      this.lane = lane;
+    }
+
+    public Lane lane() {
+      return lane;
+    }
+  }
+
+  private static final class Release extends Marker {}
+}

@@ -1,0 +1,84 @@
+package io.pgwire.impl.engine;
+
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Decides what counts as slow, for the engine and for the pool. It times the answers of one
+ * connection against its shortest round trip, so that a distant server is not taken for a slow one.
+ *
+ * <p>The {@link ExchangeQueue} updates it under its lock, and any thread may ask it.
+ */
+public final class StallDetector {
+  /** The SQLSTATE with which a pooled call comes back unsent from a connection that has stalled. */
+  public static final String STALLED = "08S01";
+
+  /** What a quick statement may take, beyond the round trip. */
+  private static final long QUICK = TimeUnit.MILLISECONDS.toNanos(2);
+
+  /** What a write may take on top of that, for its commit to reach the disk. */
+  private static final long COMMIT = TimeUnit.MILLISECONDS.toNanos(10);
+
+  /** After this long with no answer, the pool sends no more calls here. */
+  private static final long LATE = TimeUnit.MILLISECONDS.toNanos(10);
+
+  /** After this long, the calls that have not been written go back to the pool. */
+  private static final long STALL = TimeUnit.MILLISECONDS.toNanos(25);
+
+  /** Caps the round trip's estimate, which one slow statement would otherwise set. */
+  private static final long LONGEST_ROUND_TRIP = TimeUnit.MILLISECONDS.toNanos(150);
+
+  private volatile boolean busy;
+  private volatile long lastProgress;
+  private long since;
+  private volatile long roundTrip = LONGEST_ROUND_TRIP;
+  private long exchanges;
+
+  StallDetector() {}
+
+  /** Returns what is left of a write's {@link Exchange#overrun} once its commit is allowed for. */
+  public static long beyondCommit(long overrun) {
+    return Math.max(0, overrun - COMMIT);
+  }
+
+  /** Whether anything is in flight. */
+  boolean isBusy() {
+    return busy;
+  }
+
+  /** Whether the answer is so late that nothing more should queue for this connection. */
+  boolean isLate(long now) {
+    return busy && now - lastProgress > LATE + 2 * roundTrip;
+  }
+
+  boolean isStalled(long now) {
+    return busy && now - lastProgress > STALL + 2 * roundTrip;
+  }
+
+  /** An exchange is being sent. */
+  void sent() {
+    if (!busy) {
+      since = System.nanoTime();
+      lastProgress = since;
+      exchanges = 0;
+      busy = true;
+    }
+    exchanges++;
+  }
+
+  /**
+   * Notes that the oldest exchange has been answered, and returns its {@link Exchange#overrun}. The
+   * answers of a flight come together, so its time is divided among its exchanges.
+   */
+  long answered(boolean moreInFlight) {
+    long now = System.nanoTime();
+    long took = now - since;
+    if (moreInFlight) {
+      lastProgress = now;
+    }
+    if (took < roundTrip) {
+      roundTrip = took;
+    }
+    busy = moreInFlight;
+    return Math.max(0, (took - 2 * roundTrip) / exchanges - QUICK);
+  }
+}

@@ -1,0 +1,124 @@
+package io.pgwire.impl.exchange;
+
+import io.pgwire.impl.engine.ServerStatement;
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.BackendMessage.BindComplete;
+import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
+import io.pgwire.impl.protocol.BackendMessage.DataRow;
+import io.pgwire.impl.protocol.BackendMessage.EmptyQueryResponse;
+import io.pgwire.impl.protocol.BackendMessage.NoData;
+import io.pgwire.impl.protocol.BackendMessage.ParameterDescription;
+import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
+import io.pgwire.impl.protocol.BackendMessage.RowDescription;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Field;
+import io.pgwire.impl.protocol.Frontend;
+import io.pgwire.impl.protocol.ProtocolException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A statement with its encoded arguments and, once it has run, its reply. An {@link Execute} runs a
+ * chain of them.
+ */
+public class BoundStatement extends StatementReply {
+  private final ServerStatement statement;
+  private final Buffer arguments;
+  private List<ServerStatement> checks = List.of();
+  private boolean bound;
+
+  /** Whether this run's Parse leaves the statement on the server. */
+  private boolean givesName;
+
+  @Nullable BoundStatement next;
+
+  /**
+   * Creates a statement.
+   *
+   * @param arguments the part of Bind that follows the names
+   * @param columns the columns expected, in the formats asked for
+   */
+  public BoundStatement(
+      ServerStatement statement, Buffer arguments, List<Field> columns, int rowsToKeep) {
+    super(columns, rowsToKeep);
+    this.statement = statement;
+    this.arguments = arguments;
+  }
+
+  /** Makes {@code following} run after this, and returns it. */
+  public BoundStatement then(BoundStatement following) {
+    next = following;
+    return following;
+  }
+
+  /**
+   * Has the server check other statements first, so that it refuses a stale one before any runs.
+   */
+  public void checkFirst(List<ServerStatement> statements) {
+    checks = statements;
+  }
+
+  /** Whether rows are ready for its caller to decode while it waits. */
+  boolean hasWork() {
+    return false;
+  }
+
+  /** Decodes some of those rows, on the caller's thread. */
+  void work() {}
+
+  /** Reuses the buffer of the arguments for the first row, as they have been written by then. */
+  @Override
+  byte[] newChunk(int size) {
+    return rows() == 1 && size <= arguments.array().length && arguments.size() < 256
+        ? arguments.array()
+        : super.newChunk(size);
+  }
+
+  boolean isBound() {
+    return bound;
+  }
+
+  int weight() {
+    return arguments.size();
+  }
+
+  void writeBind(Buffer out, byte[] portal) {
+    for (int i = 0; i < checks.size(); i++) {
+      if (checks.get(i).isNamed()) {
+        Frontend.describeStatement(out, checks.get(i).name());
+      }
+    }
+    byte[] name = statement.nameForRun();
+    statement.parseIfUnnamed(out, name);
+    Frontend.bind(out, portal, name, arguments.array(), 0, arguments.size());
+    if (!statement.isNamed()) {
+      givesName = name.length > 0;
+      Frontend.describePortal(out, portal); // a new parse may have found other columns
+    }
+  }
+
+  /** Takes a message of the reply, and returns whether it was the last. */
+  boolean accept(BackendMessage message) {
+    switch (message) {
+      case DataRow row -> add(row);
+      case BindComplete ignored -> bound = true;
+      case CommandComplete complete -> completion = complete;
+      case EmptyQueryResponse ignored -> completion = EMPTY_QUERY;
+      case ParseComplete ignored -> {}
+      case ParameterDescription ignored when !bound -> {}
+      case RowDescription ignored when !bound -> {}
+      case NoData ignored when !bound -> {}
+      case RowDescription described when rows() == 0 -> described(described.columns());
+      case NoData ignored when rows() == 0 -> described(List.of());
+      default -> throw ProtocolException.unexpected(message, "in answer to a statement");
+    }
+    return completion != null;
+  }
+
+  private void described(List<Field> found) {
+    columns = found;
+    if (givesName) {
+      statement.parsedWith(found);
+    }
+  }
+}

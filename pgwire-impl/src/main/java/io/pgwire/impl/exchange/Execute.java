@@ -1,0 +1,136 @@
+package io.pgwire.impl.exchange;
+
+import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+
+import io.pgwire.ServerMessage;
+import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.ExtendedExchange;
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.protocol.Frontend;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Binds and runs a chain of statements under one Sync, which makes them atomic. */
+public final class Execute extends ExtendedExchange {
+  private final int weight;
+  private final BoundStatement first;
+  private final BoundStatement last;
+  private @Nullable BoundStatement current;
+  private int completed;
+  private int fenceCommands;
+  private Supplier<@Nullable Exchange> recovery = () -> null;
+
+  public Execute(BoundStatement first) {
+    BoundStatement bound = first;
+    long total = bound.weight();
+    while (bound.next != null) {
+      bound = bound.next;
+      total += bound.weight();
+    }
+    this.first = first;
+    this.last = bound;
+    Buffer.requireFits(total);
+    this.weight = (int) total;
+    this.current = first;
+  }
+
+  /**
+   * Has {@code undo} run straight after this if one statement fails in one way. Call before
+   * submitting.
+   */
+  public void recoverFrom(int step, String sqlState, Exchange undo) {
+    holdBackOthers();
+    recovery =
+        () -> {
+          ServerMessage error = error();
+          return error != null && completed == step && error.sqlState().equals(sqlState)
+              ? undo
+              : null;
+        };
+  }
+
+  @Override
+  protected @Nullable Exchange recovery() {
+    return recovery.get();
+  }
+
+  /** Whether the statement ran, but was undone since the server had lost the fence's statements. */
+  public boolean lostItsFence() {
+    ServerMessage error = error();
+    return isFenced() && current == null && error != null && error.sqlState().equals("26000");
+  }
+
+  @Override
+  public void discardRows() {
+    for (BoundStatement bound = first; bound != null; bound = bound.next) {
+      bound.discard();
+    }
+  }
+
+  @Override
+  protected boolean isComplete() {
+    return current == null && (!isFenced() || fenceCommands == 2);
+  }
+
+  @Override
+  protected boolean canShareSync() {
+    return true;
+  }
+
+  /** An error after the last statement comes from the commit, and belongs to no entry. */
+  @Override
+  public long failedEntry() {
+    return current == null || isBeginning() ? -1 : completed;
+  }
+
+  @Override
+  public boolean failedToBind() {
+    return current != null && !isBeginning() && !current.isBound();
+  }
+
+  @Override
+  protected int weight() {
+    return weight;
+  }
+
+  @Override
+  protected void writeBody(Buffer out) {
+    for (BoundStatement bound = current; bound != null; bound = bound.next) {
+      bound.writeBind(out, UNNAMED);
+      Frontend.execute(out, UNNAMED, 0);
+    }
+    writeEnd(out);
+  }
+
+  @Override
+  protected void acceptBody(BackendMessage message) {
+    if (current == null && !isFenced()) {
+      throw unexpected(message);
+    } else if (current == null) {
+      fenceCommands += endsCommand(message) ? 1 : 0;
+    } else if (current.accept(message)) {
+      current = current.next;
+      completed++;
+    }
+  }
+
+  @Override
+  protected void onInputDrained() {
+    if (last.hasWork()) {
+      wakeCaller();
+    }
+  }
+
+  @Override
+  protected boolean whileWaiting() {
+    last.work();
+    return last.hasWork();
+  }
+
+  @Override
+  protected void onReadyForQuery(TransactionStatus status) {
+    requireComplete(isComplete());
+  }
+}

@@ -1,0 +1,72 @@
+package io.pgwire.impl.exchange;
+
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.ExtendedExchange;
+import io.pgwire.impl.protocol.Buffer;
+import java.util.function.Consumer;
+
+/**
+ * An exchange that is sent piece by piece, on a claimed connection. Submit it, then any number of
+ * pieces, and always a {@link #finish} or an {@link #abort}, which carries the one Sync.
+ */
+public abstract class Upload extends ExtendedExchange {
+  long affected;
+
+  Upload() {}
+
+  abstract void writeFinish(Buffer out);
+
+  /** Provokes an error, so that the server undoes what it has been sent. */
+  abstract void writeAbort(Buffer out);
+
+  /** Returns a further part of this exchange. One with a weight promises that more will follow. */
+  final Exchange part(int weight, Consumer<Buffer> content) {
+    return new Piece(weight, content);
+  }
+
+  public Exchange finish() {
+    return new Piece(0, this::writeFinish);
+  }
+
+  public final Exchange abort() {
+    return new Piece(0, this::writeAbort);
+  }
+
+  /** Returns the number of rows that the server reported. */
+  public final long affected() {
+    return affected;
+  }
+
+  /** Has no answer of its own, and is left out if the upload was never sent. */
+  private final class Piece extends Exchange {
+    private final int weight;
+    private final Consumer<Buffer> content;
+
+    Piece(int weight, Consumer<Buffer> content) {
+      this.weight = weight;
+      this.content = content;
+    }
+
+    @Override
+    protected boolean continues() {
+      return weight > 0;
+    }
+
+    @Override
+    protected boolean expectsAnswer() {
+      return false;
+    }
+
+    @Override
+    protected int weight() {
+      return weight;
+    }
+
+    @Override
+    protected void write(Buffer out) {
+      if (Upload.this.isWritten()) {
+        content.accept(out);
+      }
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package io.pgwire.impl.pool;
+
+import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
+
+import io.pgwire.PgConfig;
+import io.pgwire.PgConnection;
+import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
+import io.pgwire.config.ResolvedOptions;
+import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.client.ConnectionHandle;
+import io.pgwire.impl.connection.ClientSettings;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.PhysicalConnection;
+import io.pgwire.impl.engine.Claim;
+import io.pgwire.impl.engine.EngineListener;
+import io.pgwire.impl.engine.Pipelining;
+import io.pgwire.impl.observe.ListenerRegistry;
+import io.pgwire.impl.query.QueryExecution;
+import io.pgwire.impl.startup.Backend;
+import io.pgwire.impl.startup.Connector;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/**
+ * Opens and sets up the connections of one pool. Any number of threads may use it at once.
+ *
+ * @param listeners the user's listeners for notices and parameter changes
+ * @param onRoleChange told the address of a server that is no longer the kind that the pool wants
+ */
+record ConnectionFactory(
+    PgConfig config,
+    Connector connector,
+    PoolSettings limits,
+    ClientSettings settings,
+    SchemaCache schema,
+    ListenerRegistry listeners,
+    Consumer<String> onRoleChange) {
+  Backend connect() {
+    return settings.connect(connector);
+  }
+
+  /** Returns a connection that has not been started. */
+  PhysicalConnection wrap(Backend backend, EngineListener owner) {
+    return new PhysicalConnection(backend, settings, schema, Pipelining.IN_FLIGHTS, owner);
+  }
+
+  FailoverDetector failoverDetector(Map<String, String> parameters) {
+    String target = ResolvedOptions.of(config).get(TARGET_SESSION_ATTRS);
+    return new FailoverDetector(connector, limits.sharedReads() ? "read-only" : target, parameters);
+  }
+
+  /** Runs the user's on-connect hook on a session that is new or has been reset. */
+  void setUp(ConnectionAccess access) {
+    Consumer<PgConnection> hook = config.onConnect().orElse(null);
+    if (hook != null) {
+      ConnectionAccess lent = access.lend(Claim.of("a borrowed connection"), access.deadline());
+      try (PgConnection handle = ConnectionHandle.lend(lent, () -> {})) {
+        hook.accept(handle);
+      }
+    }
+    if (!access.connection().isOpen()) {
+      throw new PgNotSentException(
+          "08006",
+          "the connection ended during its set-up; an on-connect hook must not leave a transaction"
+              + " or a stream open",
+          null);
+    }
+    if (limits.sharedReads()) {
+      requireReadOnly(access);
+    }
+    access.connection().markClean();
+  }
+
+  /** Reads may share a transaction only if the server refuses every write. */
+  private static void requireReadOnly(ConnectionAccess access) {
+    String setting = "select pg_catalog.current_setting($1)::bool";
+    if (!QueryExecution.select(access, setting, "default_transaction_read_only", access.deadline())
+        .getFirst()
+        .getBoolean(0)) {
+      throw new PgException(
+          "25006",
+          "pool_shared_reads needs read-only sessions, but default_transaction_read_only was turned off");
+    }
+  }
+}

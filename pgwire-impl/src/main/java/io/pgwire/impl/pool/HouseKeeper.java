@@ -1,0 +1,117 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.impl.engine.Claim;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.observe.Log;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Background task of a pool: retires old and idle connections, pings idle ones, reports long
+ * claims, and has the {@link Router} retry waiting callers. It has one thread, which alone uses its
+ * fields.
+ */
+final class HouseKeeper implements Runnable {
+  private static final Duration WHILE_CALLERS_WAIT = Duration.ofMillis(5);
+  private static final Duration LONGEST_REST = Duration.ofSeconds(1);
+
+  private final Router router;
+  private final PoolSettings limits;
+  private volatile boolean resting;
+  private long lastReminder = System.nanoTime();
+
+  HouseKeeper(Router router, PoolSettings limits) {
+    this.router = router;
+    this.limits = limits;
+  }
+
+  /** Whether its thread must be unparked for it to notice a change soon. */
+  boolean isResting() {
+    return resting;
+  }
+
+  /** Runs until its thread is interrupted. */
+  @Override
+  public void run() {
+    long rest = LONGEST_REST.toNanos();
+    for (Duration limit :
+        List.of(
+            limits.idleTime(),
+            limits.lifetime(),
+            limits.healthCheckPeriod(),
+            limits.leakThreshold())) {
+      rest = limit.isZero() ? rest : Math.min(rest, limit.toNanos() / 10);
+    }
+    while (!Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(this, WHILE_CALLERS_WAIT.toNanos());
+      resting = true;
+      if (router.waiting() == 0) {
+        LockSupport.parkNanos(this, rest);
+      }
+      resting = false;
+      try {
+        inspect();
+        remindWaiters();
+        router.dispatch();
+      } catch (OutOfMemoryError full) {
+        // The call that filled the heap will fail and free it, and the pool must go on.
+      }
+    }
+  }
+
+  private void remindWaiters() {
+    long now = System.nanoTime();
+    if (now - lastReminder > WaitQueue.TIMER_HORIZON / 4) {
+      lastReminder = now;
+      router.remindWaiters();
+    }
+  }
+
+  private void inspect() {
+    long now = System.nanoTime();
+    long staying = router.entries.all().stream().filter(m -> !m.state.isRetired()).count();
+    for (PoolEntry entry : router.entries.all().reversed()) {
+      reportIfHeldTooLong(entry, now);
+      if (entry.state.isRetired()) {
+        continue;
+      }
+      boolean idle = entry.state.load() == 0 && entry.connection.isQuiet();
+      long unused = now - entry.lastUsed;
+      if (entry.endOfLife.hasPassed()
+          || (idle && staying > limits.min() && exceeds(unused, limits.idleTime()))) {
+        entry.state.retire();
+        staying--;
+      } else if (idle
+          && exceeds(Math.min(unused, now - entry.lastChecked), limits.healthCheckPeriod())
+          && entry.state.tryClaim()) {
+        entry.claim = Claim.ofPool("a health check");
+        entry.connection.settings().threads().start("pool-check", () -> check(entry));
+      }
+    }
+  }
+
+  /** The answer also brings any ParameterStatus that a reload or a promotion has left pending. */
+  private void check(PoolEntry entry) {
+    entry.connection.ping(Deadline.after(limits.healthCheckTimeout()));
+    entry.lastChecked = System.nanoTime();
+    entry.free();
+  }
+
+  private void reportIfHeldTooLong(PoolEntry entry, long now) {
+    Claim claim = entry.claim;
+    if (claim.origin() != null
+        && !claim.equals(entry.reportedClaim)
+        && exceeds(now - claim.since(), limits.leakThreshold())) {
+      entry.reportedClaim = claim;
+      Log.warn(
+          "%s has held a connection for longer than pool_leak_threshold; %s"
+              .formatted(claim.purpose(), entry.connection.describeLastSql()),
+          claim.origin());
+    }
+  }
+
+  private static boolean exceeds(long nanos, Duration limit) {
+    return limit.isPositive() && nanos > limit.toNanos();
+  }
+}

@@ -1,0 +1,113 @@
+package io.pgwire.impl.pool;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.pool.PoolSettings.PoolPipelining;
+import io.pgwire.impl.query.Execution;
+import io.pgwire.impl.query.QueryExecution;
+import io.pgwire.impl.sql.Sql;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether a pooled call may share a connection. It keeps the {@link StatementTrust} of each
+ * statement that the pool has run, in bounded memory. Any thread may use it, and it takes no lock.
+ */
+final class SharingPolicy {
+  private static final int MAX_COUNT = 2048;
+  private static final int MAX_LENGTH = 16 * 1024;
+  private static final String FIND_VOLATILE =
+      "select from pg_catalog.pg_proc where proname = any($1::text[]::name[]) and provolatile = 'v' limit 1";
+
+  private final PoolPipelining pipelining;
+  private final boolean sharedReads;
+  private final SchemaCache schema;
+  private final Map<String, StatementTrust> bySql = new ConcurrentHashMap<>();
+
+  SharingPolicy(PoolPipelining pipelining, boolean sharedReads, SchemaCache schema) {
+    this.pipelining = pipelining;
+    this.sharedReads = sharedReads;
+    this.schema = schema;
+  }
+
+  /** Takes {@link Execution#text}. Returns null for a pipeline and for a statement that is new. */
+  @Nullable StatementTrust trustOf(@Nullable String text) {
+    return text == null ? null : bySql.get(text);
+  }
+
+  /** A write with a timeout needs an idle connection, or it could start after its deadline. */
+  Router.Need need(@Nullable StatementTrust trust, Deadline deadline) {
+    if (trust == null) {
+      return Router.Need.CLAIM;
+    } else if (trust.isTrustedRead()) {
+      return Router.Need.TRUSTED_READ;
+    }
+    return pipelining == PoolPipelining.ALL && !trust.isSlowOrUtility() && !deadline.isSet()
+        ? Router.Need.IDLE_OR_SHARED
+        : Router.Need.CLAIM;
+  }
+
+  /** Returns how a call that got a shared connection is kept apart from its neighbours. */
+  Exchange.Sharing sharing(Router.Need need, Deadline deadline) {
+    if (need != Router.Need.TRUSTED_READ) {
+      return Exchange.Sharing.OWN_SYNC;
+    }
+    return sharedReads && !deadline.isSet()
+        ? Exchange.Sharing.SAME_TRANSACTION
+        : Exchange.Sharing.FENCED;
+  }
+
+  /**
+   * Adds a run to its statement's trust.
+   *
+   * @param access where the catalog may be asked about the statement's functions; null if it failed
+   */
+  void recordRun(
+      Execution execution, @Nullable StatementTrust known, @Nullable ConnectionAccess access) {
+    Sql sql =
+        execution.text() == null || pipelining == PoolPipelining.OFF ? null : execution.sentSql();
+    if (sql == null || (pipelining == PoolPipelining.READS && !sql.onlyReads())) {
+      return;
+    }
+    StatementTrust trust = known == null ? start(sql) : known;
+    trust.add(execution.overrun());
+    if (access != null && trust.needsFunctionCheck()) {
+      try {
+        trust.checkFunctions(
+            names -> !sharedReads && hasVolatileFunction(access, names, execution.deadline));
+      } catch (PgException unanswered) {
+        // The call itself has succeeded.
+      }
+    }
+  }
+
+  private StatementTrust start(Sql sql) {
+    if (bySql.size() >= MAX_COUNT) {
+      bySql.values().removeIf(trust -> !trust.isTrustedRead());
+      if (bySql.size() >= MAX_COUNT / 2) {
+        bySql.clear();
+      }
+    }
+    StatementTrust started = new StatementTrust(sql, schema);
+    if (sql.text().length() <= MAX_LENGTH) {
+      bySql.putIfAbsent(sql.text(), started);
+    }
+    return started;
+  }
+
+  /** Whether any function of these names may write or lock, or the catalog will not say. */
+  private static boolean hasVolatileFunction(
+      ConnectionAccess access, Set<String> names, Deadline deadline) {
+    try {
+      return !QueryExecution.select(access, FIND_VOLATILE, names, deadline).isEmpty();
+    } catch (PgServerException refused) {
+      return true;
+    }
+  }
+}

@@ -1,0 +1,93 @@
+package io.pgwire.impl.query;
+
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.PgCodec;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.RecordSnapshot;
+import java.lang.reflect.Array;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a query's arguments over from its caller. */
+public final class Arguments {
+
+  /** Deeper values are left as they are, for the encoder to refuse. */
+  private static final int MAX_DEPTH = 16;
+
+  private final List<PgCodec<?>> codecs;
+
+  public Arguments(List<PgCodec<?>> codecs) {
+    this.codecs = codecs;
+  }
+
+  /** Undoes Java's habit of spreading a lone null or a lone typed array over the varargs. */
+  public static @Nullable Object[] of(@Nullable Object @Nullable [] varargs) {
+    if (varargs == null || varargs.getClass() != Object[].class) {
+      return new @Nullable Object[] {varargs};
+    }
+    return varargs.length == 0 ? Sql.NO_ARGUMENTS : varargs.clone();
+  }
+
+  /**
+   * Copies arrays and collections, which a caller may reuse before they are encoded. What a codec
+   * may take is left alone, since a copy has other classes in it.
+   */
+  public @Nullable Object[] freeze(@Nullable Object[] arguments) {
+    @Nullable Object[] frozen = new Object[arguments.length];
+    for (int i = 0; i < frozen.length; i++) {
+      frozen[i] = freeze(arguments[i], 0);
+    }
+    return frozen;
+  }
+
+  private @Nullable Object freeze(@Nullable Object value, int depth) {
+    if (value == null || depth > MAX_DEPTH) {
+      return value;
+    }
+    for (PgCodec<?> codec : codecs) {
+      if (codec.javaType().isInstance(value)) {
+        return value;
+      }
+    }
+    return switch (value) {
+      case Collection<?> collection -> {
+        List<@Nullable Object> copy = new ArrayList<>(collection.size());
+        collection.forEach(element -> copy.add(freeze(element, depth + 1)));
+        yield copy;
+      }
+      case Map<?, ?> map -> {
+        Map<@Nullable Object, @Nullable Object> copy = LinkedHashMap.newLinkedHashMap(map.size());
+        map.forEach((key, element) -> copy.put(key, freeze(element, depth + 1)));
+        yield copy;
+      }
+      case Record record ->
+          RecordSnapshot.of(record, part -> requireNonNull(freeze(part, depth + 1)));
+      default -> value.getClass().isArray() ? freezeArray(value, depth) : value;
+    };
+  }
+
+  private Object freezeArray(Object array, int depth) {
+    Class<?> element = array.getClass().getComponentType();
+    int length = Array.getLength(array);
+    Object copy = Array.newInstance(element, length);
+    System.arraycopy(array, 0, copy, 0, length);
+    if (!(copy instanceof Object[] typed)) {
+      return copy;
+    }
+    @Nullable Object[] elements = typed;
+    for (int i = 0; i < length; i++) {
+      Object frozen = freeze(elements[i], depth + 1);
+      if (frozen != null && !elements.getClass().getComponentType().isInstance(frozen)) {
+        elements = Arrays.copyOf(elements, length, Object[].class);
+      }
+      elements[i] = frozen;
+    }
+    return elements;
+  }
+}

@@ -1,0 +1,117 @@
+package io.pgwire.impl.query;
+
+import io.pgwire.PgException;
+import io.pgwire.PgObserver.Span;
+import io.pgwire.Result;
+import io.pgwire.impl.observe.Observers;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadFactory;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A query with a future. It gets a virtual thread, which waits as a blocking caller would, decodes
+ * the rows and runs the continuations. Cancelling the future interrupts that thread.
+ */
+public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Object> {
+  private static final ThreadFactory THREADS = Thread.ofVirtual().name("pgwire-async").factory();
+
+  final QueryExecution<T> execution;
+  private final Function<Result<T>, R> finish;
+  private final Span span;
+  private final boolean ofTransaction;
+  private final Throwable origin = new Throwable();
+  private final Future future = new Future();
+  private volatile @Nullable Thread worker;
+  private volatile Runnable onCancel = () -> {};
+
+  public AsyncCall(
+      QueryExecution<T> execution,
+      Function<Result<T>, R> finish,
+      Span span,
+      boolean ofTransaction) {
+    this.ofTransaction = ofTransaction;
+    this.execution = execution;
+    this.finish = finish;
+    this.span = span;
+  }
+
+  void onCancel(Runnable action) {
+    onCancel = action;
+  }
+
+  public CompletableFuture<R> future() {
+    return future;
+  }
+
+  /** Runs the query as a blocking call of a new thread, where no order is promised. */
+  public void startUnordered(AsyncLimit limit, Consumer<Execution> runner) {
+    try {
+      execution.freezeArguments();
+      limit.acquire(execution.deadline);
+    } catch (RuntimeException | Error refused) {
+      fail(refused);
+      return;
+    }
+    finishWith(
+        () -> {
+          try {
+            runner.accept(execution);
+          } finally {
+            limit.release();
+          }
+        });
+  }
+
+  /** Completes the future on a new thread, after {@code work} has run the query. */
+  void finishWith(Runnable work) {
+    Thread thread = THREADS.newThread(() -> complete(work));
+    worker = thread;
+    thread.start();
+  }
+
+  public void fail(Throwable failure) {
+    span.end(Observers.NO_ROWS, failure);
+    future.completeExceptionally(failure);
+  }
+
+  private void complete(Runnable work) {
+    try {
+      future.complete(observed(work));
+    } catch (Throwable failure) {
+      if (failure instanceof PgException) {
+        failure.setStackTrace(origin.getStackTrace());
+      }
+      future.completeExceptionally(failure);
+    }
+  }
+
+  private R observed(Runnable work) {
+    return Observers.within(
+        span,
+        () -> {
+          work.run();
+          return finish.apply(execution.result());
+        },
+        value -> execution.result().count());
+  }
+
+  public final class Future extends CompletableFuture<R> {
+    public boolean isOfTransaction() {
+      return ofTransaction;
+    }
+
+    @Override
+    public boolean cancel(boolean mayInterruptIfRunning) {
+      boolean wasDone = isDone();
+      boolean cancelled = super.cancel(mayInterruptIfRunning);
+      Thread thread = worker;
+      if (cancelled && !wasDone && thread != null) {
+        onCancel.run();
+        thread.interrupt();
+      }
+      return cancelled;
+    }
+  }
+}

@@ -1,0 +1,203 @@
+package io.pgwire.impl.query;
+
+import io.pgwire.PgException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.Failures;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.exchange.BoundStatement;
+import io.pgwire.impl.exchange.Execute;
+import io.pgwire.impl.row.RowLayout;
+import io.pgwire.impl.sql.Sql;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of a query or a pipeline: it binds the statements, sends them as one {@link Execute},
+ * waits, and turns an error into an exception. {@link StaleRetry} repeats that if a description was
+ * stale.
+ *
+ * <p>One thread uses it at a time. For an async call, the caller's thread may send it before a
+ * thread of its own waits for it.
+ */
+public abstract class Execution {
+  public final Deadline deadline;
+
+  /** The thread that made the call, which for an async call is not the one that runs it. */
+  public final Thread caller = Thread.currentThread();
+
+  private Exchange.Sharing sharing = Exchange.Sharing.NONE;
+  private @Nullable Execute exchange;
+
+  private @Nullable CompositeCheck check;
+
+  /**
+   * The layouts of the few replies whose columns or types differ from their statement's
+   * description.
+   */
+  private @Nullable Map<BoundStatement, RowLayout> layouts;
+
+  Execution(Deadline deadline) {
+    this.deadline = deadline;
+  }
+
+  /** Returns the number of entries: 1 for a query, and one for each query of a pipeline. */
+  abstract int size();
+
+  abstract @Nullable Object[] arguments(int entry);
+
+  /** Returns the statement of an entry, in the latest attempt. */
+  abstract DescribedStatement statement(int entry);
+
+  /** Returns an entry's arguments and reply, in the latest attempt. */
+  abstract BoundStatement bound(int entry);
+
+  /** Whether any statement of the latest attempt came from the cache. */
+  abstract boolean usedCache();
+
+  /** Returns the number that an error gives to an entry, or -1 for none. */
+  abstract int entryNumber(int entry);
+
+  /**
+   * Returns the SQL of a single query, or null for a pipeline, which never shares a pooled
+   * connection.
+   */
+  public abstract @Nullable String text();
+
+  /** Returns the first statement's SQL, if the call has been sent. */
+  public final @Nullable Sql sentSql() {
+    return exchange == null || exchange.state() == Exchange.State.DROPPED ? null : statement(0).sql;
+  }
+
+  /** Returns {@link Exchange#overrun}; the greatest long if the server is still working on it. */
+  public final long overrun() {
+    return exchange != null && exchange.hasEnded() ? exchange.overrun() : Long.MAX_VALUE;
+  }
+
+  /** Says how the next run may share its flight with strangers. */
+  public final void share(Exchange.Sharing how) {
+    sharing = how;
+  }
+
+  /** Sends the statements and waits for their answer, and throws if the call failed. */
+  public final void run(ConnectionAccess access) {
+    StaleRetry.run(
+        useCache -> {
+          attempt(access, useCache);
+          return this;
+        });
+  }
+
+  /** Makes one attempt of {@link #run}. */
+  abstract void attempt(ConnectionAccess access, boolean useCache);
+
+  /**
+   * Returns what to throw for arguments or a mapping that do not fit, as they may after a
+   * migration.
+   */
+  final RuntimeException misfit(PgException failure) {
+    return usedCache() ? StaleRetry.again(failure) : failure;
+  }
+
+  /**
+   * Queues a chain of bound statements.
+   *
+   * @param unchecked whether their composites have not been checked yet
+   */
+  final void send(ConnectionAccess access, BoundStatement first, boolean unchecked) {
+    boolean mayWrite = false;
+    Set<DescribedStatement> withComposites = null;
+    for (int entry = 0; entry < size(); entry++) {
+      if (unchecked && statement(entry).needsCheck()) {
+        withComposites = withComposites == null ? new HashSet<>() : withComposites;
+        withComposites.add(statement(entry));
+      }
+      mayWrite |= statement(entry).sql.mayWrite();
+    }
+    check =
+        withComposites == null ? null : new CompositeCheck(access, withComposites, first, deadline);
+    exchange = check == null ? new Execute(first) : check.newExchange();
+    exchange.limit(deadline, mayWrite);
+    exchange.share(sharing);
+    access.submit(exchange, deadline);
+    for (int entry = 0; entry < size(); entry++) {
+      access.changes().onQueued(statement(entry).sql, arguments(entry));
+    }
+  }
+
+  /**
+   * Waits for the answer, and throws if the call failed or needs another attempt.
+   *
+   * @param mayResend asked only when the call is otherwise fit to be sent again
+   */
+  final void await(ConnectionAccess access, BooleanSupplier mayResend) {
+    Execute sent = Objects.requireNonNull(exchange);
+    boolean succeeded = access.await(sent, deadline);
+    for (int entry = 0; entry < size(); entry++) {
+      access.changes().onFinished(statement(entry).sql, arguments(entry), succeeded);
+    }
+    if (!succeeded) {
+      throw failure(access, sent, mayResend);
+    }
+    for (int entry = 0; entry < size(); entry++) {
+      lookUpTypes(access, statement(entry), bound(entry));
+    }
+  }
+
+  private RuntimeException failure(
+      ConnectionAccess access, Execute sent, BooleanSupplier mayResend) {
+    ServerMessage error = sent.hasEnded() ? sent.error() : null;
+    if (error == null || sent.failedEntry() < 0) {
+      PgException failure = Failures.of(sent, size() == 1 ? statement(0).sql : null, -1, deadline);
+      return error != null && sent.lostItsFence() ? StaleRetry.again(failure) : failure;
+    }
+    int entry = (int) sent.failedEntry() - (check == null ? 0 : check.statementCount());
+    if (check != null && entry < 0) {
+      PgException failure = Failures.of(sent, statement(0).sql, -1, deadline);
+      return check.allowsResending(access, error) ? StaleRetry.again(failure) : failure;
+    }
+    DescribedStatement failed = statement(entry);
+    PgException failure = Failures.of(sent, failed.sql, entryNumber(entry), deadline);
+    boolean stale =
+        sent.failedToBind()
+            && sent.failure() == null
+            && StaleRetry.forget(access.connection(), failed, usedCache(), error);
+    return stale
+            && !access.isInTransaction()
+            && entry <= firstEntryWithEffect()
+            && mayResend.getAsBoolean()
+        ? StaleRetry.again(failure)
+        : failure;
+  }
+
+  /** Returns the first entry that does more than change settings, which a failure undoes. */
+  final int firstEntryWithEffect() {
+    int entry = 0;
+    while (entry < size() - 1 && statement(entry).sql.effects().onlySets()) {
+      entry++;
+    }
+    return entry;
+  }
+
+  private void lookUpTypes(
+      ConnectionAccess access, DescribedStatement statement, BoundStatement bound) {
+    if (!ResultTypes.areKnown(statement, bound)) {
+      layouts = layouts == null ? new HashMap<>() : layouts;
+      layouts.put(
+          bound, ResultTypes.of(access, statement, bound, deadline).layout(bound::all, deadline));
+    }
+  }
+
+  /** Returns the layout of the rows that an entry received. */
+  final RowLayout layout(int entry) {
+    RowLayout described = statement(entry).layout;
+    return layouts == null ? described : layouts.getOrDefault(bound(entry), described);
+  }
+}

@@ -1,0 +1,118 @@
+package io.pgwire.impl.query;
+
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.ServerMessage;
+import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.connection.PhysicalConnection;
+import io.pgwire.impl.engine.ServerStatement;
+import io.pgwire.impl.sql.Sql;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a call again when its cached description proves to be out of date, as after a migration.
+ *
+ * <p>The first attempt trusts the cache. If it fails in a way that a new description may mend, and
+ * nothing of it has taken effect, it throws {@link #again}. Later attempts describe anew.
+ */
+public final class StaleRetry {
+  /** Each further attempt needs another migration to land within one round trip. */
+  static final int MAX_ATTEMPTS = 3;
+
+  private StaleRetry() {}
+
+  /** One try of a call. */
+  public interface Attempt<T extends @Nullable Object> {
+    T run(boolean useCache);
+  }
+
+  public static <T extends @Nullable Object> T run(Attempt<T> attempt) {
+    for (int count = 1; ; count++) {
+      try {
+        return attempt.run(count == 1);
+      } catch (Again again) {
+        if (count == MAX_ATTEMPTS) {
+          throw again.failure;
+        }
+      }
+    }
+  }
+
+  /** Returns what an attempt throws to be repeated. The failure is reported if it was the last. */
+  public static RuntimeException again(PgException failure) {
+    return new Again(failure);
+  }
+
+  /**
+   * Takes an error at Bind, when nothing has run yet, and drops the descriptions that it puts in
+   * doubt.
+   *
+   * @param cached whether the statement came from the cache, and not straight from the server
+   * @return whether describing it again may help
+   */
+  public static boolean forget(
+      PhysicalConnection connection,
+      DescribedStatement statement,
+      boolean cached,
+      ServerMessage error) {
+    if (error.sqlState().equals("26000")) {
+      connection
+          .cache()
+          .clear(); // a function has run DEALLOCATE, or a pooler has switched backends
+      return true;
+    } else if (isRevalidation(error)) {
+      if (statement.prepared.failedToTakeName()) {
+        connection.schema().stopNaming(statement.sql.text());
+      }
+      connection.schema().changed();
+      return true;
+    }
+    boolean renamedLabel = error.sqlState().equals("22P02") && statement.bindsByName();
+    if (cached && (renamedLabel || isPossible(error.sqlState()))) {
+      connection.cache().evict(statement);
+      return true;
+    }
+    return false;
+  }
+
+  /**
+   * Whether a statement was stale the moment it was parsed, which only a pooler can bring about. If
+   * so, the next try uses the unnamed statement.
+   */
+  static boolean isSharedByPooler(
+      SchemaCache schema, Sql sql, ServerStatement fresh, PgServerException error) {
+    boolean shared = fresh.isNamedAtOnce() && isRevalidation(error.serverMessage());
+    if (shared) {
+      schema.stopNaming(sql.text());
+    }
+    return shared;
+  }
+
+  /** The routine's name is the same in every language, and the state alone is too general. */
+  private static boolean isRevalidation(ServerMessage error) {
+    return error.sqlState().equals("0A000")
+        && error.routine().orElse("").equals("RevalidateCachedQuery");
+  }
+
+  /**
+   * Parameter types stay as first parsed, so after DDL they may no longer fit the statement (class
+   * 42), the type's layout (22P03), the column count (08P01), or any type that exists (XX000).
+   */
+  private static boolean isPossible(String state) {
+    return state.startsWith("42")
+        || state.equals("22P03")
+        || state.equals("08P01")
+        || state.equals("XX000");
+  }
+
+  private static final class Again extends RuntimeException {
+    private static final long serialVersionUID = 1;
+    final PgException failure;
+
+    Again(PgException failure) {
+      super(null, null, false, false);
+      this.failure = failure;
+    }
+  }
+}

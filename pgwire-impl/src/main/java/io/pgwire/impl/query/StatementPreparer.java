@@ -1,0 +1,332 @@
+package io.pgwire.impl.query;
+
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.PgServerException;
+import io.pgwire.impl.cache.CacheEntry;
+import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.cache.StatementKey;
+import io.pgwire.impl.cache.UninferableStatement;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.PhysicalConnection;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.ServerStatement;
+import io.pgwire.impl.engine.StatementNames;
+import io.pgwire.impl.row.Parameters.DestinationType;
+import io.pgwire.impl.sql.NameContext;
+import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.TypeCatalog;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the statements for one call: for each SQL text, the form whose parameter types suit the
+ * arguments. What the cache lacks is described by the server while other calls go on, and is then
+ * cached. One thread uses it, for one call.
+ *
+ * <p>A statement may use a type that the client must look up, and that look-up is itself a query.
+ * The recursion ends there, as {@link TypeLookup} uses only built-in types.
+ */
+public final class StatementPreparer {
+  private final ConnectionAccess access;
+  private final PhysicalConnection connection;
+  private final NameContext context;
+  private final boolean useCache;
+
+  /** The forms that this call has met, which the cache may have been unable to keep. */
+  private final Map<StatementKey, CacheEntry> met = new HashMap<>();
+
+  private boolean usedCache;
+
+  /** Creates a preparer that, unless {@code useCache}, has every statement described anew. */
+  public StatementPreparer(ConnectionAccess access, boolean useCache) {
+    this.access = access;
+    this.connection = access.connection();
+    this.context = access.changes().context();
+    this.useCache = useCache;
+  }
+
+  /** Whether anything came from the cache, so that a fresh description could differ. */
+  public boolean usedCache() {
+    return usedCache;
+  }
+
+  /** Returns a statement that is cached and may run here as it is. Never waits. */
+  public static @Nullable DescribedStatement cached(
+      ConnectionAccess access, String sql, @Nullable Object[] arguments) {
+    DescribedStatement statement = cachedUnchecked(access, sql, arguments);
+    return statement == null || statement.needsCheck() ? null : statement;
+  }
+
+  /** Like {@link #cached}, for a caller who sends a {@link CompositeCheck} along. */
+  static @Nullable DescribedStatement cachedUnchecked(
+      ConnectionAccess access, String sql, @Nullable Object[] arguments) {
+    DescribedStatement statement =
+        access.connection().cache().find(access.changes().context(), sql, arguments);
+    if (statement != null) {
+      access.policy().checkStatement(statement.sql, arguments);
+    }
+    return statement == null || statement.needsCheckBeforehand() ? null : statement;
+  }
+
+  /** Has the server describe a statement that takes no arguments, whatever the cache holds. */
+  public static DescribedStatement describeAnew(ConnectionAccess access, String sql) {
+    return new StatementPreparer(access, false).statement(sql, Sql.NO_ARGUMENTS, access.deadline());
+  }
+
+  /** Returns the statement if that takes no round trip. */
+  public @Nullable DescribedStatement known(String text, @Nullable Object[] arguments) {
+    CacheEntry entry = find(StatementKey.first(context, text), null);
+    for (StatementKey key; entry != null && (key = entry.next(arguments)) != null; ) {
+      entry = find(key, null);
+    }
+    return (DescribedStatement) entry;
+  }
+
+  /** Checks SQL against the access's policy, and returns its statement. */
+  public DescribedStatement statement(
+      String text, @Nullable Object[] arguments, Deadline deadline) {
+    CacheEntry entry = firstForm(text, arguments, deadline);
+    for (StatementKey key; (key = entry.next(arguments)) != null; ) {
+      CacheEntry next = find(key, deadline);
+      entry = next == null ? describeFurtherForm(entry, key, deadline) : next;
+    }
+    return (DescribedStatement) entry;
+  }
+
+  /** Like {@link #statement}, but stops at the form whose types the server infers. */
+  public CacheEntry firstForm(String text, @Nullable Object[] arguments, Deadline deadline) {
+    StatementKey key = StatementKey.first(context, text);
+    CacheEntry entry = find(key, deadline);
+    Sql sql = entry == null ? connection.scan(text) : entry.sql;
+    access.policy().checkStatement(sql, arguments);
+    if (entry == null) {
+      describeFirstForms(List.of(sql), deadline);
+    }
+    return requireNonNull(met.get(key));
+  }
+
+  /** Describes, in one round trip if the server accepts them all, those that are not known. */
+  void describeMissing(Collection<Sql> sqls, Deadline deadline) {
+    describeFirstForms(
+        sqls.stream().filter(sql -> find(keyOf(sql), deadline) == null).toList(), deadline);
+  }
+
+  /** With no deadline, this misses a statement whose composites must be checked first. */
+  private @Nullable CacheEntry find(StatementKey key, @Nullable Deadline deadline) {
+    CacheEntry entry = met.get(key);
+    if (entry != null || !useCache) {
+      return entry;
+    }
+    entry = connection.cache().get(key);
+    if (entry == null
+        || (entry instanceof DescribedStatement statement
+            && statement.needsCheck()
+            && (deadline == null || !TypeLookup.isCurrent(access, statement, deadline)))) {
+      return null;
+    }
+    usedCache = true;
+    met.put(key, entry);
+    return entry;
+  }
+
+  private void describeFirstForms(List<Sql> sqls, Deadline deadline) {
+    try (CacheUpdate update = new CacheUpdate(deadline)) {
+      List<Sql> left = new ArrayList<>();
+      for (Sql sql : sqls) {
+        update.reserve(keyOf(sql), sql);
+        if (remembered(keyOf(sql)) == null) {
+          left.add(sql);
+        } else {
+          update.add(new UninferableStatement(keyOf(sql), sql, update.types));
+        }
+      }
+      while (!left.isEmpty()) {
+        left = describeUntilRefused(update, left);
+      }
+    }
+  }
+
+  /** Returns the statements that are still to be described. */
+  private List<Sql> describeUntilRefused(CacheUpdate update, List<Sql> sqls) {
+    List<ServerStatement> prepared = new ArrayList<>();
+    for (Sql sql : sqls) {
+      prepared.add(
+          update.search(keyOf(sql), sql).statementFor(ParameterTypeSearch.noneDeclared(sql)));
+    }
+    Describer.Rejection rejection = update.describer.describe(prepared, sqls);
+    int accepted = rejection == null ? sqls.size() : rejection.index();
+    int done = accepted;
+    if (rejection != null) {
+      Sql refused = sqls.get(accepted);
+      if (UninferableStatement.mayExplain(refused, rejection.error())) {
+        update.add(new UninferableStatement(keyOf(refused), refused, update.types));
+        done++;
+      } else if (!StaleRetry.isSharedByPooler(
+          connection.schema(), refused, prepared.get(accepted), rejection.error())) {
+        throw rejection.error();
+      }
+    }
+    TypeCatalog resolved = update.resolveTypes(prepared.subList(0, accepted), List.of());
+    for (int i = 0; i < accepted; i++) {
+      Sql sql = sqls.get(i);
+
+      update.add(
+          new DescribedStatement(
+              keyOf(sql),
+              sql,
+              prepared.get(i),
+              ParameterTypeSearch.noneDeclared(sql),
+              new BitSet(),
+              List.of(),
+              update.types,
+              resolved));
+    }
+    return sqls.subList(done, sqls.size());
+  }
+
+  private DescribedStatement describeFurtherForm(
+      CacheEntry previous, StatementKey key, Deadline deadline) {
+    Sql sql = previous.sql;
+    List<Integer> request = key.requests().getLast();
+    try (CacheUpdate update = new CacheUpdate(deadline)) {
+      update.reserve(key, sql);
+      ParameterTypeSearch search = update.search(key, sql);
+      List<Integer> remembered = remembered(key);
+      ParameterTypeSearch.Found found = remembered == null ? null : search.attempt(remembered);
+      BitSet decided = new BitSet();
+      if (previous instanceof DescribedStatement inferred) {
+        found = found == null ? search.extend(inferred.declared, request) : found;
+        decided = inferred.decidedWith(request);
+      } else if (found == null) {
+        found =
+            search.firstOf(
+                ((UninferableStatement) previous).attempts(request),
+                ParameterTypeSearch.noneDeclared(sql));
+        remember(previous.key, List.of());
+      }
+      remember(key, found.declared());
+      List<DestinationType> destinations = search.destinations(found);
+      TypeCatalog resolved = update.resolveTypes(List.of(found.prepared()), destinations);
+      DescribedStatement statement =
+          new DescribedStatement(
+              key,
+              sql,
+              found.prepared(),
+              found.declared(),
+              decided,
+              destinations,
+              update.types,
+              resolved);
+      update.add(statement);
+      return statement;
+    } catch (PgServerException failure) {
+      connection.cache().evict(previous);
+      throw failure;
+    }
+  }
+
+  /** A session that has been changed may resolve names in its own way. */
+  private @Nullable List<Integer> remembered(StatementKey key) {
+    return useCache && !connection.isDirty()
+        ? connection.schema().declarationThatWorked(key)
+        : null;
+  }
+
+  private void remember(StatementKey key, List<Integer> declared) {
+    if (!connection.isDirty()) {
+      connection.schema().declarationWorked(key, declared);
+    }
+  }
+
+  private StatementKey keyOf(Sql sql) {
+    return StatementKey.first(context, sql.text());
+  }
+
+  /**
+   * The statements that are being described. Closing it caches those that were added, and frees the
+   * rest.
+   */
+  private final class CacheUpdate implements AutoCloseable {
+    final TypeCatalog types = connection.schema().types();
+    final Describer describer;
+    private final Deadline deadline;
+    private final StatementNames names = connection.statementNames();
+    private final long generation = connection.cache().generation();
+    private final Set<StatementKey> reserved = new LinkedHashSet<>();
+    private final Map<StatementKey, CacheEntry> added = new HashMap<>();
+    private final Set<ServerStatement> tries = new HashSet<>();
+
+    CacheUpdate(Deadline deadline) {
+      this.describer = new Describer(access, deadline);
+      this.deadline = deadline;
+    }
+
+    void reserve(StatementKey key, Sql sql) {
+      if (connection.cache().reserve(key, sql)) {
+        reserved.add(key);
+      }
+    }
+
+    ParameterTypeSearch search(StatementKey key, Sql sql) {
+      return new ParameterTypeSearch(
+          describer,
+          connection,
+          sql,
+          declared -> {
+            ServerStatement prepared =
+                reserved.contains(key)
+                    ? connection.cache().newStatement(sql, declared)
+                    : names.unnamed(sql.text(), declared);
+            tries.add(prepared);
+            return prepared;
+          });
+    }
+
+    /** Looks up the user-defined types of statements, if there are new or changeable ones. */
+    TypeCatalog resolveTypes(List<ServerStatement> statements, List<DestinationType> destinations) {
+      List<Integer> bound =
+          new ArrayList<>(destinations.stream().map(DestinationType::oid).toList());
+      List<Integer> read = new ArrayList<>();
+      for (ServerStatement statement : statements) {
+        bound.addAll(statement.parameterTypes());
+        read.addAll(DescribedStatement.typesOf(statement.columns()));
+      }
+      ConnectionAccess usable = describer.recovered();
+      return types.needingLookup(bound, true).isEmpty()
+              && types.needingLookup(read, false).isEmpty()
+          ? types
+          : TypeLookup.resolve(usable, bound, read, deadline);
+    }
+
+    void add(CacheEntry entry) {
+      added.put(entry.key, entry);
+      met.put(entry.key, entry);
+    }
+
+    @Override
+    public void close() {
+      describer.close();
+      boolean sameNames = context.equals(access.changes().context());
+      for (StatementKey key : reserved) {
+        CacheEntry entry = sameNames ? added.get(key) : null;
+        if (entry instanceof DescribedStatement statement && !statement.knowsItsTypes()) {
+          entry = null;
+        }
+        if (connection.cache().endReservation(key, entry, generation)
+            && entry instanceof DescribedStatement kept) {
+          tries.remove(kept.prepared);
+        }
+      }
+      tries.forEach(names::retire);
+    }
+  }
+}
