@@ -1,5 +1,7 @@
 package io.pgwire;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.pgwire.spi.Driver;
 import java.util.ServiceLoader;
 
@@ -36,7 +38,8 @@ public final class Pg {
   /**
    * Opens a pool from a connection string, as {@link PgConfig#parse} reads it.
    *
-   * @throws PgException if the string is invalid or the first connection cannot be opened
+   * @throws PgException if the string is invalid or the first connection cannot be opened, unless
+   *     {@code pool_connect=lazy}
    */
   public static PgPool pool(String connectionString) {
     return pool(PgConfig.parse(connectionString));
@@ -45,10 +48,29 @@ public final class Pg {
   /**
    * Opens a pool.
    *
-   * @throws PgException if the first connection cannot be opened
+   * @throws PgException if the first connection cannot be opened, unless {@code pool_connect=lazy}
    */
   public static PgPool pool(PgConfig config) {
     return driver().pool(config);
+  }
+
+  /**
+   * Quotes a name, so that it can stand in SQL where a parameter cannot. Whatever the text, the
+   * result is exactly one identifier, in the given case. Still check that a user may see what it
+   * names.
+   *
+   * {@snippet :
+   * db.sql("select * from users order by " + Pg.identifier(sortColumn)).list();
+   * }
+   *
+   * @throws PgException if the name is empty, has a NUL, or is over 63 bytes, which the server
+   *     would cut
+   */
+  public static String identifier(String name) {
+    if (name.isEmpty() || name.indexOf(0) >= 0 || name.getBytes(UTF_8).length > 63) {
+      throw new PgException("42602", "an identifier must have 1 to 63 bytes, and no NUL");
+    }
+    return '"' + name.replace("\"", "\"\"") + '"';
   }
 
   private static Driver driver() {

@@ -36,6 +36,23 @@ public interface PgClient extends Queryable, AutoCloseable {
       TransactionOptions options, Function<? super Transaction, ? extends T> work);
 
   /**
+   * Like {@link #transaction(Function)}, for work that has no result or throws a checked exception.
+   *
+   * @throws E what the work threw, after the rollback
+   * @throws PgException if the work made a query but ran nothing, as in {@code tx -> tx.sql("delete
+   *     ...")}
+   */
+  default <E extends Exception> void runInTransaction(TransactionWork<E> work) throws E {
+    runInTransaction(TransactionOptions.DEFAULT, work);
+  }
+
+  /** Like {@link #runInTransaction(TransactionWork)}, with options such as retries. */
+  default <E extends Exception> void runInTransaction(
+      TransactionOptions options, TransactionWork<E> work) throws E {
+    throw new UnsupportedOperationException(getClass().getName() + " has only transaction()");
+  }
+
+  /**
    * Subscribes to notifications, and returns once the server listens.
    *
    * @param channels exact, case-sensitive names of 1 to 63 bytes

@@ -13,7 +13,8 @@ package io.pgwire;
 public interface PgCodec<T> {
   /**
    * Returns the type's name as {@code pg_type} has it, with no schema: {@code int4}, not {@code
-   * integer}. For a domain, give the name of its base type.
+   * integer}. For a domain, give the name of its base type. A codec for {@code text} also serves
+   * {@code varchar}, and the reverse.
    */
   String typeName();
 

@@ -6,6 +6,7 @@ import io.pgwire.config.ConnectionString;
 import io.pgwire.config.Environment;
 import io.pgwire.config.OptionTable;
 import io.pgwire.config.ResolvedOptions;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -46,6 +47,7 @@ public final class PgConfig {
   private final @Nullable SSLContext sslContext;
   private final List<PgCodec<?>> codecs;
   private final List<PgObserver> observers;
+  private final @Nullable PgJson json;
   private final @Nullable Consumer<PgConnection> onConnect;
 
   private PgConfig(Builder builder) {
@@ -55,6 +57,7 @@ public final class PgConfig {
     oauthToken = builder.oauthToken;
     sslContext = builder.sslContext;
     codecs = List.copyOf(builder.codecs);
+    json = builder.json;
     onConnect = builder.onConnect;
     observers = List.copyOf(builder.observers);
     options = new ResolvedOptions(given, environment, sslContext != null);
@@ -93,6 +96,7 @@ public final class PgConfig {
     builder.oauthToken = oauthToken;
     builder.sslContext = sslContext;
     builder.codecs.addAll(codecs);
+    builder.json = json;
     builder.onConnect = onConnect;
     builder.observers.addAll(observers);
     return builder;
@@ -129,6 +133,11 @@ public final class PgConfig {
     return codecs;
   }
 
+  /** Returns what was given to {@link Builder#json}. */
+  public Optional<PgJson> json() {
+    return Optional.ofNullable(json);
+  }
+
   /** Returns what was given to {@link Builder#onConnect}. */
   public Optional<Consumer<PgConnection>> onConnect() {
     return Optional.ofNullable(onConnect);
@@ -153,6 +162,7 @@ public final class PgConfig {
     private @Nullable Supplier<String> password;
     private @Nullable Supplier<String> oauthToken;
     private @Nullable SSLContext sslContext;
+    private @Nullable PgJson json;
     private @Nullable Consumer<PgConnection> onConnect;
     private final List<PgObserver> observers = new ArrayList<>();
 
@@ -219,6 +229,52 @@ public final class PgConfig {
       return this;
     }
 
+    /** Sets {@code pool_max_conns}, the most connections that a pool opens. The default is 10. */
+    public Builder poolSize(int max) {
+      return option("pool_max_conns", Integer.toString(max));
+    }
+
+    /**
+     * Like {@link #poolSize(int)}, and sets {@code pool_min_conns}, the connections that stay open.
+     */
+    public Builder poolSize(int min, int max) {
+      return option("pool_min_conns", Integer.toString(min)).poolSize(max);
+    }
+
+    /**
+     * Sets {@code connect_timeout}, for reaching one address and logging in. The default is 10 s,
+     * and zero is no limit.
+     */
+    public Builder connectTimeout(Duration timeout) {
+      return duration("connect_timeout", timeout);
+    }
+
+    /**
+     * Sets {@code query_timeout}, for each call that has no timeout of its own. The default, zero,
+     * is no limit.
+     */
+    public Builder queryTimeout(Duration timeout) {
+      return duration("query_timeout", timeout);
+    }
+
+    /**
+     * Sets {@code pool_acquire_timeout}, for waiting for a pool's connection. The default is 30 s,
+     * and zero is no limit.
+     */
+    public Builder acquireTimeout(Duration timeout) {
+      return duration("pool_acquire_timeout", timeout);
+    }
+
+    /** Rounds up to a millisecond, so that a tiny limit does not become none. */
+    private Builder duration(String name, Duration timeout) {
+      if (timeout.isNegative() || timeout.compareTo(Duration.ofMillis(Integer.MAX_VALUE)) > 0) {
+        throw new PgException(
+            "22023",
+            "option " + name + " must be from zero, for no limit, to 24 days, but is " + timeout);
+      }
+      return option(name, timeout.plusNanos(999_999).toMillis() + "ms");
+    }
+
     /**
      * Adds a codec, in place of any earlier one for the same type and class.
      *
@@ -234,6 +290,12 @@ public final class PgConfig {
       }
       codecs.removeIf(old -> old.typeName().equals(typeName) && old.javaType() == javaType);
       codecs.add(codec);
+      return this;
+    }
+
+    /** Has {@code json} and {@code jsonb} values read as, and bound from, your own classes. */
+    public Builder json(PgJson hook) {
+      json = requireNonNull(hook, "hook");
       return this;
     }
 

@@ -13,6 +13,9 @@ public class PgException extends RuntimeException {
   /** The SQLSTATE. */
   private final String sqlState;
 
+  /** Whether the statement may have taken effect. */
+  private final boolean mayHaveTakenEffect;
+
   /** Creates an exception with a five-character SQLSTATE. */
   public PgException(String sqlState, String message) {
     this(sqlState, message, null);
@@ -20,12 +23,31 @@ public class PgException extends RuntimeException {
 
   /** Creates an exception with a five-character SQLSTATE and a cause. */
   public PgException(String sqlState, String message, @Nullable Throwable cause) {
-    super(message, cause);
-    this.sqlState = sqlState;
+    this(sqlState, message, cause, false);
   }
 
-  /** Returns the server's SQLSTATE, or the nearest one for a failure that the client found. */
+  /** Creates an exception that says whether its statement {@link #mayHaveTakenEffect}. */
+  public PgException(
+      String sqlState, String message, @Nullable Throwable cause, boolean mayHaveTakenEffect) {
+    super(message, cause);
+    this.sqlState = sqlState;
+    this.mayHaveTakenEffect = mayHaveTakenEffect;
+  }
+
+  /**
+   * Returns the server's SQLSTATE, or the nearest one for a failure that the client found. {@link
+   * SqlState} names the common ones.
+   */
   public String sqlState() {
     return sqlState;
+  }
+
+  /**
+   * Returns whether the statement may have changed something all the same: its answer was lost, it
+   * ran but its rows could not be read as asked, or it can commit part of its work, as a script or
+   * a procedure can. If not, running it again cannot do anything twice.
+   */
+  public boolean mayHaveTakenEffect() {
+    return mayHaveTakenEffect;
   }
 }

@@ -11,6 +11,6 @@ public final class PgOutcomeUnknownException extends PgException {
 
   /** Creates an exception. */
   public PgOutcomeUnknownException(String sqlState, String message, @Nullable Throwable cause) {
-    super(sqlState, message, cause);
+    super(sqlState, message, cause, true);
   }
 }

@@ -25,10 +25,20 @@ public final class PgServerException extends PgException {
    * Creates an exception.
    *
    * @param sql the SQL that failed, if any
-   * @param entry the index of the entry that failed in a batch or a pipeline, or -1
+   * @param entry the index of the entry that failed in a batch, a pipeline or a script, or -1
    */
   public PgServerException(ServerMessage serverMessage, @Nullable String sql, long entry) {
-    super(serverMessage.sqlState(), ErrorText.of(serverMessage, sql, entry));
+    this(serverMessage, sql, entry, false);
+  }
+
+  /** Creates an exception that says whether part of the work {@link #mayHaveTakenEffect}. */
+  public PgServerException(
+      ServerMessage serverMessage, @Nullable String sql, long entry, boolean mayHaveTakenEffect) {
+    super(
+        serverMessage.sqlState(),
+        ErrorText.of(serverMessage, sql, entry),
+        null,
+        mayHaveTakenEffect);
     this.serverMessage = serverMessage;
     this.sql = sql;
     this.entry = entry;
@@ -45,8 +55,9 @@ public final class PgServerException extends PgException {
   }
 
   /**
-   * Returns the index, from 0, of the entry that failed in a batch or a pipeline. It is empty for
-   * other calls, and when the commit at the end failed.
+   * Returns the index, from 0, of the row of a batch or a COPY, or the statement of a pipeline or a
+   * script, that failed. It is empty for other calls, and when the commit at the end of a batch or
+   * a pipeline failed.
    */
   public OptionalLong entry() {
     return entry < 0 ? OptionalLong.empty() : OptionalLong.of(entry);

@@ -6,17 +6,15 @@ import org.jspecify.annotations.Nullable;
 public final class PgTimeoutException extends PgException {
   private static final long serialVersionUID = 1;
 
-  /** Whether the statement may have taken effect. */
-  private final boolean mayHaveTakenEffect;
-
   /** Creates an exception. */
   public PgTimeoutException(String message, boolean mayHaveTakenEffect, @Nullable Throwable cause) {
-    super("57014", message, cause);
-    this.mayHaveTakenEffect = mayHaveTakenEffect;
+    super(SqlState.QUERY_CANCELED, message, cause, mayHaveTakenEffect);
   }
 
   /** Returns false if the statement was never sent or the server confirmed that it stopped it. */
+  @Override
+  @SuppressWarnings("RedundantOverride") // for its documentation
   public boolean mayHaveTakenEffect() {
-    return mayHaveTakenEffect;
+    return super.mayHaveTakenEffect();
   }
 }

@@ -13,11 +13,16 @@ import org.jspecify.annotations.Nullable;
  */
 public interface Queryable {
   /**
-   * Describes one statement with parameters {@code $1}, {@code $2} and so on. Nothing is sent until
-   * a method such as {@link Query#list()} or {@link Query#execute()} runs the query.
+   * Describes one statement. Nothing is sent until a method such as {@link Query#list()} or {@link
+   * Query#execute()} runs the query.
+   *
+   * <p>Parameters are either {@code $1}, {@code $2} and so on, with an argument for each, or names
+   * such as {@code :shipCity}, with one record or {@code Map} that has them all.
    *
    * <p>An argument means what a literal of its class would mean. A lone typed array, such as a
    * {@code String[]}, is one array parameter, and a lone {@code null} is one NULL.
+   *
+   * @throws PgException if a name is missing, or names are mixed with {@code $1}
    */
   Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments);
 
@@ -25,6 +30,9 @@ public interface Queryable {
    * Runs any number of statements, without parameters, and returns the result of each. They are one
    * transaction unless the script has its own {@code BEGIN} and {@code COMMIT}; it must end each
    * transaction that it begins. A script with no statement gives an empty list.
+   *
+   * @throws PgServerException whose {@link PgServerException#entry() entry} is the statement that
+   *     failed
    */
   List<Result<Row>> script(String sql);
 
@@ -32,7 +40,9 @@ public interface Queryable {
    * Runs one statement once for each row of parameters, atomically. Rows are read as they are sent,
    * so a batch of any size needs little memory. The batch has its connection to itself meanwhile.
    *
-   * @param rows each a record, a {@code List} or an {@code Object[]} with one value per parameter
+   * @param rows for parameters by name, each a record or a {@code Map}. For {@code $n}, each a
+   *     {@code List}, an {@code Object[]} or a record, whose components then go <em>by
+   *     position</em>.
    * @return the total number of rows that the statements affected
    * @throws PgServerException whose {@link PgServerException#entry() entry} is the row that failed
    */

@@ -1,6 +1,7 @@
 package io.pgwire;
 
 import java.util.List;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +26,16 @@ public interface Row {
   /** Returns a value as {@code type}, or null for NULL. */
   <T> @Nullable T get(String column, Class<T> type);
 
+  /** Returns a value as text, or null for NULL. Every type can be read so. */
+  default @Nullable String getString(int column) {
+    return get(column, String.class);
+  }
+
+  /** Returns a value as text, or null for NULL. Every type can be read so. */
+  default @Nullable String getString(String column) {
+    return get(column, String.class);
+  }
+
   /** Returns a value as a {@code boolean}. */
   boolean getBoolean(int column);
 
@@ -48,4 +59,12 @@ public interface Row {
 
   /** Returns a value as a {@code double}. */
   double getDouble(String column);
+
+  /**
+   * Reads this row as {@link Query#as} would. A record takes only the columns that it names, so the
+   * row of a join can fill several.
+   */
+  default <R extends @Nullable Object> R as(Class<@NonNull R> type) {
+    throw new UnsupportedOperationException(getClass().getName() + " cannot be mapped");
+  }
 }

@@ -8,9 +8,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.config.OptionTable;
+import java.time.Duration;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -242,5 +245,34 @@ class PgConfigTest {
         .hasMessageContainingAll("PGGSSENCMODE", "GSSAPI encryption");
     assertThat(PgConfig.parse("postgres://h?gssencmode=disable", environment).option("gssencmode"))
         .contains("disable");
+  }
+
+  @Test
+  void builderMethodsSetTheirOptions() {
+    PgConfig config =
+        parse("host=h").toBuilder()
+            .poolSize(2, 5)
+            .connectTimeout(Duration.ofSeconds(3))
+            .queryTimeout(Duration.ofNanos(1))
+            .acquireTimeout(Duration.ZERO)
+            .build();
+    assertThat(
+            Stream.of(
+                    "pool_min_conns",
+                    "pool_max_conns",
+                    "connect_timeout",
+                    "query_timeout",
+                    "pool_acquire_timeout")
+                .map(name -> config.option(name).orElseThrow()))
+        .containsExactly("2", "5", "3000ms", "1ms", "0ms");
+  }
+
+  @Test
+  void builderRefusesATimeoutThatIsNegativeOrTooLong() {
+    for (Duration timeout : List.of(Duration.ofNanos(-1), Duration.ofSeconds(Long.MAX_VALUE))) {
+      assertThatThrownBy(() -> parse("host=h").toBuilder().queryTimeout(timeout))
+          .isInstanceOf(PgException.class)
+          .hasMessageContaining("query_timeout");
+    }
   }
 }

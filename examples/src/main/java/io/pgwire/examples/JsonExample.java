@@ -22,9 +22,7 @@ public final class JsonExample {
 
   static void run(String url, PrintStream out) {
     PgConfig config =
-        PgConfig.parse(url).toBuilder()
-            .codec(new JsonCodec<>(Preferences.class, new JsonMapper()))
-            .build();
+        PgConfig.parse(url).toBuilder().json(new JacksonJson(new JsonMapper())).build();
     try (PgConnection db = Pg.connect(config)) {
       db.script("create temp table users(name text, preferences jsonb)");
       Preferences preferences = new Preferences("dark", List.of("en", "fr"));

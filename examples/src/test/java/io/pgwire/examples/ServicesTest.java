@@ -17,6 +17,8 @@ import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Logger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -32,6 +34,7 @@ class ServicesTest {
 
   @Test
   void theHttpServiceStoresAndReturnsNotes() throws Exception {
+    NoteService.install(db);
     var loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     try (NoteService service = new NoteService(db, loopback);
         HttpClient client = HttpClient.newHttpClient()) {
@@ -49,6 +52,7 @@ class ServicesTest {
       }
       assertThat(notes.send("GET", "missing", "").join()).startsWith("404");
       assertThat(notes.send("PUT", "bad", "\0").join()).startsWith("400");
+      assertThat(notes.send("PUT", "k".repeat(201), "").join()).startsWith("400");
     }
   }
 
@@ -67,15 +71,11 @@ class ServicesTest {
 
   @Test
   void workersDoEachJobOnceAndKeepThoseThatFail() throws InterruptedException {
+    JobQueue.install(db);
     JobQueue queue = new JobQueue(db);
     db.script("create table done(n int)");
     queue.add(db, "0");
-    Runnable worker =
-        () ->
-            queue.work(
-                (tx, job) -> tx.sql("insert into done values ($1)", job.payload()).execute());
-    List<Thread> workers =
-        Stream.generate(() -> Thread.startVirtualThread(worker)).limit(3).toList();
+    List<Thread> workers = Stream.generate(() -> startWorker(queue)).limit(3).toList();
     try (Transaction undone = db.begin()) {
       queue.add(undone, "-1");
     }
@@ -89,6 +89,52 @@ class ServicesTest {
     for (Thread thread : workers) {
       thread.interrupt();
       thread.join();
+    }
+  }
+
+  private static Thread startWorker(JobQueue queue) {
+    return Thread.startVirtualThread(
+        () -> {
+          try {
+            queue.work(
+                (tx, job) -> tx.sql("insert into done values ($1)", job.payload()).execute());
+          } catch (InterruptedException stopped) {
+            // The test ends its workers so.
+          }
+        });
+  }
+
+  @Test
+  void aWorkerLogsALastingErrorPausesForLongerEachTimeAndRecovers() throws InterruptedException {
+    List<String> warnings = new CopyOnWriteArrayList<>();
+    Logger log = Logger.getLogger(JobQueue.class.getName());
+    log.setFilter(record -> !warnings.add(record.getMessage()));
+    try {
+      JobQueue queue = new JobQueue(db);
+      Thread worker = startWorker(queue);
+      await().until(() -> warnings.size() >= 3);
+      assertThat(warnings)
+          .map(text -> text.replaceAll(".* ", ""))
+          .startsWith("PT0.1S", "PT0.2S", "PT0.4S");
+      db.script("create table done(n int)");
+      JobQueue.install(db);
+      queue.add(db, "1");
+      await().until(() -> db.sql("table done").execute() == 1);
+      db.close();
+      worker.join();
+    } finally {
+      log.setFilter(null);
+    }
+  }
+
+  @Test
+  void theCacheForgetsATruncatedTable() {
+    PriceCache.install(db);
+    db.sql("insert into prices values ('tea', 1)").execute();
+    try (PriceCache cache = new PriceCache(db)) {
+      assertThat(cache.price("tea")).isPresent();
+      db.script("truncate prices");
+      await().until(() -> cache.price("tea").isEmpty());
     }
   }
 

@@ -28,7 +28,7 @@ class SnippetsTest {
       import io.pgwire.*;
       import io.pgwire.opentelemetry.*;
       import java.io.*;
-      import java.math.*;
+      import java.math.*; import java.lang.reflect.Type;
       import java.nio.file.*;
       import java.sql.*;
       import java.time.*;

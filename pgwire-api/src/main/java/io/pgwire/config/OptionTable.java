@@ -145,6 +145,10 @@ public final class OptionTable {
   // The pool.
   public static final Option<Integer> POOL_MIN_CONNS =
       option("pool_min_conns", "1", null, integer(0, 10_000));
+
+  public static final Option<String> POOL_CONNECT =
+      option("pool_connect", "eager", null, choice("eager", "lazy"));
+
   public static final Option<Integer> POOL_MAX_CONNS =
       option("pool_max_conns", "10", null, integer(1, 10_000));
   public static final Option<Integer> POOL_MAX_WAITERS =
@@ -167,7 +171,7 @@ public final class OptionTable {
       option("pool_shared_reads", "0", null, FLAG);
   public static final Option<Boolean> PGBOUNCER = option("pgbouncer", "0", null, FLAG);
 
-  // From libpq, and refused unless the value asks for nothing, so nobody reads them.
+  // From libpq, and accepted only with a value that changes nothing, so nobody reads them.
   static {
     option("client_encoding", "UTF8", null, UTF8);
     option(
@@ -189,6 +193,7 @@ public final class OptionTable {
     option("oauth_scope", null, null, refused(NO_OAUTH_FLOW));
   }
 
+  /** Must follow every declaration. */
   public static final List<Option<?>> ALL = List.copyOf(BY_NAME.values());
 
   /** Names from other clients, whose spelling is no guide to ours. */

@@ -24,7 +24,8 @@ public record OptionType<T>(Parser<T> parser, Function<T, String> printer) {
     T parse(String text, String subject);
   }
 
-  private static final Pattern COUNT_AND_UNIT = Pattern.compile("([0-9]{1,12})\\s*(ms|s|min|h|)");
+  private static final Pattern COUNT_AND_UNIT =
+      Pattern.compile("([0-9]{1,12})\\p{javaWhitespace}*(ms|s|min|h|)");
 
   static final OptionType<String> TEXT = text((text, subject) -> text);
 

@@ -1,5 +1,4 @@
 package io.pgwire.bench.codec;
-import java.util.UUID;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -13,9 +13,12 @@ import io.pgwire.impl.exchange.Batch;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.query.StaleRetry;
 import io.pgwire.impl.query.StatementPreparer;
+import io.pgwire.impl.row.NamedArguments;
 import io.pgwire.impl.row.Parameters;
+import io.pgwire.impl.sql.NamedSql;
 import io.pgwire.impl.sql.Sql;
 import java.util.Collection;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +34,7 @@ public final class BatchRunner {
 
   private final ConnectionAccess claimed;
   private final String text;
+  private final List<String> names;
   private final boolean useCache;
   private ConnectionAccess access;
   private StatementPreparer preparer;
@@ -48,15 +52,16 @@ public final class BatchRunner {
   private boolean started;
   private boolean misfit;
 
-  private BatchRunner(ConnectionAccess claimed, String text, boolean useCache) {
+  private BatchRunner(ConnectionAccess claimed, NamedSql sql, boolean useCache) {
     this.claimed = claimed;
     this.access = claimed;
-    this.text = text;
+    this.text = sql.text();
+    this.names = sql.names();
     this.useCache = useCache;
     this.preparer = new StatementPreparer(claimed, useCache);
   }
 
-  public static long run(ConnectionAccess claimed, String sql, Iterable<?> rows) {
+  public static long run(ConnectionAccess claimed, NamedSql sql, Iterable<?> rows) {
     return StaleRetry.run(
         useCache -> {
           // Only a collection can surely be read twice, as is needed if the cached statement is
@@ -86,7 +91,7 @@ public final class BatchRunner {
         uploader.abort();
       }
       if (transaction != null) {
-        transaction.abandon(true);
+        transaction.rollBack(true);
       }
       throw failure;
     }
@@ -99,7 +104,7 @@ public final class BatchRunner {
   private void add(@Nullable Object row) {
     @Nullable Object[] values;
     try {
-      values = Parameters.valuesOf(row);
+      values = names.isEmpty() ? Parameters.valuesOf(row) : NamedArguments.of(names, row);
     } catch (PgException refused) {
       throw Failures.inEntry(encoded, refused);
     }
@@ -113,7 +118,7 @@ public final class BatchRunner {
     statement = suited;
     try {
       int mark = piece.beginValue();
-      suited.encode(values, piece);
+      suited.encode(values, names, piece);
       piece.endValue(mark);
     } catch (PgException refused) {
       misfit = true;

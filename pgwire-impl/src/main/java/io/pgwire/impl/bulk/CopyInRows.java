@@ -143,7 +143,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
       if (copy != null && copy.upload != null) {
         copy.upload.abort();
       }
-      transaction.abandon(copy != null && copy.partial);
+      transaction.rollBack(copy != null && copy.partial);
       throw failure;
     }
   }

@@ -51,7 +51,7 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
       rows = new CopyOutRows<>(claimed, transaction, query, type);
     } catch (RuntimeException | Error failure) {
       if (transaction != null) {
-        transaction.abandon(false);
+        transaction.rollBack(false);
       }
       claimed.release();
       throw failure;
@@ -128,8 +128,8 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
   }
 
   /**
-   * Commits a query that writes, and does not cancel in the user's transaction, which that would
-   * fail.
+   * A query that writes is committed. A cancel would fail the user's transaction, so there the COPY
+   * runs to its end.
    */
   private void close() {
     closed = true;
@@ -149,7 +149,7 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
       transaction.commit(null, claimed.deadline());
     } catch (RuntimeException | Error failure) {
       closed = true;
-      transaction.abandon(false);
+      transaction.rollBack(false);
       throw failure;
     } finally {
       claimed.release();
@@ -160,7 +160,7 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
     closed = true;
     if (ended.compareAndSet(false, true)) {
       bytes.abort();
-      transaction.abandon(false);
+      transaction.rollBack(false);
       claimed.release();
     }
   }

@@ -13,7 +13,7 @@ public abstract sealed class CacheEntry permits DescribedStatement, UninferableS
   public final Sql sql;
 
   /** The schema's types before it was described. It is stale once they have been replaced. */
-  final TypeCatalog types;
+  public final TypeCatalog types;
 
   /** Whether it was used since the cache last looked for one to evict. */
   volatile boolean used;

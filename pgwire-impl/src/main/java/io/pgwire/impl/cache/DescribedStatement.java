@@ -116,13 +116,13 @@ public final class DescribedStatement extends CacheEntry {
    * Whether the server must be asked about its composites for each use. When another session alters
    * one the server still runs the statement, and the bytes need not show the change.
    */
-  public boolean needsCheck() {
+  public boolean needsCompositeCheck() {
     return !typesToCheck.isEmpty();
   }
 
   /** A procedure can commit only as the first statement of its transaction. */
-  public boolean needsCheckBeforehand() {
-    return needsCheck() && sql.has(Trait.COMMITS);
+  public boolean needsCompositeCheckBeforehand() {
+    return needsCompositeCheck() && sql.has(Trait.COMMITS);
   }
 
   /** Whether a parameter holds an enum or a composite. */
@@ -130,27 +130,28 @@ public final class DescribedStatement extends CacheEntry {
     return !layout.types().needingLookup(prepared.parameterTypes(), true).isEmpty();
   }
 
-  public BoundStatement bind(@Nullable Object[] arguments, int rowsToKeep) {
-    return new BoundStatement(prepared, encode(arguments), layout.fields(), rowsToKeep);
+  public BoundStatement bind(@Nullable Object[] arguments, List<String> names, int rowsToKeep) {
+    return new BoundStatement(prepared, encode(arguments, names), layout.fields(), rowsToKeep);
   }
 
   /** Binds for a result whose rows are decoded as they arrive. */
-  public BoundStatement bind(@Nullable Object[] arguments, RowReader<?> reader) {
-    return new EarlyDecodingStatement(prepared, encode(arguments), layout.fields(), reader);
+  public BoundStatement bind(
+      @Nullable Object[] arguments, List<String> names, RowReader<?> reader) {
+    return new EarlyDecodingStatement(prepared, encode(arguments, names), layout.fields(), reader);
   }
 
   /** The buffer has room for a short first row too, which reuses it. */
-  private Buffer encode(@Nullable Object[] arguments) {
+  private Buffer encode(@Nullable Object[] arguments, List<String> names) {
     int columns = layout.fields().size();
     int size = Math.max(6 + 14 * arguments.length + 2 * columns, 6 + 14 * Math.min(columns, 4));
     Buffer encoded = new Buffer(size);
-    encode(arguments, encoded);
+    encode(arguments, names, encoded);
     return encoded;
   }
 
   /** Writes the part of Bind that follows the names. */
-  public void encode(@Nullable Object[] arguments, Buffer out) {
-    parameters.encode(arguments, out);
+  public void encode(@Nullable Object[] arguments, List<String> names, Buffer out) {
+    parameters.encode(arguments, names, out);
     layout.writeFormats(out);
   }
 

@@ -2,6 +2,7 @@ package io.pgwire.impl.cache;
 
 import io.pgwire.PgCodec;
 import io.pgwire.PgConfig;
+import io.pgwire.PgJson;
 import io.pgwire.impl.types.TypeCatalog;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +20,10 @@ public final class SchemaCache {
   private static final int MAX_REMEMBERED_LENGTH = 8 * 1024;
 
   public final List<PgCodec<?>> codecs;
+
+  private final @Nullable PgJson json;
+
+  public final NamedSqlCache namedSql = new NamedSqlCache();
 
   /**
    * The parameter types that worked, so that further connections skip the tries that the server
@@ -41,7 +46,8 @@ public final class SchemaCache {
 
   public SchemaCache(PgConfig config) {
     this.codecs = config.codecs();
-    this.types = new TypeCatalog(codecs);
+    this.json = config.json().orElse(null);
+    this.types = new TypeCatalog(codecs, json);
   }
 
   public TypeCatalog types() {
@@ -97,6 +103,6 @@ public final class SchemaCache {
 
   /** Returns a catalog that has learnt nothing, and that nobody else uses. */
   public TypeCatalog unshared() {
-    return new TypeCatalog(codecs);
+    return new TypeCatalog(codecs, json);
   }
 }

@@ -1,6 +1,9 @@
 package io.pgwire.impl.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.impl.engine.BargingLock;
+import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.engine.StatementNames;
 import io.pgwire.impl.sql.NameContext;
@@ -8,11 +11,10 @@ import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +44,10 @@ public final class StatementCache {
 
   private final BargingLock lock = new BargingLock();
   private final Deque<CacheEntry> oldestFirst = new ArrayDeque<>();
-  private final Set<StatementKey> preparing = new HashSet<>();
+
+  /** The reservations, each with a latch that opens when it ends. Changed under the lock. */
+  private final Map<StatementKey, CountDownLatch> preparing = new ConcurrentHashMap<>();
+
   private long totalLength;
   private volatile long generation;
 
@@ -98,9 +103,18 @@ public final class StatementCache {
     }
     lock.lock();
     try {
-      return preparing.size() < capacity && preparing.add(key);
+      return preparing.size() < capacity
+          && preparing.putIfAbsent(key, new CountDownLatch(1)) == null;
     } finally {
       lock.unlock();
+    }
+  }
+
+  /** Waits while another caller is having a statement described, at most until the deadline. */
+  public void awaitReservation(StatementKey key, Deadline deadline) {
+    CountDownLatch ended = preparing.get(key);
+    if (ended != null) {
+      deadline.await(ended::await);
     }
   }
 
@@ -127,7 +141,7 @@ public final class StatementCache {
   public boolean endReservation(StatementKey key, @Nullable CacheEntry entry, long describedIn) {
     lock.lock();
     try {
-      preparing.remove(key);
+
       if (entry == null || describedIn != generation) {
         return false;
       }
@@ -138,6 +152,7 @@ public final class StatementCache {
       totalLength += key.sql().length();
       return true;
     } finally {
+      requireNonNull(preparing.remove(key)).countDown();
       lock.unlock();
     }
   }
@@ -156,9 +171,8 @@ public final class StatementCache {
   }
 
   /** Forgets every entry, those that are being described too. */
-  @SuppressWarnings("NonAtomicVolatileUpdate")
-  public // it is written under the lock
-  void clear() {
+  @SuppressWarnings("NonAtomicVolatileUpdate") // it is written under the lock
+  public void clear() {
     lock.lock();
     try {
       generation++;

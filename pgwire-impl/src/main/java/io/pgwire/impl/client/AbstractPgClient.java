@@ -10,6 +10,7 @@ import io.pgwire.ServerMessage;
 import io.pgwire.Subscription;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
+import io.pgwire.TransactionWork;
 import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.engine.TransactionBlock;
@@ -40,16 +41,36 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
   @Override
   public final <T extends @Nullable Object> T transaction(
       TransactionOptions options, Function<? super Transaction, ? extends T> work) {
+    return this.<T, RuntimeException>runWithRetries(options, work::apply);
+  }
+
+  @Override
+  public final <E extends Exception> void runInTransaction(
+      TransactionOptions options, TransactionWork<E> work) throws E {
+    this.<@Nullable Object, E>runWithRetries(
+        options,
+        transaction -> {
+          work.run(transaction);
+          return transaction.lastQueryIfIdle();
+        });
+  }
+
+  private interface Work<T extends @Nullable Object, E extends Exception> {
+    T run(TopLevelTransaction transaction) throws E;
+  }
+
+  private <T extends @Nullable Object, E extends Exception> T runWithRetries(
+      TransactionOptions options, Work<T, E> work) throws E {
     for (int failures = 1; ; failures++) {
       TopLevelTransaction transaction = open(options);
       try (transaction) {
-        T result = work.apply(transaction);
+        T result = work.run(transaction);
         if (!transaction.hasEnded()) {
           WorkResult.awaitAndCheck(result, transaction);
           transaction.commit();
         }
         return result;
-      } catch (RuntimeException failure) {
+      } catch (Exception failure) {
         if (failures > options.retries()
             || transaction.hasCommitted()
             || !isConflict(failure)

@@ -27,6 +27,8 @@ import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.query.FunctionCaller;
 import io.pgwire.impl.query.RowMapping;
 import io.pgwire.impl.query.ScriptRunner;
+import io.pgwire.impl.row.NamedArguments;
+import io.pgwire.impl.sql.NamedSql;
 import java.io.InputStream;
 import java.lang.ref.Reference;
 import java.time.Duration;
@@ -107,6 +109,9 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     return this;
   }
 
+  /** Called for each query that {@link #sql} returns. */
+  void onQueryMade(Query<Row> query) {}
+
   @Override
   public final Queryable withTimeout(Duration own) {
     if (own.isNegative()) {
@@ -118,8 +123,21 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   @Override
   public final Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments) {
     Objects.requireNonNull(sql, "sql");
-    return new QueryHandle<>(
-        handle(), sql, Arguments.of(arguments), RowMapping.ROWS, equals(handle()) ? null : timeout);
+    NamedSql named = schema.namedSql.find(sql);
+    @Nullable Object[] given = Arguments.of(arguments);
+    Duration own = equals(handle()) ? null : timeout;
+    Query<Row> query =
+        named == null
+            ? new QueryHandle<>(handle(), sql, List.of(), given, RowMapping.ROWS, own)
+            : new QueryHandle<>(
+                handle(),
+                named.text(),
+                named.names(),
+                NamedArguments.ofOnly(named.names(), given),
+                RowMapping.ROWS,
+                own);
+    handle().onQueryMade(query);
+    return query;
   }
 
   @Override
@@ -133,8 +151,13 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   public final long batch(String sql, Iterable<?> rows) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(rows, "rows");
+    NamedSql named =
+        Objects.requireNonNullElse(schema.namedSql.find(sql), new NamedSql(sql, List.of()));
     return upload(
-        "a batch", sql, rows instanceof Collection, access -> BatchRunner.run(access, sql, rows));
+        "a batch",
+        named.text(),
+        rows instanceof Collection,
+        access -> BatchRunner.run(access, named, rows));
   }
 
   @Override

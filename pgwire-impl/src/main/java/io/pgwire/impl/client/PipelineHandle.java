@@ -105,7 +105,8 @@ final class PipelineHandle implements Pipeline {
                 ? "failed"
                 : (entry < failed ? "was rolled back" : "was skipped")
                     + (", because entry " + failed + " failed");
-    return new PgException(failure.sqlState(), "entry " + entry + " " + fate, failure);
+    return new PgException(
+        failure.sqlState(), "entry " + entry + " " + fate, failure, failure.mayHaveTakenEffect());
   }
 
   private final class Entry<T extends @Nullable Object> implements Result<T> {

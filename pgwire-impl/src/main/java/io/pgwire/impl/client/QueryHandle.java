@@ -38,17 +38,18 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
   QueryHandle(
       AbstractQueryable queryable,
       String sql,
+      List<String> names,
       @Nullable Object[] arguments,
       RowMapping<T> mapping,
       @Nullable Duration timeout) {
-    super(sql, arguments, mapping);
+    super(sql, names, arguments, mapping);
     this.queryable = queryable;
     this.timeout = timeout;
     this.original = this;
   }
 
   private QueryHandle(QueryHandle<?> from, RowMapping<T> mapping, @Nullable Duration timeout) {
-    super(from.sql, from.arguments, mapping);
+    super(from.sql, from.names, from.arguments, mapping);
     this.queryable = from.queryable;
     this.timeout = timeout;
     this.original = from.original;
@@ -74,7 +75,8 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   protected QuerySpec<T> frozen() {
-    return new QuerySpec<>(sql, new Arguments(queryable.schema.codecs).freeze(arguments), mapping);
+    return new QuerySpec<>(
+        sql, names, new Arguments(queryable.schema.codecs).freeze(arguments), mapping);
   }
 
   @Override

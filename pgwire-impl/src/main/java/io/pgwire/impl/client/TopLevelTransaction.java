@@ -2,6 +2,8 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
+import io.pgwire.Query;
+import io.pgwire.Row;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.LeakGuard;
 import io.pgwire.impl.engine.Deadline;
@@ -31,6 +33,7 @@ final class TopLevelTransaction extends TransactionHandle {
 
   private final AtomicBoolean moving = new AtomicBoolean();
   private volatile @Nullable LeakGuard guard;
+  private @Nullable Query<Row> lastQuery;
 
   TopLevelTransaction(AbstractQueryable client, Supplier<ConnectionAccess> claim) {
     super(claim.get(), new AsyncCallOrder());
@@ -40,6 +43,19 @@ final class TopLevelTransaction extends TransactionHandle {
 
   AbstractQueryable client() {
     return client;
+  }
+
+  @Override
+  void onQueryMade(Query<Row> query) {
+    lastQuery = query;
+  }
+
+  /**
+   * Returns the last query that was made, if nothing has been sent, since its execute() may be
+   * missing.
+   */
+  @Nullable Query<Row> lastQueryIfIdle() {
+    return block().hasBegun() || asyncCalls.wereStarted() ? null : lastQuery;
   }
 
   /** Has the transaction rolled back if its user loses it. */

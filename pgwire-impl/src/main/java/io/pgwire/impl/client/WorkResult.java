@@ -62,7 +62,7 @@ final class WorkResult {
   private static PgException neverRun(String what, String cure) {
     return new PgException(
         "55000",
-        "the work returned "
+        "the work made "
             + what
             + " that never ran, so the transaction was rolled back; call "
             + cure);

@@ -18,4 +18,27 @@ public interface Decoder {
   default double readDouble(byte[] data, int at, int length) {
     return ((Number) requireNonNull(read(data, at, length))).doubleValue();
   }
+
+  /** Returns what a NULL is read as, such as an empty Optional. */
+  default @Nullable Object ifNull() {
+    return null;
+  }
+
+  /** Returns this with another value for NULL. */
+  default Decoder orIfNull(@Nullable Object value) {
+    Decoder present = this;
+    return value == null
+        ? this
+        : new Decoder() {
+          @Override
+          public @Nullable Object read(byte[] data, int at, int length) {
+            return present.read(data, at, length);
+          }
+
+          @Override
+          public Object ifNull() {
+            return value;
+          }
+        };
+  }
 }

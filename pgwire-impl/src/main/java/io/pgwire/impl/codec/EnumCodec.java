@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
  * or, failing that, with the only one that differs just in case and punctuation.
  */
 public final class EnumCodec implements Codec {
+  /** Reads constants from text, which has no list of labels. */
+  static final EnumCodec ANY_LABEL = new EnumCodec(List.of(), () -> {});
+
   private final Set<String> labels;
   private final Map<String, List<String>> labelsByKey = new HashMap<>();
   private final Runnable onNewLabel;

@@ -37,6 +37,9 @@ public enum TextCodec implements Codec, Decoder {
     if (target == Character.class) {
       return (data, at, length) -> character(read(data, at, length));
     }
+    if (target.isEnum()) {
+      return EnumCodec.ANY_LABEL.decoder(target);
+    }
     return target == String.class ? this : null;
   }
 
@@ -53,6 +56,8 @@ public enum TextCodec implements Codec, Decoder {
   static String string(Object value) {
     if (value instanceof String || value instanceof Character) {
       return value.toString();
+    } else if (value instanceof Enum<?> constant) {
+      return constant.name();
     }
     throw ValueException.expected("a String");
   }

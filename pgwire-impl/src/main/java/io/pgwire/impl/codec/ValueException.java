@@ -1,5 +1,7 @@
 package io.pgwire.impl.codec;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * A value cannot be converted. The message gives the cause and the fix, and never the value.
  * Whoever knows the parameter or column catches this and throws a {@code PgException} that names
@@ -14,7 +16,12 @@ public final class ValueException extends RuntimeException {
   private final String sqlState;
 
   public ValueException(String sqlState, String problem) {
-    super(problem, null, false, false);
+    this(sqlState, problem, null);
+  }
+
+  /** The cause is what the user's own code threw, and may quote the value. */
+  public ValueException(String sqlState, String problem, @Nullable Throwable cause) {
+    super(problem, cause, false, false);
     this.sqlState = sqlState;
   }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The transaction that makes a call of several round trips atomic, such as a stream or a typed
  * COPY. It is the user's if the call was made in one. Otherwise it is the call's own, has the
- * connection claimed, and ends with {@link #commit} or {@link #abandon}.
+ * connection claimed, and ends with {@link #commit} or {@link #rollBack}.
  */
 public final class CallTransaction {
   private final ConnectionAccess access;
@@ -80,7 +80,7 @@ public final class CallTransaction {
       return committed;
     } finally {
       if (!committed) {
-        abandon(false);
+        rollBack(false);
       } else if (ended.compareAndSet(false, true)) {
         access.changes().onTransactionEnd();
         access.release();
@@ -94,7 +94,7 @@ public final class CallTransaction {
    * @param partial whether part of the call has run, which the user's transaction must then be kept
    *     from committing
    */
-  public void abandon(boolean partial) {
+  public void rollBack(boolean partial) {
     if (!ended.compareAndSet(false, true)) {
       return;
     }

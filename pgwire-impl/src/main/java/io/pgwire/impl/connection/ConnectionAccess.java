@@ -57,7 +57,7 @@ public final class ConnectionAccess {
     this.changes = changes;
     this.timeout = connection.settings().queryTimeout();
     if (block == null) {
-      this.policy = isShared() ? SqlPolicy.SHARED : SqlPolicy.CONNECTION;
+      this.policy = isUsedByStrangers() ? SqlPolicy.SHARED : SqlPolicy.CONNECTION;
     } else {
       this.policy =
           connection.settings().pgbouncer() ? SqlPolicy.SHARED_TRANSACTION : SqlPolicy.TRANSACTION;
@@ -73,7 +73,7 @@ public final class ConnectionAccess {
     return policy;
   }
 
-  /** Returns what must be told of each statement that is sent here. */
+  /** Returns the tracker to notify when a statement is queued or ends. */
   public SessionChanges changes() {
     return changes;
   }
@@ -93,7 +93,7 @@ public final class ConnectionAccess {
   }
 
   /** Whether strangers use this session before and after. */
-  public boolean isShared() {
+  public boolean isUsedByStrangers() {
     return pooled || connection.settings().pgbouncer();
   }
 
@@ -214,7 +214,9 @@ public final class ConnectionAccess {
     boolean succeeded = await(exchange, deadline);
     changes.onFinished(sql, arguments, succeeded);
     if (!succeeded) {
-      throw Failures.of(exchange, exchange instanceof SimpleQuery ? sql : null, -1, deadline);
+      throw exchange instanceof SimpleQuery script
+          ? Failures.ofScript(script, sql, deadline)
+          : Failures.of(exchange, null, -1, deadline);
     }
   }
 

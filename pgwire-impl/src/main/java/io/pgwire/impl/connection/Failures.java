@@ -9,11 +9,13 @@ import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.exchange.SimpleQuery;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** Makes exceptions on the caller's thread, so that they carry the caller's stack. */
@@ -35,7 +37,9 @@ public final class Failures {
     if (exchange.missedItsTransaction()) {
       return notSent(TransactionBlock.failedToBegin());
     } else if (error != null && state != Exchange.State.LOST) {
-      return rejected(error, sql, entry, deadline);
+      boolean mayHaveRun = exchange.hasEffect() && !exchange.failedToBind();
+      return rejected(
+          error, sql, entry, deadline, mayHaveRun && sql != null && sql.has(Trait.COMMITS));
     }
     boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();
     PgException cause = exchange.hasEnded() ? exchange.failure() : null;
@@ -45,6 +49,19 @@ public final class Failures {
     return unknown
         ? new PgOutcomeUnknownException(cause.sqlState(), cause.getMessage() + UNKNOWN, cause)
         : notSent(cause);
+  }
+
+  /**
+   * Like {@link #of}. A script is parsed whole, so a syntax error anywhere comes before any result.
+   */
+  static PgException ofScript(SimpleQuery script, Sql sql, Deadline deadline) {
+    ServerMessage error = script.error();
+    OptionalInt position = error == null ? OptionalInt.empty() : error.position();
+    long entry =
+        script.failedEntry() == 0 && position.isPresent()
+            ? sql.statementAt(position.getAsInt())
+            : script.failedEntry();
+    return of(script, sql, entry, deadline);
   }
 
   /** Explains a wait, before anything was sent, that the deadline or an interrupt ended. */
@@ -83,7 +100,8 @@ public final class Failures {
   /** Adds the entry of a batch or a pipeline to an error that came before the entry was sent. */
   public static PgException inEntry(long entry, PgException error) {
     if (error instanceof PgServerException refusal) {
-      return new PgServerException(refusal.serverMessage(), refusal.sql().orElse(null), entry);
+      return new PgServerException(
+          refusal.serverMessage(), refusal.sql().orElse(null), entry, refusal.mayHaveTakenEffect());
     }
     return error.getClass() != PgException.class
         ? error
@@ -91,15 +109,17 @@ public final class Failures {
             error.sqlState(), "entry " + entry + " failed: " + error.getMessage(), error);
   }
 
+  /** With {@code partial}, the statement may have committed some of its work before the error. */
   private static PgException rejected(
-      ServerMessage error, @Nullable Sql sql, long entry, Deadline deadline) {
+      ServerMessage error, @Nullable Sql sql, long entry, Deadline deadline, boolean partial) {
     PgException rejection =
-        new PgServerException(withCure(error, sql), sql == null ? null : sql.text(), entry);
+        new PgServerException(
+            withCure(error, sql), sql == null ? null : sql.text(), entry, partial);
     boolean ours = deadline.hasPassed() || Thread.currentThread().isInterrupted();
     if (!ours || !error.sqlState().equals(CANCELED)) {
       return rejection;
     }
-    boolean partial = sql != null && sql.has(Sql.Trait.COMMITS);
+
     String outcome =
         partial
             ? "; the server stopped the statement, which may have committed part of its work"

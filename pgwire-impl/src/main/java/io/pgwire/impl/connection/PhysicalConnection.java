@@ -67,6 +67,7 @@ public final class PhysicalConnection {
     this.lifetime =
         settings.observers().start(o -> o.connection(backend.address(), backend.processId()));
     this.schema = schema;
+    schema.namedSql.setStandardStrings(engine.parameters().standardStrings());
     this.cache =
         new StatementCache(
             settings.statementCacheSize(), !settings.pgbouncer(), engine.statements(), schema);
@@ -243,6 +244,7 @@ public final class PhysicalConnection {
 
     @Override
     public void parameterChanged(ParameterChange change) {
+      schema.namedSql.setStandardStrings(engine.parameters().standardStrings());
       owner.parameterChanged(change);
       handleListener.parameterChanged(change);
     }

@@ -12,8 +12,8 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request to the server and its answer, up to ReadyForQuery. Each flow of the protocol is a
- * subclass, which says what to write and takes the messages that come back.
+ * One request to the server and its answer, which usually ends with ReadyForQuery. Each flow of the
+ * protocol is a subclass, which says what to write and takes the messages that come back.
  *
  * <p>It passes from thread to thread. A caller builds and submits it, one of the connection's
  * threads calls {@link #write}, the reader calls {@link #accept}, and the caller reads the result
@@ -26,7 +26,7 @@ public abstract class Exchange implements Deadline.Wait {
     SENT,
     /** The server answered, perhaps with an {@link #error()}. */
     ANSWERED,
-    /** It never left the client. */
+    /** It never ran: it was not sent, or the server is known to have skipped it. */
     DROPPED,
     /** It was sent, and the connection ended before the answer. */
     LOST
@@ -128,6 +128,11 @@ public abstract class Exchange implements Deadline.Wait {
     return false;
   }
 
+  /** Whether a pool writes nothing behind this in the same flight. */
+  protected boolean endsPooledFlight() {
+    return false;
+  }
+
   /** Whether all of the answer but ReadyForQuery has come. Asked only if it shares a Sync. */
   protected boolean isComplete() {
     return false;
@@ -214,7 +219,7 @@ public abstract class Exchange implements Deadline.Wait {
   }
 
   /** Whether the error came while a statement was being bound, so before it ran. */
-  protected boolean failedToBind() {
+  public boolean failedToBind() {
     return false;
   }
 

@@ -6,6 +6,7 @@ import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.engine.Exchange.State;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +25,9 @@ final class ExchangeQueue {
 
   /** Bounds how long a read waits for its neighbours, and how many an error sends again. */
   private static final int MAX_SHARING_A_SYNC = 64;
+
+  /** The errors at Bind for a statement whose columns have changed, or that the server has lost. */
+  private static final Set<String> STALE = Set.of("0A000", "08P01", "26000");
 
   final StallDetector stallDetector = new StallDetector();
   final BargingLock lock = new BargingLock();
@@ -115,7 +119,7 @@ final class ExchangeQueue {
     return dead || (closeReason != null && exchange.expectsAnswer());
   }
 
-  // For Turns, under the lock.
+  // For IoScheduler, under the lock.
 
   boolean isDead() {
     return dead;
@@ -159,10 +163,14 @@ final class ExchangeQueue {
       next = exchange.next;
       if (exchange.sharing != Sharing.NONE) {
         ready.remove(exchange);
-        exchange.end(
-            State.DROPPED, new PgException(StallDetector.STALLED, "the connection has stalled"));
+        returnToPool(exchange);
       }
     }
+  }
+
+  private static void returnToPool(Exchange exchange) {
+    exchange.end(
+        State.DROPPED, new PgException(StallDetector.STALLED, "the connection has stalled"));
   }
 
   private boolean mayWrite(Exchange exchange, boolean sameWrite) {
@@ -240,7 +248,7 @@ final class ExchangeQueue {
       }
       inFlight.poll();
       if (exchange.sharesNextSync && exchange.error() != null) {
-        requeueSkipped(exchange.block == null && newStatus != TransactionStatus.IDLE);
+        requeueSkipped(exchange, newStatus);
       }
       Exchange recovery = exchange.recovery();
       if (recovery != null) {
@@ -275,18 +283,23 @@ final class ExchangeQueue {
   }
 
   /** After an error the server skips to the Sync, so the rest of that group has not run. */
-  private void requeueSkipped(boolean failedInFence) {
+  private void requeueSkipped(Exchange failed, TransactionStatus newStatus) {
     fence.forget();
     Exchange later = ready.first();
-    if (failedInFence) {
-      ready.addBefore(later, new EndTransaction(false));
+    if (failed.block == null && newStatus != TransactionStatus.IDLE) {
+      ready.addBefore(later, new EndTransaction(false)); // the error came inside the fence
     }
+    // If a statement has gone stale, each of its runs would fail in turn and skip the rest again.
+    boolean stale =
+        failed.failedToBind() && STALE.contains(Objects.requireNonNull(failed.error()).sqlState());
     for (boolean more = true; more; ) {
       Exchange skipped = Objects.requireNonNull(inFlight.poll());
       more = skipped.sharesNextSync;
       skipped.markSkipped();
       if (skipped.abandoned) {
         skipped.end(State.DROPPED, null);
+      } else if (stale && skipped.sharing != Sharing.NONE) {
+        returnToPool(skipped);
       } else {
         ready.addBefore(later, skipped);
       }

@@ -17,9 +17,8 @@ final class InFlight {
   private final Pipelining pipelining;
   private int abandoned;
 
-  // Over all that was sent since the connection was last empty, as Deadline.moment() values: the
-  // last
-  // deadline, and the first time by which an exchange must be cancellable.
+  // Deadline.moment() values, over all that was sent since nothing was in flight:
+  // the last deadline, and the first time by which an exchange must be cancellable.
   private long latestDeadline;
   private long firstCancel;
 
@@ -49,8 +48,8 @@ final class InFlight {
         || exchanges.size() >= MAX_COUNT) {
       return false;
     } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onRootLane || last.onRootLane)) {
-      // A Describe ends its flight: dozens could wait for one lock, and each need its own cancel.
-      return sameWrite && next.onRootLane == last.onRootLane && last.hasEffect();
+
+      return sameWrite && next.onRootLane == last.onRootLane && !last.endsPooledFlight();
     }
     if (next instanceof EndTransaction
         && !Objects.equals(next.block, requireNonNull(exchanges.first()).block)) {

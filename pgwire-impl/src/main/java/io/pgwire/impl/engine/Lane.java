@@ -6,9 +6,9 @@ import io.pgwire.impl.protocol.Buffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A place to queue for a connection. All its users share the root lane. A {@link Claim} gets an
- * inner lane, and until that is released, the outer lane holds its own exchanges back, in order.
- * Lanes nest, as for a COPY within a transaction.
+ * A place to queue for a connection. All its users share the root lane. A {@link Claim} that
+ * outlasts one call gets an inner lane, and until that is released, the outer lane holds its own
+ * exchanges back, in order. Lanes nest, as for a COPY within a transaction.
  *
  * <p>Any thread may submit. Lanes change only under the lock of the {@link ExchangeQueue}.
  */

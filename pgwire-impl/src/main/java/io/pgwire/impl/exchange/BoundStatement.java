@@ -33,7 +33,7 @@ public class BoundStatement extends StatementReply {
   @Nullable BoundStatement next;
 
   /**
-   * Creates a statement.
+   * Pairs a statement with its encoded arguments.
    *
    * @param arguments the part of Bind that follows the names
    * @param columns the columns expected, in the formats asked for
@@ -54,7 +54,7 @@ public class BoundStatement extends StatementReply {
   /**
    * Has the server check other statements first, so that it refuses a stale one before any runs.
    */
-  public void checkFirst(List<ServerStatement> statements) {
+  public void revalidateFirst(List<ServerStatement> statements) {
     checks = statements;
   }
 
@@ -74,7 +74,7 @@ public class BoundStatement extends StatementReply {
         : super.newChunk(size);
   }
 
-  boolean isBound() {
+  boolean isBindComplete() {
     return bound;
   }
 

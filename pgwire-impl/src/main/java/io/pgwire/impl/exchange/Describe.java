@@ -44,6 +44,12 @@ public final class Describe extends ExtendedExchange {
     return false;
   }
 
+  /** Dozens of these could wait for one table's lock, and each would need a cancel of its own. */
+  @Override
+  protected boolean endsPooledFlight() {
+    return true;
+  }
+
   @Override
   public long failedEntry() {
     return isBeginning() || awaitsSavepoint || described == statements.size() ? -1 : described;

@@ -59,8 +59,8 @@ public final class EarlyDecodingStatement extends BoundStatement {
   }
 
   /**
-   * A row that cannot be read is reported only if the statement succeeds, as for any other
-   * statement.
+   * A row that cannot be read is reported only if the statement succeeds, as when rows are decoded
+   * afterwards.
    */
   @Override
   void work() {
@@ -75,6 +75,7 @@ public final class EarlyDecodingStatement extends BoundStatement {
         failure = e;
       }
       spent.add(chunk);
+      checkHeap();
     }
   }
 

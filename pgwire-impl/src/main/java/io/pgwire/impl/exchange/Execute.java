@@ -40,12 +40,12 @@ public final class Execute extends ExtendedExchange {
    * Has {@code undo} run straight after this if one statement fails in one way. Call before
    * submitting.
    */
-  public void recoverFrom(int step, String sqlState, Exchange undo) {
+  public void recoverFrom(int index, String sqlState, Exchange undo) {
     holdBackOthers();
     recovery =
         () -> {
           ServerMessage error = error();
-          return error != null && completed == step && error.sqlState().equals(sqlState)
+          return error != null && completed == index && error.sqlState().equals(sqlState)
               ? undo
               : null;
         };
@@ -87,7 +87,7 @@ public final class Execute extends ExtendedExchange {
 
   @Override
   public boolean failedToBind() {
-    return current != null && !isBeginning() && !current.isBound();
+    return current != null && !isBeginning() && !current.isBindComplete();
   }
 
   @Override

@@ -10,12 +10,11 @@ import java.lang.ref.SoftReference;
  * OutOfMemoryError}, which both makes room and tells the result to stop.
  */
 final class HeapReserve {
-  /** At least two of the collector's regions, which are its unit of allocation. */
-  private static final int SIZE =
-      Math.clamp(Runtime.getRuntime().maxMemory() / 64, 4 << 20, 64 << 20);
-
-  /** A smaller result is not worth a reserve. */
-  static final long NEEDED_FROM = 4L * SIZE;
+  /**
+   * At least two of the collector's regions, its unit of allocation. A smaller result gets no
+   * reserve.
+   */
+  static final int SIZE = Math.clamp(Runtime.getRuntime().maxMemory() / 64, 4 << 20, 64 << 20);
 
   private volatile SoftReference<byte[]> reserve = new SoftReference<>(new byte[SIZE]);
 
@@ -25,7 +24,7 @@ final class HeapReserve {
       return;
     }
     Runtime jvm = Runtime.getRuntime();
-    if (jvm.maxMemory() - jvm.totalMemory() + jvm.freeMemory() < NEEDED_FROM) {
+    if (jvm.maxMemory() - jvm.totalMemory() + jvm.freeMemory() < 4L * SIZE) {
       throw new OutOfMemoryError("the result does not fit the heap; read it with stream()");
     }
     reserve = new SoftReference<>(new byte[SIZE]);

@@ -101,7 +101,7 @@ public final class Portal {
 
     @Override
     public boolean failedToBind() {
-      return binds && !isBeginning() && !statement.isBound();
+      return binds && !isBeginning() && !statement.isBindComplete();
     }
 
     @Override

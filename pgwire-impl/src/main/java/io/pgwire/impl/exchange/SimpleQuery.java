@@ -18,6 +18,7 @@ public final class SimpleQuery extends Exchange {
   private final String sql;
   private final List<StatementReply> replies = new ArrayList<>();
   private @Nullable StatementReply current;
+  private int completed;
   private boolean answered;
   private volatile boolean discarded;
 
@@ -27,6 +28,12 @@ public final class SimpleQuery extends Exchange {
 
   public List<StatementReply> replies() {
     return replies;
+  }
+
+  /** Returns how many statements succeeded before the error. */
+  @Override
+  public long failedEntry() {
+    return completed;
   }
 
   @Override
@@ -68,6 +75,7 @@ public final class SimpleQuery extends Exchange {
       case CommandComplete complete -> {
         StatementReply reply = current == null ? new StatementReply(List.of(), 0) : current;
         reply.completion = complete;
+        completed++;
         answered = true;
         if (!discarded) {
           replies.add(reply);

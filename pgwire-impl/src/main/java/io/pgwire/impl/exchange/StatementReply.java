@@ -34,7 +34,7 @@ public class StatementReply {
   private int used;
   private long rows;
   private long keptBytes;
-  private @Nullable HeapReserve reserve;
+  private volatile @Nullable HeapReserve reserve;
   private volatile boolean discarded;
 
   StatementReply(List<Field> columns, int rowsToKeep) {
@@ -130,7 +130,7 @@ public class StatementReply {
       filled(chunk);
     }
     keptBytes += used;
-    if (reserve == null && keptBytes >= HeapReserve.NEEDED_FROM) {
+    if (reserve == null && keptBytes >= HeapReserve.SIZE) {
       reserve = new HeapReserve();
     }
     checkHeap();
@@ -138,9 +138,10 @@ public class StatementReply {
     used = 0;
   }
 
-  private void checkHeap() {
-    if (reserve != null) {
-      reserve.check();
+  final void checkHeap() {
+    HeapReserve held = reserve;
+    if (held != null) {
+      held.check();
     }
   }
 

@@ -31,7 +31,7 @@ import java.util.function.Consumer;
 record ConnectionFactory(
     PgConfig config,
     Connector connector,
-    PoolSettings limits,
+    PoolSettings poolSettings,
     ClientSettings settings,
     SchemaCache schema,
     ListenerRegistry listeners,
@@ -47,7 +47,8 @@ record ConnectionFactory(
 
   FailoverDetector failoverDetector(Map<String, String> parameters) {
     String target = ResolvedOptions.of(config).get(TARGET_SESSION_ATTRS);
-    return new FailoverDetector(connector, limits.sharedReads() ? "read-only" : target, parameters);
+    return new FailoverDetector(
+        connector, poolSettings.sharedReads() ? "read-only" : target, parameters);
   }
 
   /** Runs the user's on-connect hook on a session that is new or has been reset. */
@@ -66,7 +67,7 @@ record ConnectionFactory(
               + " or a stream open",
           null);
     }
-    if (limits.sharedReads()) {
+    if (poolSettings.sharedReads()) {
       requireReadOnly(access);
     }
     access.connection().markClean();

@@ -17,13 +17,13 @@ final class HouseKeeper implements Runnable {
   private static final Duration LONGEST_REST = Duration.ofSeconds(1);
 
   private final Router router;
-  private final PoolSettings limits;
+  private final PoolSettings poolSettings;
   private volatile boolean resting;
   private long lastReminder = System.nanoTime();
 
-  HouseKeeper(Router router, PoolSettings limits) {
+  HouseKeeper(Router router, PoolSettings poolSettings) {
     this.router = router;
-    this.limits = limits;
+    this.poolSettings = poolSettings;
   }
 
   /** Whether its thread must be unparked for it to notice a change soon. */
@@ -37,10 +37,10 @@ final class HouseKeeper implements Runnable {
     long rest = LONGEST_REST.toNanos();
     for (Duration limit :
         List.of(
-            limits.idleTime(),
-            limits.lifetime(),
-            limits.healthCheckPeriod(),
-            limits.leakThreshold())) {
+            poolSettings.idleTime(),
+            poolSettings.lifetime(),
+            poolSettings.healthCheckPeriod(),
+            poolSettings.leakThreshold())) {
       rest = limit.isZero() ? rest : Math.min(rest, limit.toNanos() / 10);
     }
     while (!Thread.currentThread().isInterrupted()) {
@@ -79,11 +79,11 @@ final class HouseKeeper implements Runnable {
       boolean idle = entry.state.load() == 0 && entry.connection.isQuiet();
       long unused = now - entry.lastUsed;
       if (entry.endOfLife.hasPassed()
-          || (idle && staying > limits.min() && exceeds(unused, limits.idleTime()))) {
+          || (idle && staying > poolSettings.min() && exceeds(unused, poolSettings.idleTime()))) {
         entry.state.retire();
         staying--;
       } else if (idle
-          && exceeds(Math.min(unused, now - entry.lastChecked), limits.healthCheckPeriod())
+          && exceeds(Math.min(unused, now - entry.lastChecked), poolSettings.healthCheckPeriod())
           && entry.state.tryClaim()) {
         entry.claim = Claim.ofPool("a health check");
         entry.connection.settings().threads().start("pool-check", () -> check(entry));
@@ -93,7 +93,7 @@ final class HouseKeeper implements Runnable {
 
   /** The answer also brings any ParameterStatus that a reload or a promotion has left pending. */
   private void check(PoolEntry entry) {
-    entry.connection.ping(Deadline.after(limits.healthCheckTimeout()));
+    entry.connection.ping(Deadline.after(poolSettings.healthCheckTimeout()));
     entry.lastChecked = System.nanoTime();
     entry.free();
   }
@@ -102,7 +102,7 @@ final class HouseKeeper implements Runnable {
     Claim claim = entry.claim;
     if (claim.origin() != null
         && !claim.equals(entry.reportedClaim)
-        && exceeds(now - claim.since(), limits.leakThreshold())) {
+        && exceeds(now - claim.since(), poolSettings.leakThreshold())) {
       entry.reportedClaim = claim;
       Log.warn(
           "%s has held a connection for longer than pool_leak_threshold; %s"

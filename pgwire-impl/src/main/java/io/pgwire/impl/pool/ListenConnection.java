@@ -45,7 +45,7 @@ final class ListenConnection {
 
   Subscription listen(List<String> names, Deadline deadline) {
     channels.checkSupported();
-    Deadline limit = deadline.earlier(Deadline.after(factory.limits().acquireTimeout()));
+    Deadline limit = deadline.earlier(Deadline.after(factory.poolSettings().acquireTimeout()));
     while (true) {
       Connected connected = awaitConnection(limit);
       try {
@@ -165,11 +165,11 @@ final class ListenConnection {
     void run() {
       connection.start();
       try {
-        channels.resume(access, Deadline.after(factory.limits().acquireTimeout()));
+        channels.resume(access, Deadline.after(factory.poolSettings().acquireTimeout()));
         publish(this);
-        while (!Deadline.after(factory.limits().healthCheckPeriod()).await(over::await)
+        while (!Deadline.after(factory.poolSettings().healthCheckPeriod()).await(over::await)
             && !closed
-            && connection.ping(Deadline.after(factory.limits().healthCheckTimeout()))) {}
+            && connection.ping(Deadline.after(factory.poolSettings().healthCheckTimeout()))) {}
       } finally {
         connection.close();
       }

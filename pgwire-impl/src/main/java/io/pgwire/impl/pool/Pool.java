@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  * pool's at all.
  */
 public final class Pool extends AbstractPgClient implements PgPool {
-  private final PoolSettings limits;
+  private final PoolSettings poolSettings;
   private final ConnectionFactory factory;
   private final ConnectionOpener opener =
       new ConnectionOpener(settings.threads(), this::openInBackground);
@@ -56,35 +56,49 @@ public final class Pool extends AbstractPgClient implements PgPool {
 
   private Pool(PgConfig config) {
     super(ClientSettings.of(config), new SchemaCache(config));
-    this.limits = PoolSettings.of(config);
-    Connector connector = new Connector(limits.forConnections(config));
+    this.poolSettings = PoolSettings.of(config);
+    Connector connector = new Connector(poolSettings.forConnections(config));
     this.factory =
         new ConnectionFactory(
-            config, connector, limits, settings, schema, listeners, this::retireConnectionsTo);
-    this.router = new Router(limits, opener, settings, this::wakeHouseKeeper);
+            config,
+            connector,
+            poolSettings,
+            settings,
+            schema,
+            listeners,
+            this::retireConnectionsTo);
+    this.router = new Router(poolSettings, opener, settings, this::wakeHouseKeeper);
     this.sharingPolicy =
         new SharingPolicy(
-            settings.pipelines() ? limits.pipelining() : PoolSettings.PoolPipelining.OFF,
-            limits.sharedReads(),
+            settings.pipelines() ? poolSettings.pipelining() : PoolSettings.PoolPipelining.OFF,
+            poolSettings.sharedReads(),
             schema);
-    this.houseKeeper = new HouseKeeper(router, limits);
+    this.houseKeeper = new HouseKeeper(router, poolSettings);
     this.houseKeeperThread = settings.threads().unstarted("pool-keeper", houseKeeper);
     this.listenConnection = new ListenConnection(factory, new ChannelRegistry(settings));
   }
 
-  /** Opens the first connection on this thread, so that a bad configuration fails here. */
+  /** Starts a pool, which opens connections in the background up to its minimum. */
   public static PgPool open(PgConfig config) {
     Pool pool = new Pool(config);
-    pool.opener.openingFirst();
-    try {
-      pool.router.opened(pool.openEntry(), null);
-    } catch (RuntimeException | Error failure) {
-      pool.close();
-      throw failure;
+    if (!pool.poolSettings.lazy()) {
+      pool.openFirst();
     }
+    pool.router.dispatch();
     pool.houseKeeperThread.start();
     pool.lifetime = pool.settings.observers().start(observer -> observer.pool(pool));
     return pool;
+  }
+
+  /** Opens a connection on the caller's thread, so that a bad URL or password fails at once. */
+  private void openFirst() {
+    opener.openingFirst();
+    try {
+      router.opened(openEntry(), null);
+    } catch (RuntimeException | Error failure) {
+      close();
+      throw failure;
+    }
   }
 
   @Override
@@ -111,15 +125,15 @@ public final class Pool extends AbstractPgClient implements PgPool {
   }
 
   /**
-   * A call may meet each connection dead, as after a restart. One that came back from a stalled
-   * connection may move any number of times.
+   * After a restart every connection may be dead, so a call gets a try for each. Moves away from a
+   * stalled connection are not counted.
    */
   @Override
   protected boolean mayResend(PgNotSentException failure, int attempt) {
     String state = failure.sqlState();
     boolean lost = state.startsWith("08") || state.startsWith("57P");
     return state.equals(StallDetector.STALLED)
-        || (lost && !closed.get() && attempt <= limits.max() + 1);
+        || (lost && !closed.get() && attempt <= poolSettings.max() + 1);
   }
 
   @Override
@@ -167,12 +181,12 @@ public final class Pool extends AbstractPgClient implements PgPool {
       PoolEntry entry = router.acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
       try {
         Claim claim = Claim.of(purpose);
-        entry.claim = limits.leakThreshold().isPositive() ? claim.withOrigin() : claim;
+        entry.claim = poolSettings.leakThreshold().isPositive() ? claim.withOrigin() : claim;
         return handle.apply(entry);
       } catch (RuntimeException | Error failure) {
         boolean dead = entry.retireIfDead();
         entry.release();
-        if (!dead || attempt > limits.max()) {
+        if (!dead || attempt > poolSettings.max()) {
           throw failure;
         }
       }

@@ -55,10 +55,10 @@ final class PoolEntries {
   @Nullable PoolEntry shareQuiet(@Nullable StatementTrust read) {
     for (PoolEntry entry : entries) {
       int load = entry.state.load();
-      boolean joins = load < MAX_JOINED && read != null && read.equals(entry.lastRead);
+      boolean joins = load < MAX_JOINED && read != null && read.equals(entry.joinableRead);
       if ((load == 0 || joins) && entry.connection.isQuiet() && entry.state.tryShare(load)) {
         if (load == 0) {
-          entry.lastRead = read;
+          entry.joinableRead = read;
         }
         return entry;
       }

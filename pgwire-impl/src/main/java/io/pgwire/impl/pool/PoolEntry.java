@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class PoolEntry implements EngineListener {
 
   /** Stands in until the thread that was given the entry has woken and put its own claim there. */
-  private static final Claim HANDED_ON = Claim.ofPool("a caller");
+  private static final Claim GRANTED = Claim.ofPool("a caller");
 
   final EntryState state = new EntryState();
   final PhysicalConnection connection;
@@ -45,7 +45,7 @@ final class PoolEntry implements EngineListener {
    * The trusted read that took this entry when it was idle, which more runs of that statement may
    * join.
    */
-  volatile @Nullable StatementTrust lastRead;
+  volatile @Nullable StatementTrust joinableRead;
 
   volatile long lastUsed = System.nanoTime();
   volatile long lastChecked = lastUsed;
@@ -58,7 +58,7 @@ final class PoolEntry implements EngineListener {
     this.connection = factory.wrap(backend, this);
     this.access = connection.accessForPool();
     // Up to a tenth less, so that connections opened together do not close together.
-    long life = factory.limits().lifetime().toNanos();
+    long life = factory.poolSettings().lifetime().toNanos();
     this.endOfLife =
         Deadline.after(
             Duration.ofNanos(life - ThreadLocalRandom.current().nextLong(life / 10 + 1)));
@@ -91,7 +91,7 @@ final class PoolEntry implements EngineListener {
     }
     int others = state.unshare();
     if (others == 0) {
-      lastRead = null;
+      joinableRead = null;
       lastUsed = System.nanoTime();
     }
     router.onEntryFreed(this, others);
@@ -113,7 +113,7 @@ final class PoolEntry implements EngineListener {
 
   /** Ends any claim. */
   void free() {
-    claim = HANDED_ON;
+    claim = GRANTED;
     state.unclaim();
     router.onEntryFreed(this, 0);
   }

@@ -3,6 +3,7 @@ package io.pgwire.impl.pool;
 import static io.pgwire.config.OptionTable.OPTIONS;
 import static io.pgwire.config.OptionTable.PGBOUNCER;
 import static io.pgwire.config.OptionTable.POOL_ACQUIRE_TIMEOUT;
+import static io.pgwire.config.OptionTable.POOL_CONNECT;
 import static io.pgwire.config.OptionTable.POOL_HEALTH_CHECK_PERIOD;
 import static io.pgwire.config.OptionTable.POOL_HEALTH_CHECK_TIMEOUT;
 import static io.pgwire.config.OptionTable.POOL_LEAK_THRESHOLD;
@@ -33,7 +34,8 @@ record PoolSettings(
     Duration healthCheckTimeout,
     Duration leakThreshold,
     PoolPipelining pipelining,
-    boolean sharedReads) {
+    boolean sharedReads,
+    boolean lazy) {
   /** The values of pool_pipelining. */
   enum PoolPipelining {
     OFF,
@@ -60,7 +62,8 @@ record PoolSettings(
         options.get(POOL_HEALTH_CHECK_TIMEOUT),
         options.get(POOL_LEAK_THRESHOLD),
         PoolPipelining.valueOf(options.get(POOL_PIPELINING).toUpperCase(Locale.ROOT)),
-        options.get(POOL_SHARED_READS));
+        options.get(POOL_SHARED_READS),
+        options.get(POOL_CONNECT).equals("lazy"));
   }
 
   /** Returns the configuration for the pool's connections. Shared reads make them read-only. */

@@ -24,11 +24,11 @@ record PoolSnapshot(
   private static final int MAX_LISTED = 20;
 
   static PoolStats of(Router router, ConnectionOpener opener, boolean listening) {
-    List<PoolEntry> members = router.entries.all();
+    List<PoolEntry> all = router.entries.all();
     int shared = 0;
     int exclusive = 0;
     int calls = 0;
-    for (PoolEntry entry : members) {
+    for (PoolEntry entry : all) {
       int running = entry.calls();
       if (entry.state.isClaimed() && running == 0) {
         exclusive++;
@@ -38,8 +38,8 @@ record PoolSnapshot(
       }
     }
     return new PoolSnapshot(
-        members.size(),
-        members.size() - shared - exclusive,
+        all.size(),
+        all.size() - shared - exclusive,
         shared,
         exclusive,
         calls,
@@ -51,13 +51,12 @@ record PoolSnapshot(
   }
 
   /** Says what holds the connections, for a caller who could not get one. */
-  static String describe(
-      List<PoolEntry> members, int max, int waiting, @Nullable Throwable failure) {
+  static String describe(List<PoolEntry> all, int max, int waiting, @Nullable Throwable failure) {
     StringJoiner text = new StringJoiner("\n  ");
     text.add(
         "%d of %d connections are open, and %d other callers wait"
-            .formatted(members.size(), max, waiting));
-    members.stream().limit(MAX_LISTED).forEach(entry -> text.add(describe(entry)));
+            .formatted(all.size(), max, waiting));
+    all.stream().limit(MAX_LISTED).forEach(entry -> text.add(describe(entry)));
     if (failure != null) {
       text.add("the last attempt to connect failed: " + failure.getMessage());
     }

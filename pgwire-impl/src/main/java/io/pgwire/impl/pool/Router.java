@@ -47,7 +47,7 @@ final class Router {
 
   final PoolEntries entries = new PoolEntries();
   final LongAdder timeouts = new LongAdder();
-  private final PoolSettings limits;
+  private final PoolSettings poolSettings;
   private final ConnectionOpener opener;
   private final ClientSettings settings;
   private final Runnable onFirstWaiter;
@@ -67,18 +67,18 @@ final class Router {
   private volatile boolean closed;
 
   Router(
-      PoolSettings limits,
+      PoolSettings poolSettings,
       ConnectionOpener opener,
       ClientSettings settings,
       Runnable onFirstWaiter) {
-    this.limits = limits;
+    this.poolSettings = poolSettings;
     this.opener = opener;
     this.settings = settings;
     this.onFirstWaiter = onFirstWaiter;
   }
 
   /**
-   * Returns an entry that is claimed or shared, as its usage tells; a holder always gets a claim.
+   * Returns an entry that is claimed or shared, as its state tells; a holder always gets a claim.
    *
    * @param caller the thread on whose behalf this one asks
    */
@@ -172,9 +172,9 @@ final class Router {
       serve(false);
       int size = entries.size();
       int wanted =
-          Math.max(holders.size() + claimants.size() + sharers.size(), limits.min() - size);
-      int coming = opener.open(Math.min(wanted, limits.max() - size));
-      mayGrow = size < limits.max() && !opener.isFailing();
+          Math.max(holders.size() + claimants.size() + sharers.size(), poolSettings.min() - size);
+      int coming = opener.open(Math.min(wanted, poolSettings.max() - size));
+      mayGrow = size < poolSettings.max() && !opener.isFailing();
       serve(coming == 0);
     }
     count();
@@ -195,7 +195,7 @@ final class Router {
 
   /** Takes one connection's share of the waiting reads, so that a burst is spread over all. */
   private void shareWithWaitingReads(PoolEntry entry) {
-    for (int share = sharers.size() / limits.max(); share > 0; share--) {
+    for (int share = sharers.size() / poolSettings.max(); share > 0; share--) {
       Waiter other = sharers.first();
       if (other == null || other.need != Need.TRUSTED_READ || !entry.state.tryShare()) {
         return;
@@ -241,7 +241,7 @@ final class Router {
   }
 
   private PoolEntry await(Need need, Thread caller, Deadline deadline) {
-    Deadline limit = deadline.earlier(Deadline.after(limits.acquireTimeout()));
+    Deadline limit = deadline.earlier(Deadline.after(poolSettings.acquireTimeout()));
     Waiter waiter = new Waiter(need, limit);
     boolean holder = need == Need.CLAIM && entries.isHolder(caller);
     enqueue(holder ? holders : need == Need.CLAIM ? claimants : sharers, waiter);
@@ -274,7 +274,7 @@ final class Router {
       } else {
         count(); // the waiters ahead of it have found no entry, so it would find none
       }
-      if (waiter.isQueued() && waiting > limits.maxWaiters() + opener.opening()) {
+      if (waiter.isQueued() && waiting > poolSettings.maxWaiters() + opener.opening()) {
         update(() -> waiter.end(null));
         throw tooManyWaiters();
       }
@@ -306,15 +306,15 @@ final class Router {
   private boolean allHoldersAreWaiting() {
     Set<Thread> threads = new HashSet<>();
     forEachWaiter(waiter -> threads.add(waiter.thread));
-    List<PoolEntry> members = entries.all();
-    return members.size() >= limits.max()
-        && members.stream().allMatch(entry -> threads.contains(entry.holder()));
+    List<PoolEntry> all = entries.all();
+    return all.size() >= poolSettings.max()
+        && all.stream().allMatch(entry -> threads.contains(entry.holder()));
   }
 
   private PgException tooManyWaiters() {
     return new PgNotSentException(
         "53300",
-        "pool_max_waiters (" + limits.maxWaiters() + ") has been reached: " + describe(),
+        "pool_max_waiters (" + poolSettings.maxWaiters() + ") has been reached: " + describe(),
         opener.failure());
   }
 
@@ -333,6 +333,6 @@ final class Router {
   }
 
   private String describe() {
-    return PoolSnapshot.describe(entries.all(), limits.max(), waiting(), opener.failure());
+    return PoolSnapshot.describe(entries.all(), poolSettings.max(), waiting(), opener.failure());
   }
 }

@@ -36,7 +36,10 @@ final class SharingPolicy {
     this.schema = schema;
   }
 
-  /** Takes {@link Execution#text}. Returns null for a pipeline and for a statement that is new. */
+  /**
+   * Returns the trust of a query's SQL; null for a new statement, and for a pipeline, which has no
+   * one text.
+   */
   @Nullable StatementTrust trustOf(@Nullable String text) {
     return text == null ? null : bySql.get(text);
   }
@@ -66,7 +69,8 @@ final class SharingPolicy {
   /**
    * Adds a run to its statement's trust.
    *
-   * @param access where the catalog may be asked about the statement's functions; null if it failed
+   * @param access where the catalog may be asked about the statement's functions; null if the call
+   *     failed
    */
   void recordRun(
       Execution execution, @Nullable StatementTrust known, @Nullable ConnectionAccess access) {

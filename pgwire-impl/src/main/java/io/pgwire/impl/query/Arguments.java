@@ -12,13 +12,11 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Takes a query's arguments over from its caller. */
 public final class Arguments {
-
-  /** Deeper values are left as they are, for the encoder to refuse. */
-  private static final int MAX_DEPTH = 16;
 
   private final List<PgCodec<?>> codecs;
 
@@ -47,7 +45,7 @@ public final class Arguments {
   }
 
   private @Nullable Object freeze(@Nullable Object value, int depth) {
-    if (value == null || depth > MAX_DEPTH) {
+    if (value == null || depth > RecordSnapshot.MAX_DEPTH) {
       return value;
     }
     for (PgCodec<?> codec : codecs) {
@@ -66,6 +64,7 @@ public final class Arguments {
         map.forEach((key, element) -> copy.put(key, freeze(element, depth + 1)));
         yield copy;
       }
+      case Optional<?> optional -> optional.map(inner -> freeze(inner, depth + 1));
       case Record record ->
           RecordSnapshot.of(record, part -> requireNonNull(freeze(part, depth + 1)));
       default -> value.getClass().isArray() ? freezeArray(value, depth) : value;

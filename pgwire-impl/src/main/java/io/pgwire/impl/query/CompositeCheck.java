@@ -40,11 +40,11 @@ final class CompositeCheck {
   private final boolean inSavepoint;
   private final BoundStatement first;
 
-  /** Puts the check of some statements' composites ahead of their statements. */
+  /** Puts a check of the composites ahead of the statements that use them. */
   CompositeCheck(
       ConnectionAccess access,
       Collection<DescribedStatement> checked,
-      BoundStatement steps,
+      BoundStatement following,
       Deadline deadline) {
     SortedMap<Long, List<String>> known = new TreeMap<>();
     checked.forEach(each -> known.putAll(each.composites));
@@ -57,13 +57,13 @@ final class CompositeCheck {
             ? new StatementPreparer(access, true).statement(SQL, arguments, deadline)
             : cached;
     inSavepoint = access.isInTransaction();
-    BoundStatement check = statement.bind(arguments, 0);
+    BoundStatement check = statement.bind(arguments, List.of(), 0);
     if (inSavepoint) {
       first = command(access, "SAVEPOINT " + SAVEPOINT);
-      first.then(check).then(command(access, "RELEASE " + SAVEPOINT)).then(steps);
+      first.then(check).then(command(access, "RELEASE " + SAVEPOINT)).then(following);
     } else {
       first = check;
-      first.then(steps);
+      first.then(following);
     }
   }
 

@@ -109,13 +109,14 @@ public abstract class Execution {
   /**
    * Queues a chain of bound statements.
    *
-   * @param unchecked whether their composites have not been checked yet
+   * @param checkComposites whether a {@link CompositeCheck} must go along, as none was made
+   *     beforehand
    */
-  final void send(ConnectionAccess access, BoundStatement first, boolean unchecked) {
+  final void send(ConnectionAccess access, BoundStatement first, boolean checkComposites) {
     boolean mayWrite = false;
     Set<DescribedStatement> withComposites = null;
     for (int entry = 0; entry < size(); entry++) {
-      if (unchecked && statement(entry).needsCheck()) {
+      if (checkComposites && statement(entry).needsCompositeCheck()) {
         withComposites = withComposites == null ? new HashSet<>() : withComposites;
         withComposites.add(statement(entry));
       }
@@ -135,16 +136,17 @@ public abstract class Execution {
   /**
    * Waits for the answer, and throws if the call failed or needs another attempt.
    *
-   * @param mayResend asked only when the call is otherwise fit to be sent again
+   * @param mayRetry the last condition for retrying a stale statement, by which an async call takes
+   *     a new turn
    */
-  final void await(ConnectionAccess access, BooleanSupplier mayResend) {
+  final void await(ConnectionAccess access, BooleanSupplier mayRetry) {
     Execute sent = Objects.requireNonNull(exchange);
     boolean succeeded = access.await(sent, deadline);
     for (int entry = 0; entry < size(); entry++) {
       access.changes().onFinished(statement(entry).sql, arguments(entry), succeeded);
     }
     if (!succeeded) {
-      throw failure(access, sent, mayResend);
+      throw failure(access, sent, mayRetry);
     }
     for (int entry = 0; entry < size(); entry++) {
       lookUpTypes(access, statement(entry), bound(entry));
@@ -152,11 +154,11 @@ public abstract class Execution {
   }
 
   private RuntimeException failure(
-      ConnectionAccess access, Execute sent, BooleanSupplier mayResend) {
+      ConnectionAccess access, Execute sent, BooleanSupplier mayRetry) {
     ServerMessage error = sent.hasEnded() ? sent.error() : null;
     if (error == null || sent.failedEntry() < 0) {
       PgException failure = Failures.of(sent, size() == 1 ? statement(0).sql : null, -1, deadline);
-      return error != null && sent.lostItsFence() ? StaleRetry.again(failure) : failure;
+      return error != null && sent.lostItsFence() ? StaleRetry.againWithCache(failure) : failure;
     }
     int entry = (int) sent.failedEntry() - (check == null ? 0 : check.statementCount());
     if (check != null && entry < 0) {
@@ -169,12 +171,14 @@ public abstract class Execution {
         sent.failedToBind()
             && sent.failure() == null
             && StaleRetry.forget(access.connection(), failed, usedCache(), error);
-    return stale
-            && !access.isInTransaction()
-            && entry <= firstEntryWithEffect()
-            && mayResend.getAsBoolean()
-        ? StaleRetry.again(failure)
-        : failure;
+    if (!stale
+        || access.isInTransaction()
+        || entry > firstEntryWithEffect()
+        || !mayRetry.getAsBoolean()) {
+      return failure;
+    }
+    // A pipeline's later statements may be stale too.
+    return size() == 1 ? StaleRetry.againWithCache(failure) : StaleRetry.again(failure);
   }
 
   /** Returns the first entry that does more than change settings, which a failure undoes. */

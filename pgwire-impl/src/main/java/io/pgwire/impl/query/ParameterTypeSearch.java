@@ -63,7 +63,7 @@ final class ParameterTypeSearch {
     ServerStatement prepared = statementFor(declared);
     Describer.Rejection rejection = describe(prepared);
     if (rejection != null
-        && StaleRetry.isSharedByPooler(schema, sql, prepared, rejection.error())) {
+        && StaleRetry.stopNamingIfPoolerShares(schema, sql, prepared, rejection.error())) {
       return attempt(declared);
     }
     return rejection == null ? new Found(declared, prepared) : null;
@@ -80,7 +80,7 @@ final class ParameterTypeSearch {
     ServerStatement prepared = statementFor(last);
     Describer.Rejection rejection = describe(prepared);
     if (rejection != null
-        && StaleRetry.isSharedByPooler(schema, sql, prepared, rejection.error())) {
+        && StaleRetry.stopNamingIfPoolerShares(schema, sql, prepared, rejection.error())) {
       return firstOf(List.of(), last);
     } else if (rejection != null) {
       throw rejection.error();

@@ -70,7 +70,7 @@ public final class PipelineExecution extends Execution {
     }
     BoundStatement first = encode();
     if (usedCache && !access.isInTransaction()) {
-      checkLaterEntriesFirst(plan);
+      revalidateLaterEntriesFirst(plan);
     }
     send(access, first, allCached);
     await(access, () -> true);
@@ -110,11 +110,11 @@ public final class PipelineExecution extends Execution {
   }
 
   /** Lets the server refuse a stale statement while the pipeline can still be sent again. */
-  private void checkLaterEntriesFirst(Plan plan) {
+  private void revalidateLaterEntriesFirst(Plan plan) {
     int first = firstEntryWithEffect();
     int end = plan.stageStarts.stream().filter(start -> start > first).findFirst().orElse(size());
     bound(first)
-        .checkFirst(
+        .revalidateFirst(
             statements.subList(first + 1, end).stream()
                 .filter(
                     later -> !later.equals(statement(first)) && !later.layout.fields().isEmpty())
@@ -136,7 +136,7 @@ public final class PipelineExecution extends Execution {
         }
         transaction.commit(null, deadline);
       } catch (RuntimeException | Error failure) {
-        transaction.abandon(stages.size() > 1);
+        transaction.rollBack(stages.size() > 1);
         throw failure;
       }
     } finally {
@@ -193,7 +193,7 @@ public final class PipelineExecution extends Execution {
         String text = queries.get(entry).sql;
         DescribedStatement statement =
             access.connection().cache().find(context, text, arguments(entry));
-        if (statement != null && cacheHolds && !statement.needsCheckBeforehand()) {
+        if (statement != null && cacheHolds && !statement.needsCompositeCheckBeforehand()) {
           cached.add(statement);
         }
         Sql sql;

@@ -31,7 +31,8 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   /** Runs a query of the client's own, such as a look-up in the catalog. */
   public static List<Row> select(
       ConnectionAccess access, String sql, Object argument, Deadline deadline) {
-    QuerySpec<Row> query = new QuerySpec<>(sql, new Object[] {argument}, RowMapping.ROWS);
+    QuerySpec<Row> query =
+        new QuerySpec<>(sql, List.of(), new Object[] {argument}, RowMapping.ROWS);
     QueryExecution<Row> execution = new QueryExecution<>(query, BoundStatement.ALL_ROWS, deadline);
     execution.run(access);
     return execution.result().list();
@@ -117,7 +118,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
         rowsToKeep == ONE_LIST
                 && query.mapping.onlyDecodes()
                 && !described.layout.dependsOnSession()
-            ? described.bind(query.arguments, query.mapping.reader(described.layout))
+            ? described.bind(query.arguments, query.names, query.mapping.reader(described.layout))
             : query.bind(described, rowsToKeep == ONE_LIST ? BoundStatement.ALL_ROWS : rowsToKeep);
     return bound;
   }

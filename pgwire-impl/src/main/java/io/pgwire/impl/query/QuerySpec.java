@@ -2,6 +2,7 @@ package io.pgwire.impl.query;
 
 import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.exchange.BoundStatement;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A statement's text, its arguments, and what its rows become. Immutable. */
@@ -10,7 +11,12 @@ public class QuerySpec<T extends @Nullable Object> {
   public final @Nullable Object[] arguments;
   public final RowMapping<T> mapping;
 
-  public QuerySpec(String sql, @Nullable Object[] arguments, RowMapping<T> mapping) {
+  /** What the user's SQL called each parameter, for errors; empty if it had $n. */
+  public final List<String> names;
+
+  public QuerySpec(
+      String sql, List<String> names, @Nullable Object[] arguments, RowMapping<T> mapping) {
+    this.names = names;
     this.sql = sql;
     this.arguments = arguments;
     this.mapping = mapping;
@@ -21,7 +27,7 @@ public class QuerySpec<T extends @Nullable Object> {
     if (rowsToKeep > 0) {
       mapping.reader(statement.layout);
     }
-    return statement.bind(arguments, rowsToKeep);
+    return statement.bind(arguments, names, rowsToKeep);
   }
 
   /** Returns a copy that later changes to the user's arrays and collections do not reach. */

@@ -91,10 +91,12 @@ final class ResultTypes {
   /** Returns a reader for rows that are still arriving. */
   <T extends @Nullable Object> RowReader<T> reader(RowMapping<T> mapping) {
     if (!layout.hasAnonymousRecords()) {
-      return mapping.reader(layout);
+      return mapping.readerAfterRun(layout);
     }
     return (data, offset) ->
-        mapping.reader(layout(row -> row.read(data, offset), access.deadline())).read(data, offset);
+        mapping
+            .readerAfterRun(layout(row -> row.read(data, offset), access.deadline()))
+            .read(data, offset);
   }
 
   private void complete(Consumer<RowReader<Void>> rows, Deadline deadline) {

@@ -9,9 +9,8 @@ import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** What a row becomes: a value of a class, passed through the user's functions if there are any. */
-@SuppressWarnings({"unchecked", "NullAway"})
-public // NULL reaches a function as the query's null
-final class RowMapping<T extends @Nullable Object> {
+@SuppressWarnings({"unchecked", "NullAway"}) // NULL reaches a function as the query's null
+public final class RowMapping<T extends @Nullable Object> {
   private static final ClassValue<RowMapping<?>> PLAIN =
       new ClassValue<>() {
         @Override
@@ -46,7 +45,15 @@ final class RowMapping<T extends @Nullable Object> {
 
   /** Returns the reader for rows of this layout, or throws if the class does not fit them. */
   RowReader<T> reader(RowLayout layout) {
-    RowReader<?> reader = layout.reader(type);
+    return withFunction(layout.reader(type));
+  }
+
+  /** Like {@link #reader}, once the statement has run. */
+  RowReader<T> readerAfterRun(RowLayout layout) {
+    return withFunction(layout.readerAfterRun(type));
+  }
+
+  private RowReader<T> withFunction(RowReader<?> reader) {
     return function == null
         ? (RowReader<T>) reader
         : (data, offset) -> function.apply(reader.read(data, offset));

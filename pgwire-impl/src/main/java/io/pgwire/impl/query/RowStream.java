@@ -56,7 +56,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
     this.timeout = timeout;
     this.execution = execution;
     this.bound = execution.bind(access, useCache);
-    if (transaction.isOwn() && access.isShared()) {
+    if (transaction.isOwn() && access.isUsedByStrangers()) {
       SqlPolicy.SHARED.checkSequenceState(sql());
     }
     this.portal = new Portal(bound, access.connection().statementNames());
@@ -91,14 +91,14 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
     try {
       rows = new RowStream<>(transaction, timeout, execution, useCache);
     } catch (RuntimeException | Error failure) {
-      transaction.abandon(false);
+      transaction.rollBack(false);
       throw failure;
     }
     try {
       rows.refill(execution.deadline);
       return rows;
     } catch (PgException failure) {
-      throw rows.wasStale() && transaction.isOwn() ? StaleRetry.again(failure) : failure;
+      throw rows.forgetIfStale() && transaction.isOwn() ? StaleRetry.again(failure) : failure;
     }
   }
 
@@ -129,13 +129,16 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
         boolean ended = current.hasEnded();
         byte[] chunk = portal.chunks().take(current, deadline);
         if (closed) {
-          throw new PgException("55000", "the stream was closed while it was being read");
+          throw new PgException(
+              "55000", "the stream was closed while it was being read", null, true);
         }
         if (portal.chunks().hasOverflowed()) {
           throw new PgException(
               "54000",
               "a nested call made the stream hold over 32 MiB of rows; select smaller rows, or"
-                  + " make the call on another connection");
+                  + " make the call on another connection",
+              null,
+              !transaction.isOwn());
         }
         if (chunk != null) {
           rows = new RowCursor(chunk);
@@ -227,13 +230,13 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
     }
     if (transaction.isOwn()) {
       access.abandon(fetch);
-      transaction.abandon(false);
+      transaction.rollBack(false);
     } else {
       access.push(portal.close());
     }
   }
 
-  private boolean wasStale() {
+  private boolean forgetIfStale() {
     ServerMessage error = fetch.error();
     return error != null
         && fetch.failedToBind()

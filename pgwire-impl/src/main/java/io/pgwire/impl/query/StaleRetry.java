@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * Runs a call again when its cached description proves to be out of date, as after a migration.
  *
  * <p>The first attempt trusts the cache. If it fails in a way that a new description may mend, and
- * nothing of it has taken effect, it throws {@link #again}. Later attempts describe anew.
+ * nothing of it has taken effect, it throws {@link #again}. Later attempts describe anew, unless
+ * the failure has already removed all that is stale from the cache.
  */
 public final class StaleRetry {
   /** Each further attempt needs another migration to land within one round trip. */
@@ -28,20 +29,29 @@ public final class StaleRetry {
   }
 
   public static <T extends @Nullable Object> T run(Attempt<T> attempt) {
+    boolean useCache = true;
     for (int count = 1; ; count++) {
       try {
-        return attempt.run(count == 1);
+        return attempt.run(useCache);
       } catch (Again again) {
         if (count == MAX_ATTEMPTS) {
           throw again.failure;
         }
+        useCache = again.useCache;
       }
     }
   }
 
   /** Returns what an attempt throws to be repeated. The failure is reported if it was the last. */
   public static RuntimeException again(PgException failure) {
-    return new Again(failure);
+    return new Again(failure, false);
+  }
+
+  /**
+   * Like {@link #again}, but the next attempt may use what other callers have described meanwhile.
+   */
+  static RuntimeException againWithCache(PgException failure) {
+    return new Again(failure, true);
   }
 
   /**
@@ -57,19 +67,23 @@ public final class StaleRetry {
       boolean cached,
       ServerMessage error) {
     if (error.sqlState().equals("26000")) {
-      connection
-          .cache()
-          .clear(); // a function has run DEALLOCATE, or a pooler has switched backends
+      // A function has run DEALLOCATE, or a pooler has switched backends.
+      connection.cache().clear();
       return true;
     } else if (isRevalidation(error)) {
       if (statement.prepared.failedToTakeName()) {
         connection.schema().stopNaming(statement.sql.text());
       }
-      connection.schema().changed();
+      // If its types have been replaced, another caller has reported the change already.
+      if (statement.types.equals(connection.schema().types())) {
+        connection.schema().changed();
+      }
       return true;
     }
     boolean renamedLabel = error.sqlState().equals("22P02") && statement.bindsByName();
-    if (cached && (renamedLabel || isPossible(error.sqlState()))) {
+    // A column can be added even between a fresh description and the Bind.
+    boolean otherColumnCount = error.sqlState().equals("08P01");
+    if (otherColumnCount || (cached && (renamedLabel || mayFollowDdl(error.sqlState())))) {
       connection.cache().evict(statement);
       return true;
     }
@@ -80,7 +94,7 @@ public final class StaleRetry {
    * Whether a statement was stale the moment it was parsed, which only a pooler can bring about. If
    * so, the next try uses the unnamed statement.
    */
-  static boolean isSharedByPooler(
+  static boolean stopNamingIfPoolerShares(
       SchemaCache schema, Sql sql, ServerStatement fresh, PgServerException error) {
     boolean shared = fresh.isNamedAtOnce() && isRevalidation(error.serverMessage());
     if (shared) {
@@ -97,22 +111,21 @@ public final class StaleRetry {
 
   /**
    * Parameter types stay as first parsed, so after DDL they may no longer fit the statement (class
-   * 42), the type's layout (22P03), the column count (08P01), or any type that exists (XX000).
+   * 42), the type's layout (22P03), or any type that exists (XX000).
    */
-  private static boolean isPossible(String state) {
-    return state.startsWith("42")
-        || state.equals("22P03")
-        || state.equals("08P01")
-        || state.equals("XX000");
+  private static boolean mayFollowDdl(String state) {
+    return state.startsWith("42") || state.equals("22P03") || state.equals("XX000");
   }
 
   private static final class Again extends RuntimeException {
     private static final long serialVersionUID = 1;
     final PgException failure;
+    final boolean useCache;
 
-    Again(PgException failure) {
+    Again(PgException failure, boolean useCache) {
       super(null, null, false, false);
       this.failure = failure;
+      this.useCache = useCache;
     }
   }
 }

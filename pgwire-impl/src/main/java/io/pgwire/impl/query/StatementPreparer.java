@@ -42,7 +42,7 @@ public final class StatementPreparer {
   private final boolean useCache;
 
   /** The forms that this call has met, which the cache may have been unable to keep. */
-  private final Map<StatementKey, CacheEntry> met = new HashMap<>();
+  private final Map<StatementKey, CacheEntry> seen = new HashMap<>();
 
   private boolean usedCache;
 
@@ -63,7 +63,7 @@ public final class StatementPreparer {
   public static @Nullable DescribedStatement cached(
       ConnectionAccess access, String sql, @Nullable Object[] arguments) {
     DescribedStatement statement = cachedUnchecked(access, sql, arguments);
-    return statement == null || statement.needsCheck() ? null : statement;
+    return statement == null || statement.needsCompositeCheck() ? null : statement;
   }
 
   /** Like {@link #cached}, for a caller who sends a {@link CompositeCheck} along. */
@@ -74,7 +74,7 @@ public final class StatementPreparer {
     if (statement != null) {
       access.policy().checkStatement(statement.sql, arguments);
     }
-    return statement == null || statement.needsCheckBeforehand() ? null : statement;
+    return statement == null || statement.needsCompositeCheckBeforehand() ? null : statement;
   }
 
   /** Has the server describe a statement that takes no arguments, whatever the cache holds. */
@@ -108,10 +108,15 @@ public final class StatementPreparer {
     CacheEntry entry = find(key, deadline);
     Sql sql = entry == null ? connection.scan(text) : entry.sql;
     access.policy().checkStatement(sql, arguments);
+    if (entry == null && useCache && access.isPooled() && !access.isInTransaction()) {
+      // Dozens of callers may share this connection, and one description serves them all.
+      connection.cache().awaitReservation(key, deadline);
+      entry = find(key, deadline);
+    }
     if (entry == null) {
       describeFirstForms(List.of(sql), deadline);
     }
-    return requireNonNull(met.get(key));
+    return requireNonNull(seen.get(key));
   }
 
   /** Describes, in one round trip if the server accepts them all, those that are not known. */
@@ -120,21 +125,23 @@ public final class StatementPreparer {
         sqls.stream().filter(sql -> find(keyOf(sql), deadline) == null).toList(), deadline);
   }
 
-  /** With no deadline, this misses a statement whose composites must be checked first. */
+  /**
+   * With a null deadline this never waits, and so misses a statement whose composites need a check.
+   */
   private @Nullable CacheEntry find(StatementKey key, @Nullable Deadline deadline) {
-    CacheEntry entry = met.get(key);
+    CacheEntry entry = seen.get(key);
     if (entry != null || !useCache) {
       return entry;
     }
     entry = connection.cache().get(key);
     if (entry == null
         || (entry instanceof DescribedStatement statement
-            && statement.needsCheck()
+            && statement.needsCompositeCheck()
             && (deadline == null || !TypeLookup.isCurrent(access, statement, deadline)))) {
       return null;
     }
     usedCache = true;
-    met.put(key, entry);
+    seen.put(key, entry);
     return entry;
   }
 
@@ -170,7 +177,7 @@ public final class StatementPreparer {
       if (UninferableStatement.mayExplain(refused, rejection.error())) {
         update.add(new UninferableStatement(keyOf(refused), refused, update.types));
         done++;
-      } else if (!StaleRetry.isSharedByPooler(
+      } else if (!StaleRetry.stopNamingIfPoolerShares(
           connection.schema(), refused, prepared.get(accepted), rejection.error())) {
         throw rejection.error();
       }
@@ -263,7 +270,7 @@ public final class StatementPreparer {
     private final long generation = connection.cache().generation();
     private final Set<StatementKey> reserved = new LinkedHashSet<>();
     private final Map<StatementKey, CacheEntry> added = new HashMap<>();
-    private final Set<ServerStatement> tries = new HashSet<>();
+    private final Set<ServerStatement> parsed = new HashSet<>();
 
     CacheUpdate(Deadline deadline) {
       this.describer = new Describer(access, deadline);
@@ -286,7 +293,7 @@ public final class StatementPreparer {
                 reserved.contains(key)
                     ? connection.cache().newStatement(sql, declared)
                     : names.unnamed(sql.text(), declared);
-            tries.add(prepared);
+            parsed.add(prepared);
             return prepared;
           });
     }
@@ -309,7 +316,7 @@ public final class StatementPreparer {
 
     void add(CacheEntry entry) {
       added.put(entry.key, entry);
-      met.put(entry.key, entry);
+      seen.put(entry.key, entry);
     }
 
     @Override
@@ -323,10 +330,10 @@ public final class StatementPreparer {
         }
         if (connection.cache().endReservation(key, entry, generation)
             && entry instanceof DescribedStatement kept) {
-          tries.remove(kept.prepared);
+          parsed.remove(kept.prepared);
         }
       }
-      tries.forEach(names::retire);
+      parsed.forEach(names::retire);
     }
   }
 }

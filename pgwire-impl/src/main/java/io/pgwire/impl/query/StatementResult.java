@@ -12,9 +12,8 @@ import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** Decodes a reply on demand. */
-@SuppressWarnings("NullAway")
-public // a scalar that is NULL is null whatever T says, as Query documents
-record StatementResult<T extends @Nullable Object>(
+@SuppressWarnings("NullAway") // a scalar that is NULL is null whatever T says, as Query documents
+public record StatementResult<T extends @Nullable Object>(
     StatementReply reply, RowLayout layout, RowMapping<T> mapping) implements Result<T> {
 
   @Override
@@ -24,21 +23,26 @@ record StatementResult<T extends @Nullable Object>(
 
   @Override
   public List<T> list() {
-    return Collections.unmodifiableList(reply.all(mapping.reader(layout)));
+    return Collections.unmodifiableList(reply.all(mapping.readerAfterRun(layout)));
   }
 
   @Override
   public T one() {
     if (reply.rows() == 0) {
       throw new PgException(
-          "P0002", "expected one row, but got none; use optional() if there may be none");
+          "P0002",
+          "expected one row, but got none; use optional() if there may be none",
+          null,
+          true);
     }
     if (reply.rows() > 1) {
       throw new PgException(
           "P0003",
-          "expected at most one row, but got " + reply.rows() + "; add LIMIT 1, or use list()");
+          "expected at most one row, but got " + reply.rows() + "; add LIMIT 1, or use list()",
+          null,
+          true);
     }
-    return reply.first(mapping.reader(layout));
+    return reply.first(mapping.readerAfterRun(layout));
   }
 
   @Override

@@ -35,7 +35,7 @@ record ColumnReader(
   @Nullable Object read(int at, byte[] data) {
     int length = Bytes.int32(data, at);
     if (length < 0 && !target.isPrimitive()) {
-      return null;
+      return decoder.ifNull();
     }
     try {
       return decoder.read(data, at + 4, notNull(length));
@@ -76,11 +76,11 @@ record ColumnReader(
         component == null
             ? "which " + primitive + " cannot hold; read it as " + box
             : "but " + component + " is " + primitive + "; declare it " + box;
-    return new PgException("22002", describe(column) + " is NULL, " + problem);
+    return new PgException("22002", describe(column) + " is NULL, " + problem, null, true);
   }
 
   private PgException failure(ValueException cause) {
-    return failure(column, new JavaType(target, arguments), component, cause);
+    return RowLayout.afterRun(failure(column, new JavaType(target, arguments), component, cause));
   }
 
   static PgException failure(
@@ -92,7 +92,8 @@ record ColumnReader(
                 describe(column),
                 target.name(),
                 component == null ? "" : " for " + component,
-                cause.getMessage()));
+                cause.getMessage()),
+        cause.getCause());
   }
 
   private static String describe(Column column) {

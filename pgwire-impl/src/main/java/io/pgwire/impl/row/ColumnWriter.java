@@ -22,7 +22,8 @@ record ColumnWriter(String name, PgType type) {
     }
   }
 
-  void write(@Nullable Object value, Buffer out) {
+  void write(@Nullable Object given, Buffer out) {
+    Object value = type.unwrap(given);
     if (value == null) {
       out.int32(-1);
       return;
@@ -61,7 +62,8 @@ record ColumnWriter(String name, PgType type) {
   }
 
   /** Writes a field of the text format, and a tab. */
-  void writeText(@Nullable Object value, Buffer out) {
+  void writeText(@Nullable Object given, Buffer out) {
+    Object value = type.unwrap(given);
     if (value == null) {
       out.int8('\\').int8('N').int8('\t');
       return;
@@ -113,6 +115,8 @@ record ColumnWriter(String name, PgType type) {
     return new PgException(
         cause.sqlState(),
         "column \"%s\" (%s) cannot take this %s: %s"
-            .formatted(name, type.name(), JavaType.nameOf(javaType), cause.getMessage()));
+                .formatted(name, type.name(), JavaType.nameOf(javaType), cause.getMessage())
+            + (cause.sqlState().equals(ValueException.MISMATCH) ? type.advice(javaType) : ""),
+        cause.getCause());
   }
 }

@@ -16,6 +16,7 @@ import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeChoice;
 import io.pgwire.impl.types.TypeNames;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -72,7 +73,7 @@ public final class Parameters {
         "22023",
         "a row of parameters must be a record, a List or an Object[], not "
             + (row == null ? "null" : row.getClass().getTypeName())
-            + "; wrap a lone value, as in List.of(value)");
+            + "; wrap a lone value, as in List.of(value); a Map needs parameters by name, as in :id");
   }
 
   /**
@@ -82,11 +83,16 @@ public final class Parameters {
    *     before that memory is allocated
    */
   public void encode(@Nullable Object[] arguments, Buffer out) {
+    encode(arguments, List.of(), out);
+  }
+
+  /** Like the other, for parameters that had names in the user's SQL, by which errors call them. */
+  public void encode(@Nullable Object[] arguments, List<String> names, Buffer out) {
     if (arguments.length != types.length) {
-      throw wrongCount(arguments.length);
+      throw wrongCount(arguments);
     }
     for (int i = 0; i < destinations.size(); i++) {
-      checkDestination(destinations.get(i), destinationTypes.get(i), arguments);
+      checkDestination(destinations.get(i), destinationTypes.get(i), arguments, names);
     }
     reserve(arguments, out);
     int start = out.size();
@@ -100,7 +106,7 @@ public final class Parameters {
       }
     } catch (ValueException e) {
       out.truncate(start);
-      throw refused(i, types[i], arguments[i], e);
+      throw refused(i, names, types[i], arguments[i], e);
     } catch (RuntimeException e) {
       out.truncate(start);
       throw e;
@@ -108,7 +114,8 @@ public final class Parameters {
   }
 
   /** Writes a length and a value, and returns whether the value is in binary. */
-  private static boolean write(PgType type, @Nullable Object value, Buffer out) {
+  private static boolean write(PgType type, @Nullable Object argument, Buffer out) {
+    Object value = type.unwrap(argument);
     if (value == null) {
       out.int32(-1);
       return type.codec().readsBinary();
@@ -141,21 +148,28 @@ public final class Parameters {
   }
 
   private static void checkDestination(
-      DestinationType destination, PgType type, @Nullable Object[] arguments) {
+      DestinationType destination, PgType type, @Nullable Object[] arguments, List<String> names) {
     Object value = arguments[destination.parameter()];
     try {
       if (value != null) {
         TypeChoice.checkDestination(type, destination.stored(), value);
       }
     } catch (ValueException e) {
-      throw refused(destination.parameter(), type, value, e);
+      throw refused(destination.parameter(), names, type, value, e);
     }
   }
 
-  private PgException wrongCount(int given) {
+  private PgException wrongCount(@Nullable Object[] arguments) {
+    int given = arguments.length;
+    boolean whole =
+        given == 1
+            && (arguments[0] instanceof Record
+                || arguments[0] instanceof RecordSnapshot
+                || arguments[0] instanceof Map);
     String cure =
         given < types.length
             ? "give one for each $n"
+                + (whole ? ", or take the parts of a record or a Map by name, as in :id" : "")
             : "the SQL never uses $%1$s, so remove that argument; inside quotes or a DO block, $%1$s is only text"
                 .formatted(types.length + 1);
     return new PgException(
@@ -166,9 +180,9 @@ public final class Parameters {
   }
 
   private static PgException refused(
-      int index, PgType type, @Nullable Object given, ValueException cause) {
-    Object value = given instanceof RecordSnapshot snapshot ? snapshot.original() : given;
-    String parameter = "$" + (index + 1);
+      int index, List<String> names, PgType type, @Nullable Object given, ValueException cause) {
+    Object value = given == null ? null : RecordSnapshot.originalOf(given);
+    String parameter = index < names.size() ? ":" + names.get(index) : "$" + (index + 1);
     String javaType =
         switch (value) {
           case null -> "null";
@@ -187,8 +201,10 @@ public final class Parameters {
       } else if (!LiteralType.isArray(value) && !TypeChoice.isUntyped(value)) {
         String own = TypeNames.of(TypeChoice.ownType(value));
         message += ", or cast the parameter in the SQL, as in " + parameter + "::" + own;
+      } else if (value != null) {
+        message += type.advice(value.getClass());
       }
     }
-    return new PgException(cause.sqlState(), message);
+    return new PgException(cause.sqlState(), message, cause.getCause());
   }
 }

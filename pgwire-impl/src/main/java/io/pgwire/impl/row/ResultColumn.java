@@ -1,11 +1,10 @@
 package io.pgwire.impl.row;
 
 import io.pgwire.Column;
-import io.pgwire.impl.codec.Codec;
+import io.pgwire.PgException;
 import io.pgwire.impl.codec.DateStyle;
 import io.pgwire.impl.codec.Decoder;
 import io.pgwire.impl.codec.ValueException;
-import io.pgwire.impl.types.FieldsCodec;
 import io.pgwire.impl.types.JavaType;
 import io.pgwire.impl.types.PgType;
 import io.pgwire.impl.types.ValueFormat;
@@ -35,6 +34,7 @@ final class ResultColumn {
     return column;
   }
 
+  /** Returns the reader for a getter of a Row. */
   ColumnReader reader(Class<?> target) {
     ColumnReader[] known = readers;
     for (ColumnReader reader : known) {
@@ -42,7 +42,12 @@ final class ResultColumn {
         return reader;
       }
     }
-    ColumnReader reader = newReader(JavaType.of(target), null);
+    ColumnReader reader;
+    try {
+      reader = newReader(JavaType.of(target), null);
+    } catch (PgException misfit) {
+      throw RowLayout.afterRun(misfit);
+    }
     ColumnReader[] more = Arrays.copyOf(known, known.length + 1);
     more[known.length] = reader;
     readers = more;
@@ -51,14 +56,6 @@ final class ResultColumn {
 
   PgType type() {
     return type;
-  }
-
-  /** Whether one value of this column can make a record of this class. */
-  boolean holds(Class<?> record) {
-    Codec codec = type.codec();
-    return codec instanceof FieldsCodec
-        || codec.javaType() == record
-        || type.customFor(record) != null;
   }
 
   ColumnReader newReader(JavaType target, @Nullable String component) {
@@ -72,7 +69,7 @@ final class ResultColumn {
       String fix =
           "read it as %s%s, or cast the column in the SQL"
               .formatted(type.usualName(), usual == String.class ? "" : " or String");
-      misfit = new ValueException(ValueException.MISMATCH, fix);
+      misfit = new ValueException(ValueException.MISMATCH, fix + type.advice(target.raw()));
     } catch (ValueException e) {
       misfit = e;
     }

@@ -143,24 +143,42 @@ public final class RowLayout {
     return (RowReader<T>) reader;
   }
 
+  /**
+   * Like {@link #reader}, for rows that have arrived, so that an error says the statement has run.
+   */
+  public <T> RowReader<T> readerAfterRun(Class<T> type) {
+    try {
+      return reader(type);
+    } catch (PgException misfit) {
+      throw afterRun(misfit);
+    }
+  }
+
+  /** Returns an error in reading rows, marked as coming after their statement has run. */
+  static PgException afterRun(PgException failure) {
+    return new PgException(
+        failure.sqlState(), String.valueOf(failure.getMessage()), failure.getCause(), true);
+  }
+
   private RowReader<?> newReader(Class<?> type) {
     if (type == Row.class) {
       return new Rows(this);
     } else if (type.isRecord() && !isLoneValue(type)) {
       return RecordReader.of(type, this);
     } else if (resultColumns.length == 1) {
-      return new Scalars(resultColumns[0].reader(type));
+      return new Scalars(resultColumns[0].newReader(JavaType.of(type), null));
     }
     throw new PgException(
         ValueException.MISMATCH,
         "%s is not a record, so it needs exactly one column, but the result has %s; select one"
                 .formatted(JavaType.nameOf(type), names())
-            + " column, or read the rows as a record");
+            + " column, or read the rows as a record"
+            + (type.getPackageName().startsWith("java.") ? "" : "; " + JavaType.WAYS_TO_MAP));
   }
 
   /** Whether a record is the value of the only column, as a Range or a composite is, not a row. */
   private boolean isLoneValue(Class<?> record) {
-    if (resultColumns.length != 1 || !resultColumns[0].holds(record)) {
+    if (resultColumns.length != 1 || !resultColumns[0].type().makes(record)) {
       return false;
     }
     RecordComponent[] components = record.getRecordComponents();
@@ -182,7 +200,9 @@ public final class RowLayout {
       throw new PgException(
           "42703",
           "there is no column %s; indexes start at 0, and the result has %s"
-              .formatted(index, names()));
+              .formatted(index, names()),
+          null,
+          true);
     }
     return resultColumns[index];
   }
@@ -191,12 +211,16 @@ public final class RowLayout {
     Integer index = indexes.get(name);
     if (index == null) {
       throw new PgException(
-          "42703", "there is no column \"%s\"; the result has %s".formatted(name, names()));
+          "42703",
+          "there is no column \"%s\"; the result has %s".formatted(name, names()),
+          null,
+          true);
     } else if (index == AMBIGUOUS) {
       throw new PgException(
           "42702",
-          "several columns are named \"%s\"; rename them with AS, or read by index"
-              .formatted(name));
+          "several columns are named \"%s\"; rename them with AS, or read by index".formatted(name),
+          null,
+          true);
     }
     return index;
   }

@@ -5,6 +5,7 @@ import io.pgwire.PgException;
 import io.pgwire.Row;
 import java.util.List;
 import java.util.StringJoiner;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** A row that keeps the server's bytes, and decodes a value each time that it is asked for. */
@@ -89,6 +90,12 @@ final class WireRow implements Row {
   @Override
   public double getDouble(String column) {
     return getDouble(layout.indexOf(column));
+  }
+
+  @Override
+  @SuppressWarnings("NullAway") // a scalar that is NULL is null whatever R says
+  public <R extends @Nullable Object> R as(Class<@NonNull R> type) {
+    return layout.readerAfterRun(type).read(data, first - 2);
   }
 
   @Override

@@ -6,8 +6,8 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * What a transaction has done to the meaning of names: its search_path, its role, and its temporary
- * tables. The same SQL in equal namespaces of one session means the same, so this is part of the
- * key of a cached statement.
+ * tables. The same SQL in equal contexts of one session means the same, so this is part of the key
+ * of a cached statement.
  */
 public record NameContext(Map<String, String> changes) {
   /** The session's own, with which every transaction starts. */
@@ -17,7 +17,7 @@ public record NameContext(Map<String, String> changes) {
   private static final int MAX_DEFINITION = 8 * 1024;
   private static final AtomicLong UNKNOWN = new AtomicLong();
 
-  /** Returns a namespace that equals no other, for a change whose outcome cannot be told. */
+  /** Returns a context that equals no other, for a change whose outcome cannot be told. */
   public static NameContext unknown() {
     return new NameContext(Map.of("unknown", Long.toString(UNKNOWN.incrementAndGet())));
   }

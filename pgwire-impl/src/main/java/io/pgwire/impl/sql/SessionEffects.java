@@ -216,9 +216,7 @@ public final class SessionEffects {
     return leavesState;
   }
 
-  /**
-   * Whether, run in a namespace, it is DDL that may change what a statement means in any session.
-   */
+  /** Whether, run in a context, it is DDL that may change what a statement means in any session. */
   public boolean changesSchema(NameContext context) {
     NameContext known = context;
     for (int i = 0; i < tables.size(); i++) {
@@ -247,7 +245,7 @@ public final class SessionEffects {
         .anyMatch(setting -> "search_path".equalsIgnoreCase(setting.name().in(arguments)));
   }
 
-  /** Returns the namespace in which the rest of the transaction runs. */
+  /** Returns the context in which the rest of the transaction runs. */
   public NameContext applyTo(NameContext before, @Nullable Object[] arguments) {
     NameContext after = before;
     for (int i = 0; i < settings.size(); i++) {

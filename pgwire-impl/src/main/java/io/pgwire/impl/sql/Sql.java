@@ -2,6 +2,7 @@ package io.pgwire.impl.sql;
 
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.sql.ParameterUse.Span;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -61,6 +62,9 @@ public final class Sql {
   private @Nullable String advice;
   private int statements;
 
+  /** Where each statement but the first starts in the text. */
+  private final List<Integer> laterStarts = new ArrayList<>(0);
+
   private Sql(String text) {
     this.text = text;
   }
@@ -94,6 +98,14 @@ public final class Sql {
 
   public int statements() {
     return statements;
+  }
+
+  /** Returns the index of the statement at a server's position, which counts characters from 1. */
+  public int statementAt(int position) {
+    int at =
+        text.offsetByCodePoints(
+            0, Math.clamp(position - 1, 0, text.codePointCount(0, text.length())));
+    return (int) laterStarts.stream().filter(start -> start <= at).count();
   }
 
   public boolean has(Trait trait) {
@@ -169,6 +181,8 @@ public final class Sql {
     effects.add(tokens, addCommand(tokens));
     if (++statements == 1) {
       addParameters(tokens);
+    } else {
+      laterStarts.add(tokens.start(0));
     }
   }
 

@@ -20,9 +20,8 @@ public final class WeakBuffer {
   }
 
   /** Returns a buffer whose remaining bytes are this range of the array. */
-  @SuppressWarnings({"ByteBufferBackingArray", "ReferenceEquality"})
-  public // asks which array it is
-  ByteBuffer viewOf(byte[] data, int offset, int length) {
+  @SuppressWarnings({"ByteBufferBackingArray", "ReferenceEquality"}) // asks which array it is
+  public ByteBuffer viewOf(byte[] data, int offset, int length) {
     ByteBuffer view = last.get();
     if (view == null || view.array() != data) {
       view = remember(ByteBuffer.wrap(data));

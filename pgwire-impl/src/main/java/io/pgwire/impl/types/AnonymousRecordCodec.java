@@ -105,7 +105,7 @@ final class AnonymousRecordCodec extends FieldsCodec {
     @Nullable Object read(ContainerCursor in) {
       int oid = in.int32();
       if (!in.part()) {
-        return null;
+        return Wrappers.empty(target.raw());
       }
       Decoder decoder = decoders.get(oid);
       if (decoder == null) {
@@ -117,7 +117,7 @@ final class AnonymousRecordCodec extends FieldsCodec {
 
     private Decoder decoder(int oid) {
       if (!format.binary()) {
-        return field(name, TypeGuess.guess(target, types), target, format.inner(false));
+        return textDecoder();
       } else if (!types.knows(oid)) {
         throw unresolved();
       }
@@ -133,6 +133,21 @@ final class AnonymousRecordCodec extends FieldsCodec {
         }
         return ofText.read(text, 0, text.length);
       };
+    }
+
+    /**
+     * In text, only its parenthesis tells a nested row from the value of a one-component record.
+     */
+    private Decoder textDecoder() {
+      ValueFormat inner = format.inner(false);
+      Decoder guessed = field(name, TypeGuess.guess(target, types), target, inner);
+      if (!Wrappers.hasOneComponent(target.raw())) {
+        return guessed;
+      }
+      PgType scalar = TypeGuess.guess(Wrappers.contents(target), types);
+      return (data, at, length) ->
+          (length > 0 && data[at] == '(' ? guessed : field(name, scalar, target, inner))
+              .read(data, at, length);
     }
 
     private ValueException unresolved() {

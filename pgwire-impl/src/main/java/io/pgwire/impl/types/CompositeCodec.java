@@ -102,6 +102,13 @@ final class CompositeCodec extends FieldsCodec {
     return source;
   }
 
+  /** Whether a one-component record wraps a value of this type, and is not itself one. */
+  boolean isWrappedBy(Class<?> record) {
+    RecordComponent component = record.getRecordComponents()[0];
+    return (component.getType().isRecord() || component.getType() == Map.class)
+        && Records.matches(component.getName(), names).isEmpty();
+  }
+
   /** Finds the attribute of a component, among those that have none in {@code taken} yet. */
   private int attributeFor(RecordComponent component, int[] taken) {
     List<Integer> found = Records.matches(component.getName(), names);

@@ -75,6 +75,7 @@ public abstract class ContainerCodec implements Codec {
 
   /** Says in which part a value failed. */
   static ValueException within(String part, ValueException cause) {
-    return new ValueException(cause.sqlState(), "in " + part + ", " + cause.getMessage());
+    return new ValueException(
+        cause.sqlState(), "in " + part + ", " + cause.getMessage(), cause.getCause());
   }
 }

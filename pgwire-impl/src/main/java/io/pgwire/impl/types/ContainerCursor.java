@@ -57,7 +57,7 @@ public final class ContainerCursor {
 
   /** Reads the next part, which may be NULL. */
   @Nullable Object read(Decoder decoder) {
-    return part() ? decoder.read(data, start, length) : null;
+    return part() ? decoder.read(data, start, length) : decoder.ifNull();
   }
 
   /** Reads the next part, which the type does not allow to be NULL. */

@@ -84,12 +84,14 @@ public abstract class FieldsCodec extends ContainerCodec {
           ValueException.MISMATCH,
           "%s does not fit %s; read it as %s".formatted(field, target.name(), type.usualName()));
     }
-    return (data, at, length) -> {
-      try {
-        return decoder.read(data, at, length);
-      } catch (ValueException e) {
-        throw within(field, e);
-      }
-    };
+    Decoder naming =
+        (data, at, length) -> {
+          try {
+            return decoder.read(data, at, length);
+          } catch (ValueException e) {
+            throw within(field, e);
+          }
+        };
+    return naming.orIfNull(decoder.ifNull());
   }
 }

@@ -9,6 +9,7 @@ import java.lang.reflect.WildcardType;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,10 @@ import org.jspecify.annotations.Nullable;
 public record JavaType(Class<?> raw, List<JavaType> arguments) {
   static final JavaType OBJECT = of(Object.class);
   static final JavaType STRING = of(String.class);
+
+  public static final String WAYS_TO_MAP =
+      "to use a class of your own, make it a record (in Kotlin, a @JvmRecord data class), convert it"
+          + " yourself, as with map(), or register a PgCodec for it";
 
   public static JavaType of(Class<?> raw) {
     return new JavaType(raw, List.of());
@@ -33,12 +38,15 @@ public record JavaType(Class<?> raw, List<JavaType> arguments) {
     return index < arguments.size() ? arguments.get(index) : OBJECT;
   }
 
-  /** Returns the type of the elements, or null if this is no array and cannot hold a List. */
+  /**
+   * Returns the type of the elements, or null if this is no array and can hold neither a List nor a
+   * Set.
+   */
   @Nullable JavaType element() {
     if (raw.isArray()) {
       return new JavaType(raw.getComponentType(), arguments);
     }
-    return accepts(List.class) ? argument(0) : null;
+    return accepts(List.class) || raw == Set.class ? argument(0) : null;
   }
 
   /** Whether this can hold a Map whose keys are Strings. */

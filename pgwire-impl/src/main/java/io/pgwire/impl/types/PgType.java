@@ -33,8 +33,13 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
       Decoder text = printer(format);
       return (data, at, length) ->
           text.read(data, at, length) instanceof String form ? users.decode(form) : null;
+    } else if (isWrapper(target.raw())) {
+      Decoder contents = decoder(Wrappers.contents(target), format.inner(format.binary()));
+      return contents == null ? null : Wrappers.decoder(target.raw(), contents);
     } else if (codec instanceof ContainerCodec container) {
       return container.decoder(target, format);
+    } else if (codec instanceof JsonHookCodec json && !target.accepts(String.class)) {
+      return json.decoder(target, printer(format));
     }
     Class<?> wanted = target.raw();
     if (wanted.isPrimitive()) {
@@ -50,6 +55,62 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
     return codec instanceof ContainerCodec container
         ? container.usualName()
         : JavaType.nameOf(codec.javaType());
+  }
+
+  /**
+   * Whether a value of this type can make a whole record of a class, as opposed to one component.
+   */
+  public boolean makes(Class<?> record) {
+    if (codec instanceof FieldsCodec || codec instanceof JsonHookCodec) {
+      return record.getRecordComponents().length > 0 || codec instanceof FieldsCodec;
+    }
+    try {
+      return codec.javaType() == record
+          || customFor(record) != null
+          || (isWrapper(record) && decoder(JavaType.of(record), ValueFormat.TEXT) != null);
+    } catch (ValueException misfitInside) {
+      return true; // reading it says what does not fit
+    }
+  }
+
+  /**
+   * Whether a class stands for the value inside it here. A row or a document takes a record whole.
+   */
+  private boolean isWrapper(Class<?> type) {
+    if (!Wrappers.hasOneComponent(type)) {
+      return Wrappers.isOptional(type);
+    }
+    return codec instanceof CompositeCodec composite
+        ? composite.isWrappedBy(type)
+        : !(codec instanceof FieldsCodec || codec instanceof JsonHookCodec);
+  }
+
+  /**
+   * Returns what is bound for a value: the value itself, or what is inside its {@link Wrappers}.
+   */
+  public @Nullable Object unwrap(@Nullable Object given) {
+    if (given == null || !Wrappers.isWrapper(given)) {
+      return given;
+    }
+    Object original = RecordSnapshot.originalOf(given);
+    return customOf(original) == null && isWrapper(original.getClass())
+        ? unwrap(Wrappers.unwrap(given))
+        : given;
+  }
+
+  /**
+   * Returns the ways out for a user's class that does not go with this type, to end a message with.
+   */
+  public String advice(Class<?> type) {
+    if (customFor(type) == null && !(codec instanceof JsonHookCodec) && name.matches("_?jsonb?")) {
+      return "; to map your own classes to JSON, give PgConfig.Builder.json a PgJson";
+    }
+    boolean users =
+        !type.isArray()
+            && !type.isRecord()
+            && !type.isEnum()
+            && !type.getPackageName().matches("java(\\..*)?");
+    return users ? "; " + JavaType.WAYS_TO_MAP : "";
   }
 
   /** Returns the decoder to a String, which every type has. */
@@ -77,7 +138,10 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
     return null;
   }
 
-  /** Appends a value in binary if it can, and else as text. Returns whether it is in binary. */
+  /**
+   * Appends an {@link #unwrap unwrapped} value in binary if it can, and else as text. Returns
+   * whether it is in binary.
+   */
   public boolean write(Object given, Buffer out) {
     Object value = convert(given);
     if (value instanceof String text && !codec.encodesStrings()) {
@@ -102,11 +166,12 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
 
   /** Appends the length and the bytes of a part of a container, in the container's format. */
   public void writePart(@Nullable Object given, boolean binary, Buffer out) {
-    if (given == null) {
+    Object unwrapped = unwrap(given);
+    if (unwrapped == null) {
       out.int32(-1);
       return;
     }
-    Object value = convert(given);
+    Object value = convert(unwrapped);
     int mark = out.beginValue();
     if (!binary) {
       Utf8.write(codec.format(value), out);
@@ -120,7 +185,7 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
 
   /** Applies the user's codec, if there is one for the value. */
   private Object convert(Object given) {
-    Object value = given instanceof RecordSnapshot snapshot ? snapshot.original() : given;
+    Object value = RecordSnapshot.originalOf(given);
     PgCodec<?> users = customOf(value);
     if (users != null) {
       return encode(users, value);

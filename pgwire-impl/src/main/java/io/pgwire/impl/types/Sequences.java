@@ -8,8 +8,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.RandomAccess;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -56,13 +58,18 @@ final class Sequences {
     return array;
   }
 
-  /** Makes an array of objects, if the target is one, and else an unmodifiable List. */
+  /**
+   * Makes an array of objects or an unmodifiable Set if the target is one, and else such a List.
+   */
   static Object fill(JavaType target, int count, Supplier<@Nullable Object> next) {
     Class<?> element = target.raw().getComponentType();
     @Nullable Object[] items =
         element == null ? new Object[count] : (Object[]) Array.newInstance(element, count);
     for (int i = 0; i < count; i++) {
       items[i] = next.get();
+    }
+    if (target.raw() == Set.class) {
+      return Collections.unmodifiableSet(new LinkedHashSet<>(Arrays.asList(items)));
     }
     return element == null ? Collections.unmodifiableList(Arrays.asList(items)) : items;
   }

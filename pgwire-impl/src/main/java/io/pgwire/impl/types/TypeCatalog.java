@@ -1,6 +1,7 @@
 package io.pgwire.impl.types;
 
 import io.pgwire.PgCodec;
+import io.pgwire.PgJson;
 import io.pgwire.impl.codec.Codec;
 import io.pgwire.impl.codec.EnumCodec;
 import io.pgwire.impl.codec.ScalarCodecs;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,18 +33,20 @@ public final class TypeCatalog {
   private record Known(TypeDefinition definition, PgType type, int depth) {}
 
   private final List<PgCodec<?>> custom;
+  private final @Nullable PgJson json;
   private final Map<Integer, Known> known = new ConcurrentHashMap<>();
   private final TextForms textForms = new TextForms();
   private volatile boolean outdated;
 
   /** Creates a catalog of the built-in types. */
   public TypeCatalog() {
-    this(List.of());
+    this(List.of(), null);
   }
 
   /** Creates a catalog of the built-in types, with the user's codecs. */
-  public TypeCatalog(List<PgCodec<?>> custom) {
+  public TypeCatalog(List<PgCodec<?>> custom, @Nullable PgJson json) {
     this.custom = custom;
+    this.json = json;
   }
 
   /** Whether a value has shown that a definition changed; this must then be replaced. */
@@ -167,6 +171,9 @@ public final class TypeCatalog {
     String name = TypeNames.of(oid);
     if (name != null) {
       Codec scalar = ScalarCodecs.of(name);
+      if (json != null && scalar != null && (name.equals("json") || name.equals("jsonb"))) {
+        scalar = new JsonHookCodec(scalar, json);
+      }
       return new PgType(oid, name, scalar == null ? container(name) : scalar, customFor(name));
     }
     Known entry = known.get(oid);
@@ -212,9 +219,17 @@ public final class TypeCatalog {
         : TextFormCodec.INSTANCE;
   }
 
+  /**
+   * text and varchar share their codecs, since the server infers text for a comparison with either.
+   */
   private List<PgCodec<?>> customFor(String name) {
-    return custom.isEmpty()
-        ? custom
-        : custom.stream().filter(codec -> codec.typeName().equals(name)).toList();
+    if (custom.isEmpty()) {
+      return custom;
+    }
+    String twin = name.equals("text") ? "varchar" : name.equals("varchar") ? "text" : null;
+    return Stream.concat(
+            custom.stream().filter(codec -> codec.typeName().equals(name)),
+            custom.stream().filter(codec -> codec.typeName().equals(twin)))
+        .toList();
   }
 }

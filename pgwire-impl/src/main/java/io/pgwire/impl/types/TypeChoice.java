@@ -9,6 +9,7 @@ import io.pgwire.impl.codec.MoneyCodec;
 import io.pgwire.impl.codec.NumberCodec;
 import io.pgwire.impl.codec.Numbers;
 import io.pgwire.impl.codec.NumericCodec;
+import io.pgwire.impl.codec.TextFormCodec;
 import io.pgwire.impl.codec.TimeCodec;
 import io.pgwire.impl.codec.TimestampCodec;
 import io.pgwire.impl.codec.TimestamptzCodec;
@@ -17,6 +18,8 @@ import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Place;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -29,20 +32,30 @@ public final class TypeChoice {
   /** The OID that leaves a parameter's type to the server. */
   public static final int INFERRED = 0;
 
+  private static final PgType UNKNOWN = new PgType(0, "unknown", TextFormCodec.INSTANCE, List.of());
+
   private TypeChoice() {}
 
-  /** Returns the type of an argument's own class; text for a String, a null and an empty List. */
-  public static int ownType(@Nullable Object value) {
+  /**
+   * Returns the type of an argument's own class; text for a String, an enum, a null and an empty
+   * List.
+   */
+  public static int ownType(@Nullable Object argument) {
+    Object value = unwrapAll(UNKNOWN, argument, 0);
     LiteralType own = LiteralType.of(value);
     boolean array = LiteralType.isArray(value);
-    if (own == null && (value == null || (array && Sequences.items(value).isEmpty()))) {
+    if (own == null
+        && (value == null
+            || value instanceof Enum
+            || (array && Sequences.items(value).isEmpty()))) {
       own = LiteralType.TEXT;
     }
     return own == null ? INFERRED : array ? own.arrayOid : own.oid;
   }
 
   /** Whether a literal for the value would take its type from its place, as {@code 'a'} does. */
-  public static boolean isUntyped(@Nullable Object value) {
+  public static boolean isUntyped(@Nullable Object argument) {
+    Object value = unwrapAll(UNKNOWN, argument, 0);
     return value instanceof String || value instanceof Character || LiteralType.of(value) == null;
   }
 
@@ -70,8 +83,12 @@ public final class TypeChoice {
   }
 
   /** Returns the type to declare in place of the inferred one, or {@link #INFERRED}. */
-  public static int toDeclare(PgType inferred, @Nullable Object value, ParameterUse use) {
-    if (value == null || value instanceof String || use.isFixed()) {
+  public static int toDeclare(PgType inferred, @Nullable Object argument, ParameterUse use) {
+    if (use.isFixed() || elementOf(inferred).codec() instanceof JsonHookCodec) {
+      return INFERRED;
+    }
+    Object value = unwrapAll(inferred, argument, 0);
+    if (value == null || value instanceof String) {
       return INFERRED;
     }
     LiteralType own = LiteralType.of(value);
@@ -94,7 +111,11 @@ public final class TypeChoice {
    * Refuses an argument, declared with its own type, that the server would round or move to another
    * zone on its way to a column or a comparison.
    */
-  public static void checkDestination(PgType destination, boolean stored, Object value) {
+  public static void checkDestination(PgType destination, boolean stored, Object argument) {
+    Object value = unwrapAll(destination, argument, 0);
+    if (value == null) {
+      return;
+    }
     LiteralType own = LiteralType.of(value);
     PgType element = elementOf(destination);
     if (LiteralType.isArray(value)) {
@@ -176,5 +197,25 @@ public final class TypeChoice {
 
   private static PgType elementOf(PgType type) {
     return type.codec() instanceof ArrayCodec array ? array.element() : type;
+  }
+
+  /** Takes a value, and the elements of an array, out of their {@link Wrappers}. */
+  private static @Nullable Object unwrapAll(PgType type, @Nullable Object argument, int depth) {
+    Object value = type.unwrap(argument);
+    if (!(value instanceof Collection || value instanceof Object[])
+        || depth > ArrayShape.MAX_DIMENSIONS
+        || type.customOf(value) != null) {
+      return value;
+    }
+    List<? extends @Nullable Object> items = Sequences.items(value);
+    for (Object item : items) {
+      if (item != null
+          && (Wrappers.isWrapper(item) || item instanceof Collection || item instanceof Record[])) {
+        List<@Nullable Object> plain = new ArrayList<>(items.size());
+        items.forEach(each -> plain.add(unwrapAll(elementOf(type), each, depth + 1)));
+        return plain;
+      }
+    }
+    return value;
   }
 }

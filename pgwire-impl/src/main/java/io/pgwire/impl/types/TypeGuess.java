@@ -3,7 +3,6 @@ package io.pgwire.impl.types;
 import io.pgwire.PgCodec;
 import io.pgwire.Range;
 import io.pgwire.impl.codec.Codec;
-import io.pgwire.impl.codec.EnumCodec;
 import io.pgwire.impl.codec.TextCodec;
 import java.util.List;
 
@@ -22,6 +21,11 @@ final class TypeGuess {
         return new PgType(0, custom.typeName(), TextCodec.INSTANCE, List.of(custom));
       }
     }
+    if (Wrappers.isOptional(target.raw())) {
+      return guess(Wrappers.contents(target), types);
+    } else if (Wrappers.hasOneComponent(target.raw())) {
+      return types.builtIn("record");
+    }
     for (String name : CANDIDATES) {
       PgType type = types.builtIn(name);
       if (type.decoder(target, ValueFormat.TEXT) != null) {
@@ -37,7 +41,7 @@ final class TypeGuess {
     } else if (target.raw().isRecord()) {
       return types.builtIn("record");
     }
-    return of(target.raw().isEnum() ? new EnumCodec(List.of(), () -> {}) : new HstoreCodec());
+    return of(new HstoreCodec());
   }
 
   private static PgType of(Codec codec) {

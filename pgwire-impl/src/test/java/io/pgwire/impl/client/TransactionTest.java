@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.pgwire.Isolation;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
+import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgPool;
@@ -21,10 +22,13 @@ import io.pgwire.TransactionStatus;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.PgServer;
 import io.pgwire.testkit.Proxy;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -494,5 +498,44 @@ class TransactionTest extends DatabaseTest {
       calls.subList(failing + 1, 4).forEach(call -> failure("25P02", call::join));
     }
     assertThat(ids()).containsExactly(0);
+  }
+
+  @Test
+  void runInTransactionCommitsOrLetsACheckedExceptionThrough() {
+    db.runInTransaction(tx -> insert(tx, 1));
+    IOException thrown = new IOException();
+    assertThatThrownBy(
+            () ->
+                db.runInTransaction(
+                    tx -> {
+                      insert(tx, 2);
+                      throw thrown;
+                    }))
+        .isSameAs(thrown);
+    assertThat(ids()).containsExactly(1);
+  }
+
+  @Test
+  void runInTransactionRetriesAConflictInsideACheckedException() throws ExecutionException {
+    AtomicInteger runs = new AtomicInteger();
+    db.runInTransaction(
+        TransactionOptions.DEFAULT.withRetries(1),
+        tx -> {
+          insert(tx, runs.incrementAndGet());
+          try {
+            tx.script(runs.get() == 1 ? "do $$ begin raise serialization_failure; end $$" : "");
+          } catch (PgException conflict) {
+            throw new ExecutionException(conflict);
+          }
+        });
+    assertThat(ids()).containsExactly(2);
+  }
+
+  @Test
+  void runInTransactionRefusesWorkThatOnlyMadeAQuery() {
+    assertThat(
+            failure("55000", () -> db.runInTransaction(tx -> tx.sql("insert into t values (1)"))))
+        .hasMessageContaining("execute()");
+    db.runInTransaction(tx -> {});
   }
 }

@@ -275,4 +275,23 @@ class ContentionTest extends PoolTestBase {
       blocked.join();
     }
   }
+
+  @Test
+  void aMigrationUnderASharedReadCostsLittle() {
+    Proxy proxy = proxy();
+    PgPool pool = pool(proxy, "pool_max_conns=1");
+    String all = "select * from t where id = $1";
+    earnTrust(pool, all, 0);
+    List<Task<Long>> calls;
+    try (Transaction holder = pool.begin()) {
+      calls = Stream.generate(() -> fork(() -> pool.sql(all, 0).execute())).limit(48).toList();
+      eventually(() -> pool.stats().waiting() == 48);
+      other.script("alter table t add extra int");
+      proxy.record();
+    }
+    calls.forEach(Task::join);
+    // Each run is an Execute, and its fence two more. Failing in turn would take thousands.
+    assertThat(messageTypes(proxy.sent(0)).chars().filter(type -> type == 'E').count())
+        .isLessThan(48 * 3 * 8);
+  }
 }

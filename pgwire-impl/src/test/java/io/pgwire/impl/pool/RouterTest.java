@@ -47,18 +47,18 @@ class RouterTest {
   private List<PoolEntry> start(int open, String options) {
     PgConfig config = PgConfig.parse("host=none " + options);
     ClientSettings settings = ClientSettings.of(config);
-    PoolSettings limits = PoolSettings.of(config);
+    PoolSettings poolSettings = PoolSettings.of(config);
     factory =
         new ConnectionFactory(
             config,
             new Connector(config),
-            limits,
+            poolSettings,
             settings,
             new SchemaCache(config),
             new ListenerRegistry(),
             address -> {});
     opener = new ConnectionOpener(settings.threads(), () -> {});
-    router = new Router(limits, opener, settings, () -> {});
+    router = new Router(poolSettings, opener, settings, () -> {});
     return Stream.generate(
             () -> {
               opener.openingFirst();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.Isolation;
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
+import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgPool;
 import io.pgwire.PgServerException;
@@ -203,5 +204,19 @@ class UpkeepTest extends PoolTestBase {
             .build();
     assertThat(failure("08006", () -> Pg.pool(config))).hasMessageContaining("hook");
     eventually(() -> count(sessions()) == 0);
+  }
+
+  @Test
+  void aLazyPoolStartsWhileItsServerIsDownAndServesOnceItIsUp() {
+    Proxy proxy = proxy();
+    proxy.refuse(true);
+    PgPool pool = pool(proxy, "pool_connect=lazy");
+    eventually(() -> pool.stats().failedConnects() > 0);
+    PgException early =
+        failure("57014", () -> pool.sql("select 1").timeout(Duration.ofMillis(50)).one());
+    assertThat(early).hasMessageContaining("the last attempt to connect failed");
+    Task<Long> waiting = fork(() -> pool.sql("select 1").execute());
+    proxy.refuse(false);
+    assertThat(waiting.join()).isOne();
   }
 }

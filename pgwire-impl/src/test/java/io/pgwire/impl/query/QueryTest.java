@@ -3,6 +3,7 @@ package io.pgwire.impl.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.pgwire.Pg;
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgServerException;
@@ -198,5 +199,19 @@ class QueryTest extends DatabaseTest {
     assertThatThrownBy(() -> db.sql(rows.formatted(0)).as(Integer.class).list())
         .isExactlyInstanceOf(PgException.class);
     assertUsable(db);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"name", "Name", "a b", "x\"; drop table t; --", ":n $1 ?", "é'"})
+  void anIdentifierIsExactlyThatName(String name) {
+    Row row = db.sql("select $1::int as " + Pg.identifier(name), 1).one();
+    assertThat(row.getString(name)).isEqualTo("1");
+  }
+
+  @Test
+  void anIdentifierThatTheServerWouldCutOrRefuseIsRefused() {
+    for (String name : List.of("", "a\0", "é".repeat(32))) {
+      failure("42602", () -> Pg.identifier(name));
+    }
   }
 }

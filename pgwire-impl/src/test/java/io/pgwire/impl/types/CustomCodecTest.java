@@ -67,7 +67,7 @@ class CustomCodecTest extends DatabaseTest {
   void aCodecChangesNothingElse() {
     assertThat(custom.sql("select $1::point", "(1,2)").one().get(0)).isEqualTo("(1,2)");
     assertThat(custom.sql("select 1 x, 2 y").as(Point.class).one()).isEqualTo(point);
-    failure("42804", () -> custom.sql("select $1::varchar", point).one());
+    failure("42804", () -> custom.sql("select $1::bpchar", point).one());
     failure("42804", () -> db.sql("select $1::point", point).one());
   }
 

@@ -51,7 +51,8 @@ class MappingTest extends ValueTestBase {
 
   @Test
   void aRecordThatDoesNotFitSaysWhy() {
-    assertRefused("select 1 id", Person.class, "no column fits Person.age", "\"id\"", "AS age");
+    assertRefused(
+        "select 1 id, 2 n", Person.class, "no column fits Person.age", "\"id\"", "AS age");
     assertRefused("select 1 age, 2 age", Person.class, "several columns fit Person.age");
     assertRefused(
         "select 'x'::text age", Person.class, "\"age\" (text)", "int for Person.age", "cast");

@@ -1,0 +1,18 @@
+package io.pgwire.examples;
+
+import io.pgwire.PgJson;
+import java.lang.reflect.Type;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Has Jackson convert {@code json} and {@code jsonb} values. */
+record JacksonJson(JsonMapper mapper) implements PgJson {
+  @Override
+  public String encode(Object value) {
+    return mapper.writeValueAsString(value);
+  }
+
+  @Override
+  public Object decode(String json, Type type) {
+    return mapper.readValue(json, mapper.constructType(type));
+  }
+}

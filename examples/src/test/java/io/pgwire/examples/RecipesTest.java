@@ -1,0 +1,94 @@
+package io.pgwire.examples;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.pgwire.Pg;
+import io.pgwire.PgConfig;
+import io.pgwire.PgPool;
+import io.pgwire.testkit.PgServer;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.spi.ToolProvider;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Runs each snippet of docs/recipes.md on the page's schema, and compares what it prints. */
+class RecipesTest {
+  private static final Path PAGE = Path.of("../docs/recipes.md");
+  private static final String HEADER =
+      """
+      import io.pgwire.*; import java.time.*; import java.util.*;
+      public class Recipe {
+        public static void run(PgPool db, PgConfig config, java.io.PrintStream out) throws Exception {
+      """;
+
+  static Stream<Named<String>> recipes() throws IOException {
+    return Stream.of(Files.readString(PAGE).split("\n## ", -1))
+        .skip(1)
+        .map(section -> Named.of(section.lines().findFirst().orElseThrow(), section));
+  }
+
+  @ParameterizedTest
+  @MethodSource("recipes")
+  void printsWhatThePageSays(String section, @TempDir Path directory) throws Exception {
+    PgServer server = PgServer.shared();
+    assumeTrue(server.majorVersion() >= 12);
+    Path source =
+        Files.writeString(
+            directory.resolve("Recipe.java"),
+            HEADER + block(section, "java").replace("System.out", "out") + "}}");
+    ToolProvider javac = ToolProvider.findFirst("javac").orElseThrow();
+    assertThat(
+            javac.run(
+                System.out,
+                System.err,
+                "-proc:none",
+                "-cp",
+                System.getProperty("java.class.path"),
+                source.toString()))
+        .isZero();
+
+    // A superuser would bypass row-level security.
+    String name = "recipe_" + UUID.randomUUID().toString().replace("-", "");
+    server.execute("create role " + name + " login createdb");
+    server.execute("create database " + name + " owner " + name);
+    PgConfig config =
+        PgConfig.parse(server.url(name)).toBuilder()
+            .user(name)
+            .json(new JacksonJson(new JsonMapper()))
+            .build();
+    ByteArrayOutputStream printed = new ByteArrayOutputStream();
+    try (PgPool db = Pg.pool(config);
+        var loader =
+            new URLClassLoader(
+                new URL[] {directory.toUri().toURL()}, getClass().getClassLoader())) {
+      db.script(block(Files.readString(PAGE).split("\n## ", 2)[0], "sql") + block(section, "sql"));
+      loader
+          .loadClass("Recipe")
+          .getMethod("run", PgPool.class, PgConfig.class, PrintStream.class)
+          .invoke(null, db, config, new PrintStream(printed, true, UTF_8));
+    }
+    assertThat(printed.toString(UTF_8))
+        .isNotEmpty()
+        .isEqualToNormalizingNewlines(block(section, "text"));
+  }
+
+  private static String block(String markdown, String language) {
+    Matcher block = Pattern.compile("(?s)```" + language + "\n(.*?)```").matcher(markdown);
+    return block.find() ? block.group(1) : "";
+  }
+}
