@@ -119,6 +119,11 @@ public final class Engine {
     return queue.stallDetector.isLate(now);
   }
 
+  /** A pool must call this at least once a second; see {@link Deadline#TIMER_HORIZON}. */
+  public void remindCallers() {
+    queue.remindCallers();
+  }
+
   /** Whether a new exchange would be the server's only work. */
   public boolean isQuiet() {
     return !queue.stallDetector.isBusy() && !queue.isCancelling();

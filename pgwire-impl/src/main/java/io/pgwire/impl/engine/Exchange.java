@@ -263,6 +263,8 @@ public abstract class Exchange implements Deadline.Wait {
         throw new InterruptedException();
       } else if (timed && end - System.nanoTime() <= 0) {
         return false;
+      } else if (!more && timed && sharing != Sharing.NONE) {
+        Deadline.parkPooledCaller(this, end - System.nanoTime());
       } else if (!more && timed) {
         LockSupport.parkNanos(this, end - System.nanoTime());
       } else if (!more) {

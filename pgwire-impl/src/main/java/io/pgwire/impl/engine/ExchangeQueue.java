@@ -173,6 +173,22 @@ final class ExchangeQueue {
         State.DROPPED, new PgException(StallDetector.STALLED, "the connection has stalled"));
   }
 
+  /** Wakes the pooled callers whose deadline is near; see {@link Deadline#TIMER_HORIZON}. */
+  void remindCallers() {
+    lock.lock();
+    try {
+      for (ExchangeList list : List.of(inFlight.exchanges, ready)) {
+        for (Exchange exchange = list.first(); exchange != null; exchange = exchange.next) {
+          if (exchange.sharing != Sharing.NONE && exchange.deadline.isNear()) {
+            exchange.wakeCaller();
+          }
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
   private boolean mayWrite(Exchange exchange, boolean sameWrite) {
     return !exchange.expectsAnswer()
         || (!cancelling && inFlight.mayBeFollowedBy(exchange, sameWrite));

@@ -51,8 +51,8 @@ final class HouseKeeper implements Runnable {
       }
       resting = false;
       try {
+        remindCallers();
         inspect();
-        remindWaiters();
         router.dispatch();
       } catch (OutOfMemoryError full) {
         // The call that filled the heap will fail and free it, and the pool must go on.
@@ -60,11 +60,13 @@ final class HouseKeeper implements Runnable {
     }
   }
 
-  private void remindWaiters() {
+  /** Has callers whose deadline is near set their timers; see {@link Deadline#TIMER_HORIZON}. */
+  private void remindCallers() {
     long now = System.nanoTime();
-    if (now - lastReminder > WaitQueue.TIMER_HORIZON / 4) {
+    if (now - lastReminder > Deadline.TIMER_HORIZON / 8) {
       lastReminder = now;
       router.remindWaiters();
+      router.entries.all().forEach(entry -> entry.connection.remindCallers());
     }
   }
 

@@ -211,7 +211,6 @@ public final class Pool extends AbstractPgClient implements PgPool {
     Deadline deadline = Deadline.after(settings.closeTimeout());
     asyncCalls.awaitAll(deadline);
     router.close();
-    houseKeeperThread.interrupt();
     opener.stop(deadline);
     listenConnection.close(deadline);
     for (PoolEntry entry : router.entries.all()) {
@@ -224,6 +223,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
             entry -> settings.threads().start("pool-close", () -> entry.connection.close(deadline)))
         .toList()
         .forEach(Deadline.NONE::join);
+    houseKeeperThread.interrupt(); // only now, as running calls need it for their timeouts
     if (houseKeeperThread.isAlive()) {
       Deadline.NONE.join(houseKeeperThread);
     }

@@ -8,11 +8,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Callers who wait for a connection, oldest first. Guarded by the router's lock. */
 final class WaitQueue {
-  /**
-   * A timed park is costly on a virtual thread, so a waiter sets its timer only this near its
-   * deadline.
-   */
-  static final long TIMER_HORIZON = TimeUnit.SECONDS.toNanos(1);
 
   /** One caller. */
   static final class Waiter implements Deadline.Wait {
@@ -36,7 +31,7 @@ final class WaitQueue {
 
     /** Wakes it to set its timer, once its deadline is near. The house keeper calls this often. */
     void remind() {
-      if (limit.nanosLeft() <= TIMER_HORIZON) {
+      if (limit.isNear()) {
         LockSupport.unpark(thread);
       }
     }
@@ -66,11 +61,8 @@ final class WaitQueue {
           throw new InterruptedException();
         } else if (left <= 0) {
           return false;
-        } else if (left > TIMER_HORIZON && thread.isVirtual()) {
-          LockSupport.park(this);
-        } else {
-          LockSupport.parkNanos(this, left);
         }
+        Deadline.parkPooledCaller(this, left);
       }
       return true;
     }

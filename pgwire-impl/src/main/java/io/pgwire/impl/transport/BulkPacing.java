@@ -14,7 +14,7 @@ final class BulkPacing {
 
   private static final int SHORTEST_RUN = 64 * 1024;
   private static final long NANOS_PER_BYTE = 2;
-  private static final long LONGEST_NAP = 1_000_000;
+  private static final long LONGEST_NAP = 250_000;
 
   private volatile long run;
   private volatile @Nullable Thread napping;

@@ -8,6 +8,7 @@ import io.pgwire.PgTimeoutException;
 import io.pgwire.Query;
 import io.pgwire.Row;
 import io.pgwire.Transaction;
+import io.pgwire.impl.engine.Deadline;
 import io.pgwire.testkit.Proxy;
 import java.time.Duration;
 import java.util.List;
@@ -293,5 +294,19 @@ class ContentionTest extends PoolTestBase {
     // Each run is an Execute, and its fence two more. Failing in turn would take thousands.
     assertThat(messageTypes(proxy.sent(0)).chars().filter(type -> type == 'E').count())
         .isLessThan(48 * 3 * 8);
+  }
+
+  @Test
+  void aSharedReadWithALongTimeoutStillTimesOut() {
+    PgPool pool = pool("pool_max_conns=1");
+    earnTrust(pool, READ, 0);
+    try (Transaction locker = db.begin()) {
+      locker.sql("lock t").execute();
+      Duration timeout = Duration.ofNanos(Deadline.TIMER_HORIZON).plusMillis(300);
+      failure(
+          PgTimeoutException.class,
+          "57014",
+          fork(() -> pool.sql(READ, 0).timeout(timeout).execute())::join);
+    }
   }
 }

@@ -21,9 +21,9 @@ class BulkPacingTest {
   }
 
   @Test
-  void aReaderThatKeepsUpWithALongAnswerNapsForAMillisecondAtMost() {
+  void aReaderThatKeepsUpWithALongAnswerNapsBriefly() {
     assertThat(napAfter(8, 8192, false)).isBetween(1L, 200_000L);
-    assertThat(napAfter(1000, 8192, false)).isEqualTo(1_000_000);
+    assertThat(napAfter(1000, 8192, false)).isEqualTo(250_000);
   }
 
   @Test
