@@ -67,8 +67,12 @@ public final class Pg {
    *     would cut
    */
   public static String identifier(String name) {
-    if (name.isEmpty() || name.indexOf(0) >= 0 || name.getBytes(UTF_8).length > 63) {
-      throw new PgException("42602", "an identifier must have 1 to 63 bytes, and no NUL");
+    if (name.isEmpty()
+        || name.indexOf(0) >= 0
+        || !UTF_8.newEncoder().canEncode(name)
+        || name.getBytes(UTF_8).length > 63) {
+      throw new PgException(
+          "42602", "an identifier must have 1 to 63 bytes of valid Unicode, and no NUL");
     }
     return '"' + name.replace("\"", "\"\"") + '"';
   }
@@ -79,7 +83,8 @@ public final class Pg {
       return driver;
     }
     throw new IllegalStateException(
-        "pgwire's implementation is missing; add io.pgwire:pgwire-impl to the class path or the"
-            + " module path");
+        "pgwire's implementation was not found; put io.pgwire:pgwire-impl on the class path or the"
+            + " module path, give jlink --add-modules io.pgwire.impl, and keep META-INF/services in a"
+            + " shaded jar");
   }
 }

@@ -37,6 +37,7 @@ public interface PgClient extends Queryable, AutoCloseable {
 
   /**
    * Like {@link #transaction(Function)}, for work that has no result or throws a checked exception.
+   * The commit waits for async calls, and for stages that are chained to them.
    *
    * @throws E what the work threw, after the rollback
    * @throws PgException if the work made a query but ran nothing, as in {@code tx -> tx.sql("delete

@@ -25,11 +25,18 @@ public interface PgObserver {
      * @param failure why it failed, or null if it succeeded
      */
     void end(long rows, @Nullable Throwable failure);
+
+    /**
+     * For a {@link Queryable#batch}, called before {@link #end} with how many rows it has taken. If
+     * the batch is repeated, the last call counts.
+     */
+    default void batchSize(long size) {}
   }
 
   /**
    * A call starts, and this is its caller's thread, also for an async call. The span includes any
-   * wait for a connection. For a stream it ends when the first rows have arrived.
+   * wait for a connection. For a stream of rows or bytes it ends when that is used up, fails or is
+   * closed.
    *
    * @param sql the statement; for a pipeline, all of them; {@code COMMIT} or {@code ROLLBACK} for
    *     the end of a transaction

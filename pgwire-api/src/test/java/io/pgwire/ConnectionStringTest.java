@@ -98,7 +98,18 @@ class ConnectionStringTest {
           jdbc:postgresql://h/d?sslfactory=my.Own  | sslContext
           jdbc:postgresql:///d?cloudSqlInstance=i  | proxy
           jdbc:postgresql://h/d?gssEncMode=require | GSSAPI encryption
-          jdbc:postgresql://h/d?targetServerType=preferPrimary | preferSecondary
+          jdbc:postgresql://h/d?targetServerType=leader | preferSecondary
+          DATABASE_URL=postgres://u:pw@h/d         | starts with DATABASE_URL=
+          export DB="postgresql://h/d"             | starts with DB=
+          spring.datasource.url = jdbc:postgresql://h/d | starts with spring.datasource.url=
+          postgres://h/d?connection_limit=5        | "pool_max_conns"
+          postgres://h/d?schema=app                | options=-csearch_path%3Dname
+          postgres://h/d?currentSchema=app         | options=-csearch_path%3Dname
+          \uFEFFpostgres://h/d                     | byte-order mark
+          \u00A0postgres://h/d                     | no-break space
+          host=h\u00A0dbname=d                     | no-break space
+          host=h \u00A0dbname=d                    | no-break space
+          postgres://h/d?sslmode=require\u00A0     | no-break space
           """)
   void badStringNamesItsFault(String text, String fault) {
     assertThat(refusal(text)).hasMessageContaining(fault);
@@ -147,5 +158,16 @@ class ConnectionStringTest {
     assertThat(parse("postgresql://h/r&d").option("dbname")).contains("r&d");
     assertThat(parse("postgresql://h/a%26user%3Db").option("dbname")).contains("a&user=b");
     assertThat(parse("postgresql://u:a;user=b@h").option("password")).contains("a;user=b");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "loginTimeout=1.5, connect_timeout, 1500ms",
+    "gssEncMode=allow, gssencmode, prefer",
+    "gsslib=auto, gsslib, gssapi",
+    "targetServerType=preferPrimary, target_session_attrs, prefer-primary"
+  })
+  void pgjdbcsOwnValuesAreTaken(String given, String option, String value) {
+    assertThat(parse("jdbc:postgresql://h/d?" + given).option(option)).contains(value);
   }
 }

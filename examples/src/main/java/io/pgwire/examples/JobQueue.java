@@ -100,6 +100,10 @@ public final class JobQueue {
     }
     try (Transaction attempt = tx.savepoint()) {
       handler.accept(attempt, job);
+      attempt
+          .sql("set constraints all immediate")
+          .execute(); // or the commit would fail, and mark no job
+
       attempt.sql("delete from jobs where id = $1", job.id()).execute();
       attempt.commit();
     } catch (RuntimeException e) {

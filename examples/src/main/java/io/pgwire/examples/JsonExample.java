@@ -5,6 +5,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import java.io.PrintStream;
 import java.util.List;
+import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Stores a class of the application's in a {@code jsonb} column. */
@@ -22,7 +23,13 @@ public final class JsonExample {
 
   static void run(String url, PrintStream out) {
     PgConfig config =
-        PgConfig.parse(url).toBuilder().json(new JacksonJson(new JsonMapper())).build();
+        PgConfig.parse(url).toBuilder()
+            .json(
+                new JacksonJson(
+                    JsonMapper.builder()
+                        .enable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+                        .build()))
+            .build();
     try (PgConnection db = Pg.connect(config)) {
       db.script("create temp table users(name text, preferences jsonb)");
       Preferences preferences = new Preferences("dark", List.of("en", "fr"));

@@ -3,6 +3,7 @@ package io.pgwire.examples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.annotation.JsonValue;
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
@@ -122,5 +123,35 @@ class JacksonJsonTest {
         .hasMessageContaining("column \"doc\"")
         .hasMessageNotContaining("secret")
         .hasCauseInstanceOf(JacksonException.class);
+  }
+
+  @Test
+  void aListInsideAnArrayIsADocumentAndNoDimension() {
+    assertThat(
+            db.sql("select jsonb_array_length(unnest($1::jsonb[]))", List.of(LINES, LINES))
+                .as(Integer.class)
+                .list())
+        .containsExactly(2, 2);
+  }
+
+  @Test
+  void bytesAreRefused() {
+    assertThatThrownBy(() -> db.sql("select $1::jsonb", new byte[] {'1'}).one())
+        .hasMessageContaining("bind a String");
+  }
+
+  static final class Csv extends ArrayList<String> {
+    @JsonValue
+    String text() {
+      return String.join(",", this);
+    }
+  }
+
+  @Test
+  void anAsyncCallGivesTheLibraryTheCallersOwnCollection() {
+    Csv csv = new Csv();
+    csv.addAll(List.of("a", "b"));
+    assertThat(db.sql("select $1::jsonb", csv).async().one().join().getString(0))
+        .isEqualTo("\"a,b\"");
   }
 }

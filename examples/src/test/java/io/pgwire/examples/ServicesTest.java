@@ -73,7 +73,7 @@ class ServicesTest {
   void workersDoEachJobOnceAndKeepThoseThatFail() throws InterruptedException {
     JobQueue.install(db);
     JobQueue queue = new JobQueue(db);
-    db.script("create table done(n int)");
+    db.script("create table done(n int unique deferrable initially deferred)");
     queue.add(db, "0");
     List<Thread> workers = Stream.generate(() -> startWorker(queue)).limit(3).toList();
     try (Transaction undone = db.begin()) {
@@ -81,11 +81,15 @@ class ServicesTest {
     }
     queue.add(db, "not a number");
     IntStream.range(1, 100).forEach(n -> queue.add(db, "" + n));
+    queue.add(db, "0");
 
     await().until(() -> db.sql("select from jobs where error is null").execute() == 0);
     assertThat(db.sql("select n from done order by n").as(Integer.class).list())
         .isEqualTo(IntStream.range(0, 100).boxed().toList());
-    assertThat(db.sql("select error from jobs").as(String.class).one()).contains("22P02");
+    assertThat(db.sql("select error from jobs").as(String.class).list())
+        .hasSize(2)
+        .anyMatch(error -> error.contains("22P02"))
+        .anyMatch(error -> error.contains("23505"));
     for (Thread thread : workers) {
       thread.interrupt();
       thread.join();

@@ -35,7 +35,7 @@ class SnippetsTest {
       import java.util.*;
       import java.util.concurrent.*;
       import java.util.stream.*;
-      import tools.jackson.databind.json.JsonMapper;
+      import tools.jackson.databind.*; import tools.jackson.databind.json.JsonMapper;
 
       abstract class Snippet%d {
         record User(long id, String name, Instant createdAt) {}

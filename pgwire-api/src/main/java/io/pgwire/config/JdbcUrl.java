@@ -6,6 +6,8 @@ import static java.util.Map.entry;
 import static java.util.stream.Collectors.joining;
 
 import io.pgwire.PgException;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -49,13 +51,22 @@ final class JdbcUrl {
 
   private static final Map<String, String> SERVER_TYPES =
       Map.of(
-          "any", "any",
-          "primary", "read-write",
-          "master", "read-write",
-          "secondary", "read-only",
-          "slave", "read-only",
-          "preferSecondary", "prefer-standby",
-          "preferSlave", "prefer-standby");
+          "any",
+          "any",
+          "primary",
+          "read-write",
+          "master",
+          "read-write",
+          "secondary",
+          "read-only",
+          "slave",
+          "read-only",
+          "preferPrimary",
+          "prefer-primary",
+          "preferSecondary",
+          "prefer-standby",
+          "preferSlave",
+          "prefer-standby");
 
   private final Map<String, String> values = new HashMap<>();
   private String searchPath = "";
@@ -116,6 +127,10 @@ final class JdbcUrl {
       case "loadBalanceHosts" ->
           values.put("load_balance_hosts", isTrue(name, value) ? "random" : "disable");
       case "protocolVersion" -> values.put(RENAMED.get(name), value.equals("3") ? "3.0" : value);
+      case "loginTimeout" -> values.put(RENAMED.get(name), inMillisIfFractional(value));
+      case "gssEncMode" ->
+          values.put(RENAMED.get(name), value.toLowerCase(Locale.ROOT).replace("allow", "prefer"));
+      case "gsslib" -> values.put(name, value.equals("auto") ? "gssapi" : value);
       case "prepareThreshold" -> {
         if (value.equals("0")) {
           values.put("statement_cache_size", "0");
@@ -151,8 +166,14 @@ final class JdbcUrl {
   private void sslFactory(String factory) {
     switch (factory) {
       case "org.postgresql.ssl.LibPQFactory", "org.postgresql.ssl.jdbc4.LibPQFactory" -> {}
-      case "org.postgresql.ssl.NonValidatingFactory" -> sslModeOfFactory = "require";
-      case "org.postgresql.ssl.DefaultJavaSSLFactory" -> values.put("sslrootcert", "system");
+      case "org.postgresql.ssl.NonValidatingFactory" -> {
+        sslModeOfFactory = "require";
+        values.put("sslfactory", "nonvalidating");
+      }
+      case "org.postgresql.ssl.DefaultJavaSSLFactory" -> {
+        values.put("sslrootcert", "system");
+        values.put("sslfactory", "java");
+      }
       default -> throw refused("sslfactory", "use PgConfig.Builder.sslContext");
     }
   }
@@ -180,9 +201,16 @@ final class JdbcUrl {
     String attributes = SERVER_TYPES.get(value);
     if (attributes == null) {
       throw OptionType.invalid(
-          "option targetServerType", "one of any, primary, secondary, preferSecondary");
+          "option targetServerType",
+          "one of any, primary, secondary, preferPrimary, preferSecondary");
     }
     return attributes;
+  }
+
+  private static String inMillisIfFractional(String seconds) {
+    return seconds.matches("[0-9]{0,9}\\.[0-9]{1,9}")
+        ? new BigDecimal(seconds).movePointRight(3).setScale(0, RoundingMode.CEILING) + "ms"
+        : seconds;
   }
 
   private static PgException refused(String name, String advice) {

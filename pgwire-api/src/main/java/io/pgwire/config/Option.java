@@ -2,6 +2,7 @@ package io.pgwire.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.pgwire.PgException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,13 @@ public record Option<T>(
     if (text.indexOf(0) >= 0 || !UTF_8.newEncoder().canEncode(text)) {
       throw OptionType.invalid(subject, "valid Unicode with no NUL");
     }
-    return type.parser().parse(text, subject);
+    try {
+      return type.parser().parse(text, subject);
+    } catch (PgException refused) {
+      String hint = secret ? "" : Pasted.hint(text);
+      throw hint.isEmpty()
+          ? refused
+          : new PgException(refused.sqlState(), refused.getMessage() + hint);
+    }
   }
 }

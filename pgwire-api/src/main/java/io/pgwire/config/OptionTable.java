@@ -60,7 +60,14 @@ public final class OptionTable {
           "target_session_attrs",
           "any",
           "PGTARGETSESSIONATTRS",
-          choice("any", "read-write", "read-only", "primary", "standby", "prefer-standby"));
+          choice(
+              "any",
+              "read-write",
+              "read-only",
+              "primary",
+              "standby",
+              "prefer-standby",
+              "prefer-primary"));
   public static final Option<String> LOAD_BALANCE_HOSTS =
       option("load_balance_hosts", "disable", "PGLOADBALANCEHOSTS", choice("disable", "random"));
   public static final Option<Duration> CONNECT_TIMEOUT =
@@ -98,6 +105,10 @@ public final class OptionTable {
       option("sslnegotiation", "postgres", "PGSSLNEGOTIATION", choice("postgres", "direct"));
   public static final Option<String> SSLROOTCERT =
       option("sslrootcert", null, "PGSSLROOTCERT", TEXT);
+
+  public static final Option<String> SSLFACTORY =
+      option("sslfactory", "libpq", null, choice("libpq", "java", "nonvalidating"));
+
   public static final Option<String> SSLCRL = option("sslcrl", null, "PGSSLCRL", TEXT);
   public static final Option<String> SSLCRLDIR = option("sslcrldir", null, "PGSSLCRLDIR", TEXT);
   public static final Option<String> SSLCERT = option("sslcert", null, "PGSSLCERT", TEXT);
@@ -208,7 +219,13 @@ public final class OptionTable {
           "ssl",
           "sslmode",
           "schema",
-          "options");
+          "options",
+          "currentschema",
+          "options",
+          "connection_limit",
+          "pool_max_conns",
+          "pool_timeout",
+          "pool_acquire_timeout");
 
   private OptionTable() {}
 
@@ -229,10 +246,14 @@ public final class OptionTable {
     String lower = name.toLowerCase(Locale.ROOT);
     Option<?> nearest =
         Collections.min(ALL, comparingInt(option -> distance(lower, option.name())));
+    String cure =
+        lower.endsWith("schema")
+            ? "; to choose a schema, write options=-csearch_path%3Dname"
+            : Pasted.hint(name);
     return new PgException(
         "22023",
-        "unknown option %s; the nearest known name is \"%s\""
-            .formatted(shown, SYNONYMS.getOrDefault(lower, nearest.name())));
+        "unknown option %s; the nearest known name is \"%s\"%s"
+            .formatted(shown, SYNONYMS.getOrDefault(lower, nearest.name()), cure));
   }
 
   /** Returns the Levenshtein distance. */

@@ -170,7 +170,12 @@ public record OptionType<T>(Parser<T> parser, Function<T, String> printer) {
     }
     for (int i = 0; i < value.length(); i++) {
       char c = value.charAt(i);
-      if (!value.startsWith("/") && (c <= ' ' || c == '\'' || c == '"' || c == '#')) {
+      if (!value.startsWith("/")
+          && (c <= ' '
+              || c == '\''
+              || c == '"'
+              || c == '#'
+              || Pasted.invisible(value).isPresent())) {
         throw invalid(subject, "a name or an address, with no spaces, quotes or comment");
       }
     }

@@ -11,6 +11,7 @@ import static io.pgwire.config.OptionTable.PORT;
 import static io.pgwire.config.OptionTable.SERVICE;
 import static io.pgwire.config.OptionTable.SERVICEFILE;
 import static io.pgwire.config.OptionTable.SSLCERTMODE;
+import static io.pgwire.config.OptionTable.SSLFACTORY;
 import static io.pgwire.config.OptionTable.SSLMODE;
 import static io.pgwire.config.OptionTable.SSLNEGOTIATION;
 import static io.pgwire.config.OptionTable.SSLROOTCERT;
@@ -141,6 +142,9 @@ public final class ResolvedOptions {
     find(USER).ifPresent(user -> deriveUnlessChosen(DBNAME, user));
     deriveUnlessChosen(PASSFILE, environment.passwordFile().toString());
     deriveUnlessChosen(MAX_PROTOCOL_VERSION, get(MIN_PROTOCOL_VERSION));
+    if (get(SSLFACTORY).equals("java")) {
+      deriveUnlessChosen(SSLROOTCERT, "system");
+    }
     if (trustsSystemRoots()) {
       deriveUnlessChosen(SSLMODE, "verify-full");
     }
@@ -183,7 +187,8 @@ public final class ResolvedOptions {
 
   private void checkTls() {
     String mode = get(SSLMODE);
-    if (trustsSystemRoots() && !mode.equals("verify-full")) {
+    // pgjdbc lets its DefaultJavaSSLFactory check the chain alone.
+    if (trustsSystemRoots() && !mode.equals("verify-full") && !get(SSLFACTORY).equals("java")) {
       throw conflict(
           "sslrootcert=system needs sslmode=verify-full, not %s, since anyone can get a certificate from a public authority"
               .formatted(mode));

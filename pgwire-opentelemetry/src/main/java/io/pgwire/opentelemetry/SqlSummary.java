@@ -1,5 +1,8 @@
 package io.pgwire.opentelemetry;
 
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -9,8 +12,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param operation the command, from a fixed set so that metrics stay few; null if it is not known
  * @param text the SQL without literals and comments; null if a value could remain in it
+ * @param summary the commands and their tables; null if the command is not known
  */
-record SqlSummary(@Nullable String operation, @Nullable String text) {
+record SqlSummary(
+    @Nullable String operation, @Nullable String text, @Nullable String summary, int statements) {
   static final int MAX_TEXT = 4096;
 
   /** Commands in which a value can only be a literal or a parameter. */
@@ -31,9 +36,15 @@ record SqlSummary(@Nullable String operation, @Nullable String text) {
     boolean atStart = true;
     int statements = 0;
     String shared = null;
+    List<String> statement = new ArrayList<>();
+    Set<String> summaries = new HashSet<>();
     for (SqlTokens tokens = new SqlTokens(sql); tokens.hasNext(); ) {
       String token = tokens.next();
+      if (!token.equals(" ") && !token.equals(";")) {
+        statement.add(token);
+      }
       if (token.equals(";")) {
+        summarize(statement, summaries);
         atStart = true;
       } else if (atStart && !token.equals(" ") && !token.equals("(")) {
         String command = token.toUpperCase(Locale.ROOT);
@@ -48,7 +59,21 @@ record SqlSummary(@Nullable String operation, @Nullable String text) {
       }
     }
     String operation = statements < 2 ? shared : shared == null ? "BATCH" : "BATCH " + shared;
-    return new SqlSummary(operation, isSafe ? text.toString().strip() : null);
+    summarize(statement, summaries);
+    String only = isSafe && summaries.size() == 1 ? summaries.iterator().next() : "";
+    String summary = only.isEmpty() ? operation : statements < 2 ? only : ofBatch(only);
+    return new SqlSummary(operation, isSafe ? text.toString().strip() : null, summary, statements);
+  }
+
+  static String ofBatch(String summary) {
+    return QuerySummary.cut("BATCH " + summary);
+  }
+
+  private static void summarize(List<String> statement, Set<String> summaries) {
+    if (!statement.isEmpty()) {
+      summaries.add(QuerySummary.of(statement));
+      statement.clear();
+    }
   }
 
   private static Set<String> words(String words) {

@@ -8,10 +8,42 @@ final class SqlTokens {
   private static final String HIDDEN = "?";
 
   private final String sql;
+
+  /** Whether a backslash in a plain literal is an ordinary character. */
+  private final boolean standardStrings;
+
+  /**
+   * Whether the other reading is possible too, so that a backslash leaves a literal's end in doubt.
+   */
+  private final boolean inDoubt;
+
+  private boolean unclosed;
   private int at;
 
   SqlTokens(String sql) {
+    this(
+        sql,
+        true,
+        sql.contains("\\'") && (closesEveryLiteral(sql, false) || !closesEveryLiteral(sql, true)));
+  }
+
+  private SqlTokens(String sql, boolean standardStrings, boolean inDoubt) {
     this.sql = sql;
+    this.standardStrings = standardStrings;
+    this.inDoubt = inDoubt;
+  }
+
+  /** The session's standard_conforming_strings is not known here, but SQL is valid under it. */
+  private static boolean closesEveryLiteral(String sql, boolean standardStrings) {
+    SqlTokens tokens = new SqlTokens(sql, standardStrings, false);
+    while (tokens.hasNext()) {
+      tokens.next();
+    }
+    return !tokens.unclosed;
+  }
+
+  static boolean isName(String token) {
+    return token.charAt(0) == '"' || isLetter(token.charAt(0));
   }
 
   boolean hasNext() {
@@ -66,19 +98,30 @@ final class SqlTokens {
   }
 
   private String string(boolean hasEscapes) {
+    int start = at;
     while (hasNext()) {
       char c = sql.charAt(at++);
-      if (c == '\\') {
-        // Without an E, standard_conforming_strings decides whether this quote ends the string.
-        at = peek() == '\'' && !hasEscapes ? sql.length() : at + 1;
-      } else if (c == '\'') {
-        if (peek() != '\'') {
-          break;
-        }
+      if (c == '\\' && (hasEscapes || !standardStrings)) {
         at++;
+      } else if (c == '\\' && inDoubt && peek() == '\'' && !isEscapeClause(start)) {
+        at = sql.length();
+      } else if (c == '\'' && peek() == '\'') {
+        at++;
+      } else if (c == '\'') {
+        return HIDDEN;
       }
     }
+    unclosed = true;
     return HIDDEN;
+  }
+
+  /**
+   * Whether a literal is that of {@code ESCAPE '\'}, which holds one character and so ends there.
+   */
+  private boolean isEscapeClause(int start) {
+    return at == start + 1
+        && !sql.startsWith("''", at)
+        && sql.regionMatches(true, start - 8, "escape ", 0, 7);
   }
 
   private String dollar(int start) {

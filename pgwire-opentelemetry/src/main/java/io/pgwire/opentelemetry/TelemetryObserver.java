@@ -15,8 +15,11 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgObserver;
 import io.pgwire.PgPool;
 import io.pgwire.PgServerException;
+import io.pgwire.PgTimeoutException;
 import io.pgwire.PoolStats;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Turns what pgwire observes into spans and metrics. */
 final class TelemetryObserver implements PgObserver {
@@ -52,32 +55,7 @@ final class TelemetryObserver implements PgObserver {
 
   @Override
   public Span query(String sql) {
-    long start = System.nanoTime();
-    SqlSummary summary = SqlSummary.of(sql);
-    String operation = summary.operation();
-    Attributes attributes =
-        operation == null
-            ? targetAttributes
-            : targetAttributes.toBuilder().put("db.operation.name", operation).build();
-    var builder =
-        tracer
-            .spanBuilder(operation == null ? database : operation + " " + database)
-            .setSpanKind(SpanKind.CLIENT)
-            .setAllAttributes(attributes);
-    if (summary.text() != null) {
-      builder.setAttribute("db.query.text", summary.text());
-    }
-    var span = builder.startSpan();
-    Context context = Context.current().with(span); // links the duration's exemplar to the span
-    return (rows, failure) -> {
-      Attributes outcome = attributes;
-      if (failure != null) {
-        outcome = withFailure(attributes, failure);
-        span.setAllAttributes(outcome).setStatus(StatusCode.ERROR);
-      }
-      duration.record(secondsSince(start), outcome, context);
-      span.end();
-    };
+    return new QuerySpan(SqlSummary.of(sql));
   }
 
   @Override
@@ -126,6 +104,9 @@ final class TelemetryObserver implements PgObserver {
     } else {
       all.put("error.type", failure.getClass().getName());
     }
+    if (failure instanceof PgTimeoutException timeout) {
+      all.put("db.response.status_code", timeout.sqlState());
+    }
     return all.build();
   }
 
@@ -157,5 +138,67 @@ final class TelemetryObserver implements PgObserver {
 
   private static double secondsSince(long start) {
     return (System.nanoTime() - start) / 1e9;
+  }
+
+  /** One call's span and duration. */
+  private final class QuerySpan implements Span {
+    private final long start = System.nanoTime();
+    private final SqlSummary sql;
+    private final io.opentelemetry.api.trace.Span span;
+
+    /** Links the duration's exemplar to the span. */
+    private final Context context;
+
+    private volatile long batchSize;
+
+    QuerySpan(SqlSummary sql) {
+      this.sql = sql;
+      var builder =
+          tracer
+              .spanBuilder(Objects.requireNonNullElse(sql.summary(), database))
+              .setSpanKind(SpanKind.CLIENT)
+              .setAllAttributes(attributes(sql.summary()));
+      if (sql.text() != null) {
+        builder.setAttribute("db.query.text", sql.text());
+      }
+      this.span = builder.startSpan();
+      this.context = Context.current().with(span);
+    }
+
+    @Override
+    public void batchSize(long size) {
+      batchSize = size;
+    }
+
+    @Override
+    public void end(long rows, @Nullable Throwable failure) {
+      String summary = sql.summary();
+      if (batchSize > 1 && summary != null) {
+        summary = SqlSummary.ofBatch(summary);
+        span.updateName(summary);
+      }
+      long size = Math.max(batchSize, sql.statements());
+      if (size > 1) {
+        span.setAttribute("db.operation.batch.size", size);
+      }
+      Attributes outcome = attributes(summary);
+      if (failure != null) {
+        outcome = withFailure(outcome, failure);
+        span.setStatus(StatusCode.ERROR);
+      }
+      duration.record(secondsSince(start), outcome, context);
+      span.setAllAttributes(outcome).end();
+    }
+
+    private Attributes attributes(@Nullable String summary) {
+      AttributesBuilder attributes = targetAttributes.toBuilder();
+      if (sql.operation() != null) {
+        attributes.put("db.operation.name", sql.operation());
+      }
+      if (summary != null) {
+        attributes.put("db.query.summary", summary);
+      }
+      return attributes.build();
+    }
   }
 }

@@ -25,15 +25,20 @@ import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
+import io.pgwire.PgServerException;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.Row;
 import io.pgwire.testkit.PgServer;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PgTelemetryTest {
   private final PgServer server = PgServer.shared();
@@ -57,6 +62,7 @@ class PgTelemetryTest {
           .put("db.system.name", "postgresql")
           .put("db.namespace", "postgres")
           .put("db.operation.name", "SELECT")
+          .put("db.query.summary", "SELECT")
           .put("server.address", server.host())
           .put("server.port", server.port())
           .build();
@@ -67,7 +73,7 @@ class PgTelemetryTest {
       db.sql("select $1::text, 'hush', pg_sleep(0.02)", "hush").one();
     }
     SpanData span = onlySpan();
-    assertThat(span.getName()).isEqualTo("SELECT postgres");
+    assertThat(span.getName()).isEqualTo("SELECT");
     assertThat(span.getKind()).isEqualTo(SpanKind.CLIENT);
     assertThat(span.getStatus()).isEqualTo(StatusData.unset());
     assertThat(span.getAttributes().toBuilder().build())
@@ -75,6 +81,68 @@ class PgTelemetryTest {
             select.toBuilder().put("db.query.text", "select $1::text, ?, pg_sleep(?)").build());
     assertThat(duration().getAttributes()).isEqualTo(select);
     assertThat(duration().getSum()).isBetween(0.02, 19.0);
+  }
+
+  private Object attribute(String name) {
+    return onlySpan().getAttributes().asMap().entrySet().stream()
+        .filter(entry -> entry.getKey().getKey().equals(name))
+        .map(Map.Entry::getValue)
+        .findFirst()
+        .orElse(null);
+  }
+
+  @Test
+  void aBatchHasItsSizeAndItsTable() {
+    try (PgConnection db = Pg.connect(PgTelemetry.instrument(config, sdk))) {
+      db.script("create temp table t(id int)");
+      spans.reset();
+      db.batch("insert into t select $1 where false", List.of(List.of(1), List.of(2), List.of(3)));
+    }
+    assertThat(onlySpan().getName()).isEqualTo("BATCH INSERT t SELECT");
+    assertThat(attribute("db.operation.batch.size")).isEqualTo(3L);
+  }
+
+  @Test
+  void aTimeoutHasItsState() {
+    try (PgConnection db = Pg.connect(PgTelemetry.instrument(config, sdk))) {
+      assertThatThrownBy(db.sql("select pg_sleep(60)").timeout(Duration.ofMillis(50))::one)
+          .isInstanceOf(PgTimeoutException.class);
+    }
+    assertThat(attribute("db.response.status_code")).isEqualTo("57014");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"stream", "copyOutOf", "copyOut"})
+  void aFailureAfterTheFirstRowsIsRecorded(String call) {
+    String sql = "select 1 / (100000 - n) from generate_series(1, 100000) n";
+    try (PgConnection db = Pg.connect(PgTelemetry.instrument(config, sdk))) {
+      assertThatThrownBy(
+              () -> {
+                switch (call) {
+                  case "stream" -> db.sql(sql).stream().forEach(row -> {});
+                  case "copyOutOf" -> db.copyOutOf(sql, Integer.class).forEach(row -> {});
+                  default -> db.copyOut("copy (" + sql + ") to stdout").readAllBytes();
+                }
+              })
+          .isInstanceOf(PgServerException.class);
+    }
+    assertThat(attribute("error.type")).isEqualTo("22012");
+  }
+
+  @Test
+  void whatTheConsumerOfAStreamThrowsIsNotTheQuerysFailure() {
+    try (PgConnection db = Pg.connect(PgTelemetry.instrument(config, sdk));
+        Stream<Row> rows = db.sql("select generate_series(1, 100000)").stream()) {
+      assertThatThrownBy(
+              () ->
+                  rows.forEach(
+                      row -> {
+                        throw new NumberFormatException();
+                      }))
+          .isInstanceOf(NumberFormatException.class);
+      assertThat(spans.getFinishedSpanItems()).isEmpty();
+    }
+    assertThat(onlySpan().getStatus()).isEqualTo(StatusData.unset());
   }
 
   @Test
@@ -133,7 +201,10 @@ class PgTelemetryTest {
             .isInstanceOf(PgTimeoutException.class);
         assertThat(duration().getAttributes())
             .isEqualTo(
-                select.toBuilder().put("error.type", "io.pgwire.PgTimeoutException").build());
+                select.toBuilder()
+                    .put("error.type", "io.pgwire.PgTimeoutException")
+                    .put("db.response.status_code", "57014")
+                    .build());
         waiter =
             CompletableFuture.supplyAsync(pool.sql("select 1")::one, Thread::startVirtualThread);
         await().until(() -> poolMetrics().get("pending_requests") == 1);

@@ -20,7 +20,11 @@ class SqlSummaryTest {
           select 1, -.5, 1.5e-10, 0xFF, 1_0, TRUE | SELECT       | select ?, -?, ?, ?, ?, ?
           select $$a'$$, $x$ $$; $x$, "it's 1"    | SELECT       | select ?, ?, "it's 1"
           /* a /* b */ c */ (Values (1)) -- d     | VALUES       | (Values (?))
-          select 'a\\', ' hush ', 1               | SELECT       | select ?
+          select 'a\\', ' hush ', 1               | SELECT       | select ?, ?, ?
+          select 'a\\' hush', 1                   | SELECT       | select ?
+          select 'a\\' hush \\'', 1                | SELECT       | select ?
+          select a like $1 escape '\\', b, '''\\'' | SELECT       | select a like $1 escape ?, b, ?
+          select a like $1 ESCAPE '\\' from t     | SELECT       | select a like $1 ESCAPE ? from t
           delete from t; delete from u;           | BATCH DELETE | delete from t; delete from u;
           table t; delete from u; table t         | BATCH        | table t; delete from u; table t
           set app.tenant = hush                   | SET          |
@@ -28,7 +32,9 @@ class SqlSummaryTest {
           hush                                    |              |
           """)
   void literalsAndCommentsAreLeftOut(String sql, String operation, String text) {
-    assertThat(SqlSummary.of(sql)).isEqualTo(new SqlSummary(operation, text));
+    assertThat(SqlSummary.of(sql))
+        .extracting(SqlSummary::operation, SqlSummary::text)
+        .containsExactly(operation, text);
   }
 
   @Test
@@ -43,5 +49,36 @@ class SqlSummaryTest {
   @Test
   void longTextIsCut() {
     assertThat(SqlSummary.of("select " + "name,".repeat(5000)).text()).hasSize(SqlSummary.MAX_TEXT);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+    select 1                                                          | SELECT
+    select * from users u where id = $1 for update                    | SELECT users
+    select a, b from s.t, only "U v" x join w using (id), z order by a, b | SELECT s.t "U v" w z
+    select extract(year from at), a is distinct from b, update from t | SELECT t
+    insert into t (a) select a from u on conflict (a) do update set a = 1, b = 2 | INSERT t SELECT u
+    update t set a = 1, b = 2 from u returning a, b                   | UPDATE t u
+    with d as (delete from t using u returning *) table d             | DELETE t u TABLE d
+    select * from (select 1 from t) s, unnest($1)                     | SELECT SELECT t unnest
+    COPY "t" FROM STDIN                                               | COPY "t"
+    delete from t; delete from t                                      | BATCH DELETE t
+    delete from t; delete from u                                      | BATCH DELETE
+    set app.tenant = hush                                             | SET
+    commit                                                            | COMMIT
+    """)
+  void theSummaryHasTheCommandsAndTheirTables(String sql, String summary) {
+    assertThat(SqlSummary.of(sql).summary()).isEqualTo(summary);
+  }
+
+  @Test
+  void aLongSummaryIsCutBetweenNames() {
+    assertThat(SqlSummary.of("select from " + "table1, ".repeat(99) + "t").summary())
+        .hasSizeBetween(248, 255)
+        .endsWith(" table1");
   }
 }

@@ -1,8 +1,5 @@
 package io.pgwire.testkit;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.ServerSocket;
@@ -11,19 +8,9 @@ import java.nio.file.Path;
 
 /** Debian's PgBouncer in transaction mode, on a free loopback port; see {@link Installed}. */
 public final class PgBouncer implements AutoCloseable {
-  /** Cleans up when its standard input closes, which happens even if the JVM is killed. */
-  private static final String SUPERVISOR =
-      """
-      trap '' HUP PIPE
-      ("$1" "$2/pgbouncer.ini" 2>&1 & echo $! >"$2/pid"; wait; echo exited) &
-      read -r _
-      kill "$(cat "$2/pid")"
-      wait
-      rm -rf "$2"
-      """;
 
   private final int port;
-  private final Process supervisor;
+  private final Daemon daemon;
 
   private PgBouncer(PgServer server, int backends) throws IOException {
     Path program = Installed.pgbouncer();
@@ -51,8 +38,7 @@ public final class PgBouncer implements AutoCloseable {
             .formatted(server.host(), server.port(), Os.LOOPBACK, port, users, backends);
     Os.handOver(users, "rw-------");
     Os.handOver(Files.writeString(home.resolve("pgbouncer.ini"), settings), "rw-------");
-    supervisor = Os.command("sh", "-c", SUPERVISOR, "supervisor", program, home).start();
-    awaitUp();
+    daemon = new Daemon(home, "TERM", "process up", program, home.resolve("pgbouncer.ini"));
   }
 
   /** Starts one in front of a server, with at most so many backends. */
@@ -70,20 +56,6 @@ public final class PgBouncer implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    supervisor.getOutputStream().close();
-    Os.waitFor(supervisor);
-  }
-
-  private void awaitUp() throws IOException {
-    BufferedReader log = supervisor.inputReader(UTF_8);
-    StringBuilder said = new StringBuilder();
-    for (String line; (line = log.readLine()) != null && !line.equals("exited"); ) {
-      if (line.contains("process up")) {
-        return;
-      }
-      said.append('\n').append(line);
-    }
-    close();
-    throw new IOException("PgBouncer did not start:" + said);
+    daemon.close();
   }
 }

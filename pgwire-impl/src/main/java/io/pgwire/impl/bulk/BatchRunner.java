@@ -19,6 +19,7 @@ import io.pgwire.impl.sql.NamedSql;
 import io.pgwire.impl.sql.Sql;
 import java.util.Collection;
 import java.util.List;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +62,9 @@ public final class BatchRunner {
     this.preparer = new StatementPreparer(claimed, useCache);
   }
 
-  public static long run(ConnectionAccess claimed, NamedSql sql, Iterable<?> rows) {
+  /** Returns the rows affected, after telling {@code size} how many rows each attempt has taken. */
+  public static long run(
+      ConnectionAccess claimed, NamedSql sql, Iterable<?> rows, LongConsumer size) {
     return StaleRetry.run(
         useCache -> {
           // Only a collection can surely be read twice, as is needed if the cached statement is
@@ -72,6 +75,8 @@ public final class BatchRunner {
             return runner.run(rows);
           } catch (PgException failure) {
             throw runner.mayBeStale(failure) ? StaleRetry.again(failure) : failure;
+          } finally {
+            size.accept(runner.encoded);
           }
         });
   }

@@ -62,6 +62,10 @@ public final class SchemaCache {
     return types;
   }
 
+  public boolean hasJsonHook() {
+    return json != null;
+  }
+
   /** Has every statement described, and every type looked up, again before its next use. */
   public void changed() {
     types = unshared();

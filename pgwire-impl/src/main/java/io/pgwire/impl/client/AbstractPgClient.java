@@ -16,6 +16,7 @@ import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.observe.Log;
+import io.pgwire.impl.query.Chains;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -50,7 +51,10 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     this.<@Nullable Object, E>runWithRetries(
         options,
         transaction -> {
+          Chains chains = new Chains();
+          transaction.chains = chains;
           work.run(transaction);
+          WorkResult.awaitAll(chains, transaction);
           return transaction.lastQueryIfIdle();
         });
   }

@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
+import io.pgwire.PgObserver.Span;
 import io.pgwire.Pipeline;
 import io.pgwire.Query;
 import io.pgwire.Queryable;
@@ -153,11 +154,15 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     Objects.requireNonNull(rows, "rows");
     NamedSql named =
         Objects.requireNonNullElse(schema.namedSql.find(sql), new NamedSql(sql, List.of()));
-    return upload(
-        "a batch",
-        named.text(),
-        rows instanceof Collection,
-        access -> BatchRunner.run(access, named, rows));
+    Span span = observers.start(observer -> observer.query(named.text()));
+    return Observers.within(
+        span,
+        () ->
+            claimed(
+                "a batch",
+                rows instanceof Collection,
+                access -> BatchRunner.run(access, named, rows, span::batchSize)),
+        affected -> affected);
   }
 
   @Override
@@ -170,7 +175,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   @Override
   public final InputStream copyOut(String sql) {
     Objects.requireNonNull(sql, "sql");
-    return observers.query(
+    return observers.bytes(
         sql,
         () ->
             resending(
@@ -195,7 +200,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
       String query, Class<@NonNull T> type) {
     Objects.requireNonNull(query, "query");
     Objects.requireNonNull(type, "type");
-    return observers.query(
+    return observers.rows(
         query,
         () ->
             resending(
@@ -261,11 +266,14 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
    */
   final long upload(
       String purpose, String sql, boolean rereadable, ToLongFunction<ConnectionAccess> work) {
-    Supplier<Long> once = () -> alone(purpose, work);
-    return observers.query(sql, rereadable ? () -> resending(once) : once, rows -> rows);
+    return observers.query(sql, () -> claimed(purpose, rereadable, work), rows -> rows);
   }
 
-  private long alone(String purpose, ToLongFunction<ConnectionAccess> work) {
+  private long claimed(String purpose, boolean rereadable, ToLongFunction<ConnectionAccess> work) {
+    return rereadable ? resending(() -> claimedOnce(purpose, work)) : claimedOnce(purpose, work);
+  }
+
+  private long claimedOnce(String purpose, ToLongFunction<ConnectionAccess> work) {
     ConnectionAccess access = claim(purpose, null, deadline());
     try {
       return work.applyAsLong(access);

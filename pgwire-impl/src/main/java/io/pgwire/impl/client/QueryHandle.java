@@ -75,8 +75,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   protected QuerySpec<T> frozen() {
-    return new QuerySpec<>(
-        sql, names, new Arguments(queryable.schema.codecs).freeze(arguments), mapping);
+    return new QuerySpec<>(sql, names, new Arguments(queryable.schema).freeze(arguments), mapping);
   }
 
   @Override
@@ -96,7 +95,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   public Stream<T> stream() {
-    return queryable.observers.query(sql, () -> queryable.resending(this::openStream));
+    return queryable.observers.rows(sql, () -> queryable.resending(this::openStream));
   }
 
   private Stream<T> openStream() {

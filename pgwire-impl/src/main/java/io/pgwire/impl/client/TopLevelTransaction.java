@@ -9,6 +9,7 @@ import io.pgwire.impl.connection.LeakGuard;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.query.AsyncCallOrder;
+import io.pgwire.impl.query.Chains;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -34,6 +35,9 @@ final class TopLevelTransaction extends TransactionHandle {
   private final AtomicBoolean moving = new AtomicBoolean();
   private volatile @Nullable LeakGuard guard;
   private @Nullable Query<Row> lastQuery;
+
+  /** Set for {@code runInTransaction}, before its work starts. */
+  volatile @Nullable Chains chains;
 
   TopLevelTransaction(AbstractQueryable client, Supplier<ConnectionAccess> claim) {
     super(claim.get(), new AsyncCallOrder());

@@ -102,6 +102,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     if (hasEnded()) {
       call.fail(ended());
     } else {
+      call.noteStagesIn(topLevel().chains);
       asyncCalls.start(access, call);
     }
   }

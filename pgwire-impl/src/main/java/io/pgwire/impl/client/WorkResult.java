@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.impl.query.AsyncCall;
+import io.pgwire.impl.query.Chains;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
@@ -41,6 +42,18 @@ final class WorkResult {
                 outcome.completeExceptionally(failure);
               }
             });
+    return get(outcome, transaction);
+  }
+
+  /** Waits for the chains that are still under way, and throws if one of those fails. */
+  static void awaitAll(Chains chains, TopLevelTransaction transaction) {
+    for (CompletableFuture<?> end; (end = chains.pollUnfinished()) != null; ) {
+      get(end, transaction);
+    }
+  }
+
+  private static @Nullable Object get(
+      CompletableFuture<?> outcome, TopLevelTransaction transaction) {
     try {
       return outcome.get();
     } catch (InterruptedException interrupted) {

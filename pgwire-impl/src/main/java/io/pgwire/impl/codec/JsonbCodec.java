@@ -4,7 +4,7 @@ import io.pgwire.impl.protocol.Buffer;
 import org.jspecify.annotations.Nullable;
 
 /** jsonb: a version byte, then the text. */
-enum JsonbCodec implements Codec, Decoder {
+public enum JsonbCodec implements Codec, Decoder {
   INSTANCE;
 
   private static final int VERSION = 1;

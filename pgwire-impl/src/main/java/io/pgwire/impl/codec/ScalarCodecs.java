@@ -17,7 +17,8 @@ public final class ScalarCodecs {
       case "float4" -> FloatCodec.FLOAT4;
       case "float8" -> FloatCodec.FLOAT8;
       case "numeric" -> NumericCodec.INSTANCE;
-      case "text", "varchar", "bpchar", "unknown", "json" -> TextCodec.INSTANCE;
+      case "text", "varchar", "bpchar", "unknown" -> TextCodec.INSTANCE;
+      case "json" -> TextCodec.JSON;
       case "name" -> TextCodec.NAME;
       case "jsonb" -> JsonbCodec.INSTANCE;
       case "xml" -> XmlCodec.INSTANCE;

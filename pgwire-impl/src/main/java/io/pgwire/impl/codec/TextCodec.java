@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  */
 public enum TextCodec implements Codec, Decoder {
   INSTANCE,
-  NAME;
+  NAME,
+  JSON;
 
   private static final int MAX_NAME_BYTES = 63;
 

@@ -10,10 +10,9 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.exchange.SimpleQuery;
+import io.pgwire.impl.protocol.Hints;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
@@ -32,14 +31,20 @@ public final class Failures {
   /** Explains an exchange that did not succeed, or that its caller stopped waiting for. */
   public static PgException of(
       Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline) {
+    return of(exchange, sql, entry, deadline, false);
+  }
+
+  /** Like the other, for a pipeline in which an earlier statement may have committed by itself. */
+  public static PgException of(
+      Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline, boolean afterCommit) {
     Exchange.State state = exchange.state();
     ServerMessage error = exchange.error();
     if (exchange.missedItsTransaction()) {
       return notSent(TransactionBlock.failedToBegin());
     } else if (error != null && state != Exchange.State.LOST) {
       boolean mayHaveRun = exchange.hasEffect() && !exchange.failedToBind();
-      return rejected(
-          error, sql, entry, deadline, mayHaveRun && sql != null && sql.has(Trait.COMMITS));
+      boolean partial = afterCommit || (mayHaveRun && sql != null && sql.has(Trait.COMMITS));
+      return rejected(error, sql, entry, deadline, partial);
     }
     boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();
     PgException cause = exchange.hasEnded() ? exchange.failure() : null;
@@ -145,12 +150,7 @@ public final class Failures {
                   : "behind PgBouncer or another pooler in transaction mode, set pgbouncer=true";
           default -> null;
         };
-    if (cure == null) {
-      return error;
-    }
-    Map<Character, String> fields = new HashMap<>(error.fields());
-    fields.put('H', cure);
-    return new ServerMessage(fields);
+    return cure == null ? error : Hints.add(error, cure);
   }
 
   private static PgException gaveUp(

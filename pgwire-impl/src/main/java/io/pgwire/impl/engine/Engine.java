@@ -273,7 +273,9 @@ public final class Engine {
   private boolean encode(List<Exchange> taken) {
     for (int i = 0; i < taken.size(); i++) {
       Exchange exchange = taken.get(i);
-      if (exchange instanceof ExtendedExchange && (i == 0 || !taken.get(i - 1).sharesNextSync)) {
+      if (exchange instanceof ExtendedExchange extended
+          && extended.simpleQuery() == null
+          && (i == 0 || !taken.get(i - 1).sharesNextSync)) {
         statements.closeRetired(out);
       }
       exchange.write(out);

@@ -10,12 +10,18 @@ import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
 import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
- * An exchange of the extended query protocol. Two kinds of message may be written ahead of it,
- * under its Sync: the Close of retired statements, and the commands that it carries for its {@link
- * TransactionBlock}, such as BEGIN. If one of those commands fails, the server skips the exchange.
+ * An exchange that can be the first of a transaction. Commands of its {@link TransactionBlock},
+ * such as BEGIN, are written ahead of it; if one of them fails, the server skips the exchange.
+ *
+ * <p>It uses the extended query protocol, so the Close of retired statements can go under its Sync
+ * too. The exception is a COPY, which Pgpool-II takes only as a {@link #simpleQuery}.
  */
 public abstract class ExtendedExchange extends Exchange {
   private List<String> carried = List.of();
@@ -23,7 +29,7 @@ public abstract class ExtendedExchange extends Exchange {
 
   protected ExtendedExchange() {}
 
-  protected abstract void writeBody(Buffer out);
+  protected void writeBody(Buffer out) {}
 
   protected abstract void acceptBody(BackendMessage message);
 
@@ -42,12 +48,39 @@ public abstract class ExtendedExchange extends Exchange {
     return error != null && isBeginning() && error.sqlState().equals("25P01");
   }
 
+  /** Returns the SQL to send as a Query message in place of a body, or null. */
+  protected @Nullable String simpleQuery() {
+    return null;
+  }
+
   @Override
   protected final void write(Buffer out) {
+    String query = simpleQuery();
+    if (query != null) {
+      Frontend.query(out, carriedAsSql() + query);
+      return;
+    }
     for (int i = 0; i < carried.size(); i++) {
       writeCommand(out, carried.get(i));
     }
     writeBody(out);
+  }
+
+  private String carriedAsSql() {
+    return carried.stream().map(command -> command + ";").collect(Collectors.joining());
+  }
+
+  /** The position of an error in a Query counts the carried commands too. */
+  @Override
+  final void reject(ServerMessage error) {
+    int position = simpleQuery() == null ? 0 : error.position().orElse(0);
+    if (position == 0) {
+      super.reject(error);
+      return;
+    }
+    Map<Character, String> fields = new HashMap<>(error.fields());
+    fields.put('P', Integer.toString(Math.max(1, position - carriedAsSql().length())));
+    super.reject(new ServerMessage(fields));
   }
 
   @Override

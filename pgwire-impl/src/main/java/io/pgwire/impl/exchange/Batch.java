@@ -61,9 +61,6 @@ public final class Batch extends Upload {
     return !bound && !isBeginning();
   }
 
-  @Override
-  protected void writeBody(Buffer out) {}
-
   private void writePiece(ServerStatement statement, Buffer piece, Buffer out) {
     if (!statement.equals(lastWritten)) {
       statement.parseIfUnnamed(out, UNNAMED);

@@ -3,16 +3,14 @@ package io.pgwire.impl.exchange;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.protocol.BackendMessage;
-import io.pgwire.impl.protocol.BackendMessage.BindComplete;
 import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
 import io.pgwire.impl.protocol.BackendMessage.CopyInResponse;
-import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
 
 /**
- * COPY FROM STDIN. The data follows at once, since the server skips it if the statement fails. The
- * Sync comes only at the end, because the server ignores one that arrives during the copy.
+ * COPY FROM STDIN. The data follows at once, without waiting for CopyInResponse, since the server
+ * ignores it if the statement has failed.
  */
 public final class CopyIn extends Upload {
   private final String sql;
@@ -23,8 +21,8 @@ public final class CopyIn extends Upload {
   }
 
   @Override
-  protected void writeBody(Buffer out) {
-    writeCommand(out, sql);
+  protected String simpleQuery() {
+    return sql;
   }
 
   /** Returns the next bytes of the copy. */
@@ -35,20 +33,16 @@ public final class CopyIn extends Upload {
   @Override
   void writeFinish(Buffer out) {
     Frontend.copyDone(out);
-    Frontend.sync(out);
   }
 
   @Override
   void writeAbort(Buffer out) {
     Frontend.copyFail(out, "aborted by the client");
-    Frontend.sync(out);
   }
 
   @Override
   protected void acceptBody(BackendMessage message) {
     switch (message) {
-      case ParseComplete ignored -> {}
-      case BindComplete ignored -> {}
       case CopyInResponse ignored -> {}
       case CommandComplete done -> {
         affected = done.rows();

@@ -7,7 +7,6 @@ import io.pgwire.impl.protocol.BackendMessage.CopyData;
 import io.pgwire.impl.protocol.BackendMessage.CopyDone;
 import io.pgwire.impl.protocol.BackendMessage.CopyOutResponse;
 import io.pgwire.impl.protocol.Buffer;
-import io.pgwire.impl.protocol.Frontend;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 
@@ -29,9 +28,8 @@ public final class CopyOut extends ExtendedExchange {
   }
 
   @Override
-  protected void writeBody(Buffer out) {
-    writeCommand(out, sql);
-    Frontend.sync(out);
+  protected String simpleQuery() {
+    return sql;
   }
 
   @Override

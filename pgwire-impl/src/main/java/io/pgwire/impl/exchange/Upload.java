@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 
 /**
  * An exchange that is sent piece by piece, on a claimed connection. Submit it, then any number of
- * pieces, and always a {@link #finish} or an {@link #abort}, which carries the one Sync.
+ * pieces, and always a {@link #finish} or an {@link #abort}.
  */
 public abstract class Upload extends ExtendedExchange {
   long affected;
@@ -37,7 +37,7 @@ public abstract class Upload extends ExtendedExchange {
     return affected;
   }
 
-  /** Has no answer of its own, and is left out if the upload was never sent. */
+  /** Has no answer of its own, and is left out if the upload was never sent or has failed. */
   private final class Piece extends Exchange {
     private final int weight;
     private final Consumer<Buffer> content;
@@ -64,7 +64,7 @@ public abstract class Upload extends ExtendedExchange {
 
     @Override
     protected void write(Buffer out) {
-      if (Upload.this.isWritten()) {
+      if (Upload.this.isWritten() && !Upload.this.hasEnded()) {
         content.accept(out);
       }
     }

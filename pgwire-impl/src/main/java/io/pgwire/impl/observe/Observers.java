@@ -2,11 +2,13 @@ package io.pgwire.impl.observe;
 
 import io.pgwire.PgObserver;
 import io.pgwire.PgObserver.Span;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import jdk.jfr.FlightRecorder;
 import org.jspecify.annotations.Nullable;
 
@@ -40,8 +42,17 @@ public final class Observers {
     if (isRecording()) {
       spans.add(event.apply(FlightEvents.observer()));
     }
-    return (rows, failure) ->
+    return new Span() {
+      @Override
+      public void end(long rows, @Nullable Throwable failure) {
         spans.reversed().forEach(span -> guarded(() -> span.end(rows, failure)));
+      }
+
+      @Override
+      public void batchSize(long size) {
+        spans.forEach(span -> guarded(() -> span.batchSize(size)));
+      }
+    };
   }
 
   /** Does work within a span. */
@@ -80,6 +91,20 @@ public final class Observers {
           work.run();
           return sql;
         });
+  }
+
+  /** Opens a stream of rows within a span that lasts as long as the stream does. */
+  public <T extends @Nullable Object> Stream<T> rows(String sql, Supplier<Stream<T>> open) {
+    return areActive()
+        ? new StreamSpan(start(observer -> observer.query(sql))).rows(open)
+        : open.get();
+  }
+
+  /** Like {@link #rows}, for the bytes of a COPY. */
+  public InputStream bytes(String sql, Supplier<InputStream> open) {
+    return areActive()
+        ? new StreamSpan(start(observer -> observer.query(sql))).bytes(open)
+        : open.get();
   }
 
   /** Loading event classes is slow, so it waits until somebody has started the recorder. */

@@ -42,7 +42,7 @@ final class FailoverDetector {
   }
 
   private boolean wantsWrites() {
-    return target.equals("any") || target.equals("read-write") || target.equals("primary");
+    return target.equals("any") || target.equals("read-write") || target.endsWith("primary");
   }
 
   private static boolean isReadOnly(Map<String, String> parameters) {

@@ -3,6 +3,7 @@ package io.pgwire.impl.query;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgCodec;
+import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.RecordSnapshot;
 import java.lang.reflect.Array;
@@ -19,9 +20,11 @@ import org.jspecify.annotations.Nullable;
 public final class Arguments {
 
   private final List<PgCodec<?>> codecs;
+  private final boolean hasJsonHook;
 
-  public Arguments(List<PgCodec<?>> codecs) {
-    this.codecs = codecs;
+  public Arguments(SchemaCache schema) {
+    this.codecs = schema.codecs;
+    this.hasJsonHook = schema.hasJsonHook();
   }
 
   /** Undoes Java's habit of spreading a lone null or a lone typed array over the varargs. */
@@ -52,6 +55,11 @@ public final class Arguments {
       if (codec.javaType().isInstance(value)) {
         return value;
       }
+    }
+    if (hasJsonHook
+        && (value instanceof Collection || value instanceof Map)
+        && !value.getClass().getName().startsWith("java.")) {
+      return value; // its class may tell the JSON library how to write it
     }
     return switch (value) {
       case Collection<?> collection -> {

@@ -23,6 +23,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   private final boolean ofTransaction;
   private final Throwable origin = new Throwable();
   private final Future future = new Future();
+  private volatile @Nullable Chains chains;
   private volatile @Nullable Thread worker;
   private volatile Runnable onCancel = () -> {};
 
@@ -39,6 +40,11 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
 
   void onCancel(Runnable action) {
     onCancel = action;
+  }
+
+  /** Has the stages that the caller chains to this noted. Call before the future is handed out. */
+  public void noteStagesIn(@Nullable Chains noted) {
+    chains = noted;
   }
 
   public CompletableFuture<R> future() {
@@ -100,6 +106,12 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   public final class Future extends CompletableFuture<R> {
     public boolean isOfTransaction() {
       return ofTransaction;
+    }
+
+    @Override
+    public <U extends @Nullable Object> CompletableFuture<U> newIncompleteFuture() {
+      Chains noted = chains;
+      return noted == null ? super.newIncompleteFuture() : noted.newStage();
     }
 
     @Override

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -157,7 +158,13 @@ public abstract class Execution {
       ConnectionAccess access, Execute sent, BooleanSupplier mayRetry) {
     ServerMessage error = sent.hasEnded() ? sent.error() : null;
     if (error == null || sent.failedEntry() < 0) {
-      PgException failure = Failures.of(sent, size() == 1 ? statement(0).sql : null, -1, deadline);
+      PgException failure =
+          Failures.of(
+              sent,
+              size() == 1 ? statement(0).sql : null,
+              -1,
+              deadline,
+              mayCommitBefore(access, size()));
       return error != null && sent.lostItsFence() ? StaleRetry.againWithCache(failure) : failure;
     }
     int entry = (int) sent.failedEntry() - (check == null ? 0 : check.statementCount());
@@ -166,7 +173,8 @@ public abstract class Execution {
       return check.allowsResending(access, error) ? StaleRetry.again(failure) : failure;
     }
     DescribedStatement failed = statement(entry);
-    PgException failure = Failures.of(sent, failed.sql, entryNumber(entry), deadline);
+    PgException failure =
+        Failures.of(sent, failed.sql, entryNumber(entry), deadline, mayCommitBefore(access, entry));
     boolean stale =
         sent.failedToBind()
             && sent.failure() == null
@@ -179,6 +187,13 @@ public abstract class Execution {
     }
     // A pipeline's later statements may be stale too.
     return size() == 1 ? StaleRetry.againWithCache(failure) : StaleRetry.again(failure);
+  }
+
+  /** Whether a statement ahead of an entry, such as a CALL, can have committed by itself. */
+  private boolean mayCommitBefore(ConnectionAccess access, int entry) {
+    return !access.isInTransaction()
+        && IntStream.range(0, entry)
+            .anyMatch(earlier -> statement(earlier).sql.has(Sql.Trait.COMMITS));
   }
 
   /** Returns the first entry that does more than change settings, which a failure undoes. */

@@ -6,6 +6,7 @@ import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.SortedMap;
 import org.jspecify.annotations.Nullable;
 
 /** Takes the arguments for named parameters from a record or a Map. */
@@ -38,6 +39,8 @@ public final class NamedArguments {
           values[i] = components[indexOf(names.get(i), record.getClass())];
         }
       }
+      case SortedMap<?, ?> map when !map.isEmpty() && !(map.firstKey() instanceof String) ->
+          throw wrongSource(names, "a Map whose keys are not Strings");
       case Map<?, ?> map -> {
         for (int i = 0; i < values.length; i++) {
           values[i] = map.get(names.get(i));

@@ -14,7 +14,7 @@ import java.util.Set;
 public record NamedSql(String text, List<String> names) {
   /** Where a colon can be SQL's own, a parameter must follow an operator or one of these. */
   private static final Set<String> BEFORE_AN_OPERAND =
-      Set.of("(", ",", ":", "value", "key", "and", "or", "not");
+      Set.of("(", ",", ":", "like", "ilike", "and", "or", "not");
 
   /** Whether SQL may have a name in it. This is quick, and false for nearly all that has none. */
   public static boolean mayHaveNames(String sql) {
@@ -76,9 +76,11 @@ public record NamedSql(String text, List<String> names) {
         || tokens.get(colon + 1).startsWith("\"")) {
       return false;
     }
-    return !allowsOwnColon(tokens, tokens.group(colon))
+    int group = tokens.group(colon);
+    return !allowsOwnColon(tokens, group)
         || tokens.isOperator(colon - 1)
-        || tokens.isAny(colon - 1, BEFORE_AN_OPERAND);
+        || tokens.isAny(colon - 1, BEFORE_AN_OPERAND)
+        || (tokens.is(group, "(") && isValueKeyword(tokens, colon - 1));
   }
 
   /**
@@ -88,7 +90,15 @@ public record NamedSql(String text, List<String> names) {
     if (tokens.is(group, "[")) {
       return !isArrayConstructor(tokens, group);
     }
-    return tokens.is(group, "(") && tokens.get(group - 1).startsWith("json_object");
+    return tokens.is(group, "(")
+        && tokens.isAny(group - 1, Set.of("json_object", "json_objectagg"));
+  }
+
+  /** In {@code json_object('a' value :b)} it follows an operand; anywhere else it is a column. */
+  private static boolean isValueKeyword(Tokens tokens, int index) {
+    return tokens.is(index, "value")
+        && !tokens.isOperator(index - 1)
+        && !tokens.isAny(index - 1, Set.of("(", ",", "."));
   }
 
   /** Takes an opening bracket, of {@code array[...]} or of an inner dimension of that. */

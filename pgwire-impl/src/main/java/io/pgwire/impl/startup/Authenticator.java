@@ -94,8 +94,7 @@ final class Authenticator {
         default -> throw unsupported("code " + request.code(), "scram-sha-256");
       }
     } catch (PgServerException e) {
-      credentials.explain(e);
-      throw e;
+      throw credentials.explain(e);
     }
   }
 

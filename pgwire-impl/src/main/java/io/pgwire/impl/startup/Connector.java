@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
 public final class Connector {
   private static final String CANNOT_CONNECT_NOW = "57P03";
 
+  private static final String TOO_MANY_CONNECTIONS = "53300";
+
   private final LoginOptions options;
   private final List<Host> hosts;
   private final TlsPolicy tls;
@@ -40,8 +42,8 @@ public final class Connector {
 
   /**
    * Blocks until the first ReadyForQuery of a session that suits target_session_attrs. As in libpq,
-   * each address gets the whole connect_timeout, a server that is out of reach, not ready or in the
-   * wrong role gives way to the next, and a refused login ends the search.
+   * each address gets the whole connect_timeout, a server that is out of reach, not ready, full or
+   * in the wrong role gives way to the next, and a refused login ends the search.
    *
    * @throws io.pgwire.PgServerException if the server refuses the login
    * @throws PgNotSentException if no address will do (08001) or this thread is interrupted (57014)
@@ -82,6 +84,9 @@ public final class Connector {
     private final List<Exception> failures = new ArrayList<>();
     private final List<Endpoint> inWrongRole = new ArrayList<>();
 
+    /** The refusal of a server that had no free connection, which says more than a dead host. */
+    private @Nullable PgException full;
+
     Backend run() throws InterruptedException {
       for (Host host : inOrder(hosts)) {
         for (Endpoint endpoint : inOrder(resolve(host))) {
@@ -91,14 +96,17 @@ public final class Connector {
           }
         }
       }
-      if (target
-          == TargetSessionAttrs.PREFER_STANDBY) { // without waiting for the dead hosts once more
+      if (target.isPreference()) { // without waiting for the dead hosts once more
         for (Endpoint endpoint : List.copyOf(inWrongRole)) {
           Backend backend = tryAt(endpoint, TargetSessionAttrs.ANY);
           if (backend != null) {
             return backend;
           }
         }
+      }
+      if (full != null) {
+        failures.remove(full);
+        throw withEarlierFailures(full);
       }
       Exception cause = failures.isEmpty() ? null : failures.removeFirst();
       throw withEarlierFailures(new PgNotSentException("08001", reasons.toString(), cause));
@@ -128,9 +136,11 @@ public final class Connector {
       } catch (IOException e) {
         note(endpoint.toString(), e);
       } catch (PgException e) {
-        if (!e.sqlState().equals(CANNOT_CONNECT_NOW)) {
+        if (!e.sqlState().equals(CANNOT_CONNECT_NOW)
+            && !e.sqlState().equals(TOO_MANY_CONNECTIONS)) {
           throw withEarlierFailures(e);
         }
+        full = e.sqlState().equals(TOO_MANY_CONNECTIONS) ? e : full;
         note(endpoint.toString(), e);
       }
       return null;

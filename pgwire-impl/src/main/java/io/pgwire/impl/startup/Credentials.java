@@ -8,6 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
+import io.pgwire.impl.protocol.Hints;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -37,12 +38,15 @@ final class Credentials {
     return options.config().oauthTokenSupplier().map(supplier -> call(supplier, "OAuth token"));
   }
 
-  /** Notes on a rejection that the password was the file's, which the user may have forgotten. */
-  void explain(PgServerException rejection) {
-    if (fromFile && rejection.sqlState().equals("28P01")) {
-      rejection.addSuppressed(
-          new PgException("28P01", "the password came from " + options.get(PASSFILE)));
+  /** Adds to a rejection that the password was the file's, which the user may have forgotten. */
+  PgServerException explain(PgServerException rejection) {
+    if (!fromFile || !rejection.sqlState().equals("28P01")) {
+      return rejection;
     }
+    return new PgServerException(
+        Hints.add(rejection.serverMessage(), "the password came from " + options.get(PASSFILE)),
+        null,
+        -1);
   }
 
   private String passwordFromFile() {

@@ -14,6 +14,7 @@ import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.config.Option;
+import io.pgwire.config.Pasted;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.Authentication;
 import io.pgwire.impl.protocol.BackendMessage.BackendKeyData;
@@ -25,6 +26,7 @@ import io.pgwire.impl.protocol.BackendMessage.ReadyForQuery;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Framer;
 import io.pgwire.impl.protocol.Frontend;
+import io.pgwire.impl.protocol.Hints;
 import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.transport.Transport;
 import io.pgwire.impl.transport.WireTrace;
@@ -35,6 +37,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** The start-up flow on one transport, from StartupMessage to the first ReadyForQuery. */
@@ -152,7 +155,7 @@ final class Login implements Authenticator.Peer {
       switch (message) {
         case null -> fill();
         case NoticeResponse response -> keep(response.notice());
-        case ErrorResponse response -> throw new PgServerException(response.error(), null, -1);
+        case ErrorResponse response -> throw refusal(response.error());
         default -> {
           return message;
         }
@@ -172,5 +175,17 @@ final class Login implements Authenticator.Peer {
     if (notices.size() <= MAX_NOTICES) {
       notices.add(notices.size() < MAX_NOTICES ? notice : MORE_NOTICES);
     }
+  }
+
+  /**
+   * An unknown database is refused by name (3D000), or for want of a rule in pg_hba.conf (28000).
+   */
+  private PgServerException refusal(ServerMessage error) {
+    Optional<String> stray =
+        error.sqlState().equals("3D000") || error.sqlState().equals("28000")
+            ? Pasted.strayIn(options.get(DBNAME))
+            : Optional.empty();
+    return new PgServerException(
+        stray.map(hint -> Hints.add(error, "in dbname, " + hint)).orElse(error), null, -1);
   }
 }

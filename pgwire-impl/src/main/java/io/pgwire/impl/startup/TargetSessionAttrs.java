@@ -12,15 +12,21 @@ enum TargetSessionAttrs {
   READ_ONLY,
   PRIMARY,
   STANDBY,
-  PREFER_STANDBY;
+  PREFER_STANDBY,
+  PREFER_PRIMARY;
 
   static TargetSessionAttrs of(String option) {
     return valueOf(option.toUpperCase(Locale.ROOT).replace('-', '_'));
   }
 
+  /** Whether any server will do if none of the wanted kind is up. */
+  boolean isPreference() {
+    return this == PREFER_STANDBY || this == PREFER_PRIMARY;
+  }
+
   /** Returns false only if the parameters show that a session is not, or no longer, suitable. */
   boolean accepts(Map<String, String> parameters) {
-    if (this == ANY || this == PREFER_STANDBY) {
+    if (this == ANY || isPreference()) {
       return true;
     }
     Boolean restricted = reported(parameters);
@@ -49,7 +55,7 @@ enum TargetSessionAttrs {
 
   /** Restricted means read-only or standby, whichever this target is about. */
   private boolean wantsRestricted() {
-    return this != READ_WRITE && this != PRIMARY;
+    return this != READ_WRITE && this != PRIMARY && this != PREFER_PRIMARY;
   }
 
   /** Returns null if the parameters do not say, as before PostgreSQL 14. */

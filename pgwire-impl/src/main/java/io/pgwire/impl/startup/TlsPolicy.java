@@ -4,6 +4,7 @@ import static io.pgwire.config.OptionTable.SSLCERT;
 import static io.pgwire.config.OptionTable.SSLCERTMODE;
 import static io.pgwire.config.OptionTable.SSLCRL;
 import static io.pgwire.config.OptionTable.SSLCRLDIR;
+import static io.pgwire.config.OptionTable.SSLFACTORY;
 import static io.pgwire.config.OptionTable.SSLKEY;
 import static io.pgwire.config.OptionTable.SSLMODE;
 import static io.pgwire.config.OptionTable.SSLNEGOTIATION;
@@ -50,7 +51,10 @@ record TlsPolicy(Use use, TlsSettings settings) {
             switch (mode) {
               case "verify-full" -> Verify.CHAIN_AND_NAME;
               case "verify-ca" -> Verify.CHAIN;
-              default -> Verify.CHAIN_IF_ROOTS_EXIST;
+              default ->
+                  options.get(SSLFACTORY).equals("nonvalidating")
+                      ? Verify.NOTHING
+                      : Verify.CHAIN_IF_ROOTS_EXIST;
             },
             options.get(SSLNEGOTIATION).equals("direct"),
             options.get(SSLSNI),
@@ -64,6 +68,7 @@ record TlsPolicy(Use use, TlsSettings settings) {
                 options.find(SSLCERT),
                 options.find(SSLKEY),
                 options.find(SSLPASSWORD)),
+            options.get(SSLFACTORY).equals("java"),
             options.config().sslContext().orElse(null)));
   }
 

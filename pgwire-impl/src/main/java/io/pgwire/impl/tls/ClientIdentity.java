@@ -38,7 +38,9 @@ final class ClientIdentity extends X509ExtendedKeyManager {
       return Optional.empty();
     }
     TlsFile keyFile =
-        TlsFile.find("sslkey", files.key(), "postgresql.key").orElseGet(certFile::orElseThrow);
+        TlsFile.find("sslkey", files.key(), "postgresql.key")
+            .or(() -> TlsFile.find("sslkey", null, "postgresql.pk8")) // pgjdbc's default
+            .orElseGet(certFile::orElseThrow);
     Block block = keyFile.blocks("PRIVATE KEY").getFirst();
     if (keyFile.attempt(() -> isPkcs12(block))) {
       return Optional.of(keyFile.attempt(() -> fromPkcs12(block.der(), files.password())));

@@ -41,7 +41,9 @@ final class ServerTrust extends X509ExtendedTrustManager {
 
   static ServerTrust load(TlsSettings settings) throws GeneralSecurityException {
     TlsSettings.Files files = settings.files();
-    if ("system".equals(files.rootCert())) {
+    if (settings.verify() == Verify.NOTHING) {
+      return new ServerTrust(null, "nothing");
+    } else if ("system".equals(files.rootCert())) {
       TrustManagerFactory system =
           TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
       system.init((KeyStore) null);

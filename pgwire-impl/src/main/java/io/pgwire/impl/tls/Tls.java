@@ -46,6 +46,11 @@ public final class Tls {
             ? new KeyManager[0]
             : ClientIdentity.load(settings.files()).stream().toArray(KeyManager[]::new);
     try {
+      if (keys.length == 0
+          && settings.jvmKeyStore()
+          && settings.clientCertificate() != ClientCertificate.DISABLE) {
+        keys = JvmKeyStore.keyManagers();
+      }
       SSLContext context = SSLContext.getInstance("TLS");
       context.init(keys, new TrustManager[] {ServerTrust.load(settings)}, null);
       return context;

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
  * The TLS options, as given. Holding them loads no TLS class and reads no file.
  *
  * @param direct whether the connection opens with the handshake, which makes ALPN a must
+ * @param jvmKeyStore whether a client certificate comes from the JVM's key store if no file has one
  * @param context the user's own, which stands in for all the files
  */
 public record TlsSettings(
@@ -17,10 +18,12 @@ public record TlsSettings(
     @Nullable String maxProtocol,
     ClientCertificate clientCertificate,
     Files files,
+    boolean jvmKeyStore,
     @Nullable SSLContext context) {
 
   /** What to check of the server's certificate. */
   public enum Verify {
+    NOTHING,
     CHAIN_IF_ROOTS_EXIST,
     CHAIN,
     CHAIN_AND_NAME

@@ -113,7 +113,7 @@ final class ArrayCodec extends ContainerCodec {
       return false;
     }
     Codec codec = element.codec();
-    if (codec instanceof ArrayCodec) {
+    if (codec instanceof ArrayCodec || codec instanceof JsonHookCodec) {
       return false;
     } else if (item instanceof byte[]) {
       return codec instanceof NumberCodec;

@@ -32,6 +32,8 @@ record JsonHookCodec(Codec document, PgJson hook) implements Codec {
   public String format(Object value) {
     if (value instanceof String text) {
       return text;
+    } else if (value instanceof byte[]) {
+      throw ValueException.expected("a String; bytes would be stored as base64");
     }
     try {
       return requireNonNull(hook.encode(RecordSnapshot.withOriginals(value)), "it gave null");

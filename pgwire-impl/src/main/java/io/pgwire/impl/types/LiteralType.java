@@ -1,5 +1,6 @@
 package io.pgwire.impl.types;
 
+import io.pgwire.Interval;
 import java.lang.invoke.MethodType;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -87,6 +88,8 @@ public enum LiteralType {
       return NUMERIC;
     } else if (InetAddress.class.isAssignableFrom(type)) {
       return INET;
+    } else if (type == Interval.class) {
+      return INTERVAL; // not by name, which shading changes
     }
     return switch (type.getName()) {
       case "java.lang.Byte", "java.lang.Short" -> INT2;
@@ -98,7 +101,7 @@ public enum LiteralType {
       case "java.lang.String", "java.lang.Character" -> TEXT;
       case "[B" -> BYTEA;
       case "java.util.UUID" -> UUID;
-      case "java.time.Duration", "java.time.Period", "io.pgwire.Interval" -> INTERVAL;
+      case "java.time.Duration", "java.time.Period" -> INTERVAL;
       case "java.time.LocalDate" -> DATE;
       case "java.time.LocalTime" -> TIME;
       case "java.time.OffsetTime" -> TIMETZ;

@@ -5,11 +5,14 @@ import static java.util.Objects.requireNonNull;
 import io.pgwire.PgCodec;
 import io.pgwire.impl.codec.Codec;
 import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.JsonbCodec;
+import io.pgwire.impl.codec.TextCodec;
 import io.pgwire.impl.codec.Utf8;
 import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.lang.invoke.MethodType;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,7 +85,13 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
     }
     return codec instanceof CompositeCodec composite
         ? composite.isWrappedBy(type)
-        : !(codec instanceof FieldsCodec || codec instanceof JsonHookCodec);
+        : !(codec instanceof FieldsCodec || isJson());
+  }
+
+  private boolean isJson() {
+    return codec instanceof JsonHookCodec
+        || codec == TextCodec.JSON
+        || codec == JsonbCodec.INSTANCE;
   }
 
   /**
@@ -102,8 +111,12 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
    * Returns the ways out for a user's class that does not go with this type, to end a message with.
    */
   public String advice(Class<?> type) {
-    if (customFor(type) == null && !(codec instanceof JsonHookCodec) && name.matches("_?jsonb?")) {
+    PgType element = codec instanceof ArrayCodec array ? array.element() : this;
+    if (element.isJson() && !(element.codec instanceof JsonHookCodec)) {
       return "; to map your own classes to JSON, give PgConfig.Builder.json a PgJson";
+    }
+    if (codec instanceof ArrayCodec && Set.class.isAssignableFrom(type) && type != Set.class) {
+      return "; for a set, declare it Set";
     }
     boolean users =
         !type.isArray()

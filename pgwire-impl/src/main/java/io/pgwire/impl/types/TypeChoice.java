@@ -37,8 +37,8 @@ public final class TypeChoice {
   private TypeChoice() {}
 
   /**
-   * Returns the type of an argument's own class; text for a String, an enum, a null and an empty
-   * List.
+   * Returns the type of an argument's own class; text for a String, an enum, a null, and a List
+   * that is empty or of enums.
    */
   public static int ownType(@Nullable Object argument) {
     Object value = unwrapAll(UNKNOWN, argument, 0);
@@ -47,7 +47,7 @@ public final class TypeChoice {
     if (own == null
         && (value == null
             || value instanceof Enum
-            || (array && Sequences.items(value).isEmpty()))) {
+            || (array && Sequences.items(value).stream().allMatch(Enum.class::isInstance)))) {
       own = LiteralType.TEXT;
     }
     return own == null ? INFERRED : array ? own.arrayOid : own.oid;

@@ -203,4 +203,15 @@ class CopyTest extends DatabaseTest {
     failure("42P01", () -> db.copyOut("copy nope to stdout"));
     assertUsable(db);
   }
+
+  @Test
+  void aSyntaxErrorInATransactionsFirstCopyHasItsOwnPosition() {
+    try (Transaction tx = db.begin()) {
+      PgServerException error =
+          failure(PgServerException.class, "42601", () -> tx.copyOut("copy (selec 1) to stdout"));
+      assertThat(error.serverMessage().position()).hasValue(7);
+      failure("25P02", () -> tx.sql("select 1").one());
+      failure("25P02", tx::commit);
+    }
+  }
 }

@@ -345,7 +345,7 @@ class TypedCopyTest extends DatabaseTest {
     proxy.stallReplies();
     proxy.record();
     Task<Long> copy = fork(() -> watched.copyInto("readings").from(rows));
-    eventually(() -> messageTypes(proxy.sent(0)).matches(".*dcS.*PDS"));
+    eventually(() -> messageTypes(proxy.sent(0)).matches("Qdc.*PDS"));
     proxy.resume();
     assertThat(copy.join()).isOne();
     assertThat(messageTypes(proxy.sent(0))).endsWith("PDSQ");

@@ -2,11 +2,15 @@ package io.pgwire.impl.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgConnection;
+import io.pgwire.PgException;
 import io.pgwire.PgServerException;
+import io.pgwire.Pipeline;
 import io.pgwire.SqlState;
 import io.pgwire.impl.testing.DatabaseTest;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Consumer;
@@ -15,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What an exception says about its statement. */
 class ExceptionsTest extends DatabaseTest {
@@ -90,5 +95,26 @@ class ExceptionsTest extends DatabaseTest {
   void aScriptNamesItsFailingStatement(String script, long entry) {
     assertThat(catchThrowableOfType(PgServerException.class, () -> db.script(script)).entry())
         .hasValue(entry);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "select 1 / (count(*) - 1) from t",
+        "insert into late values (1), (1)",
+        "select pg_sleep(60)"
+      })
+  void aPipelineThatFailsAfterAProcedureMayHaveTakenEffect(String failing) {
+    assumeTrue(server.majorVersion() >= 11);
+    db.script(
+        """
+      create table late(id int unique deferrable initially deferred);
+      create procedure p() language plpgsql as $$ begin insert into t values (1); commit; end $$""");
+    Pipeline pipeline = db.withTimeout(Duration.ofSeconds(1)).pipeline();
+    pipeline.add(db.sql("call p()"));
+    pipeline.add(db.sql(failing));
+    assertThat(catchThrowableOfType(PgException.class, pipeline::run).mayHaveTakenEffect())
+        .isTrue();
+    assertThat(ids()).containsExactly(1);
   }
 }

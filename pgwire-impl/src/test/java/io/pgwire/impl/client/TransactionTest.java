@@ -538,4 +538,29 @@ class TransactionTest extends DatabaseTest {
         .hasMessageContaining("execute()");
     db.runInTransaction(tx -> {});
   }
+
+  @Test
+  void runInTransactionWaitsForAChainOfAsyncCalls() {
+    closeGate();
+    Task<Boolean> work =
+        fork(
+            () -> {
+              db.runInTransaction(
+                  tx -> {
+                    var unused =
+                        tx.sql(WAIT_AT_GATE)
+                            .async()
+                            .execute()
+                            .thenApply(count -> other.sql("select 1").execute())
+                            .thenCompose(
+                                count -> tx.sql("insert into t values (1)").async().execute());
+                  });
+              return true;
+            });
+    awaitBlocked(1);
+    work.awaitParked();
+    openGate();
+    assertThat(work.join()).isTrue();
+    assertThat(ids()).containsExactly(1);
+  }
 }

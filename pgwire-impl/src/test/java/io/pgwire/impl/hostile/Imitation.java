@@ -82,7 +82,10 @@ final class Imitation {
       }
       case 'E' -> execute(message.int32(message.body().length - 4) > 0);
       case 'C' -> wire.send('3');
-      case 'c', 'f' -> complete("COPY 1");
+      case 'c', 'f' -> {
+        complete("COPY 1");
+        ready();
+      }
       case 'F' -> {
         wire.send('V', out -> out.int32(4).int32(7));
         ready();
@@ -101,6 +104,11 @@ final class Imitation {
       wire.send('N', out -> out.cString("VNOTICE").cString("Mhello").int8(0));
       wire.send('S', out -> out.cString("TimeZone").cString("UTC"));
       complete("SELECT 2");
+    } else if (sql.matches("(?is)copy.*stdin.*")) {
+      wire.send('G', out -> out.int8(0).int16(1).int16(0)).flush();
+      return;
+    } else if (sql.matches("(?is)copy.*stdout.*")) {
+      copyOut(sql.matches("(?is).*binary.*"));
     } else {
       command(sql);
     }
@@ -145,10 +153,7 @@ final class Imitation {
       } else {
         complete("SELECT 1");
       }
-    } else if (bound.matches("(?is)copy.*stdin.*")) {
-      wire.send('G', out -> out.int8(0).int16(1).int16(0)).flush();
-    } else if (bound.matches("(?is)copy.*stdout.*")) {
-      copyOut(bound.matches("(?is).*binary.*"));
+
     } else {
       command(bound);
     }

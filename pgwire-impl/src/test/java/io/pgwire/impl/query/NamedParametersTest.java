@@ -15,6 +15,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class NamedParametersTest extends DatabaseTest {
   record Order(int id, String shipCity) {}
@@ -63,6 +64,31 @@ class NamedParametersTest extends DatabaseTest {
                 .one()
                 .getString(0))
         .isEqualTo("{\"a\": 1, \"b\": 2}");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "json_object(key:value)",
+        "json_objectagg(kv.key:kv.value)",
+        "json_object(value:key)",
+        "(array[1])[value:value]"
+      })
+  void aColumnNamedKeyOrValueIsNoKeyword(String expression) {
+    assumeTrue(server.majorVersion() >= 16);
+    assertThat(
+            db.sql("select " + expression + " from (select 'a' as key, 1 as value) kv").execute())
+        .isOne();
+  }
+
+  @Test
+  void aNameFollowsTheKeywordValue() {
+    assumeTrue(server.majorVersion() >= 16);
+    assertThat(
+            db.sql("select json_object('a' value :n::int)::jsonb", Map.of("n", 2))
+                .one()
+                .getString(0))
+        .isEqualTo("{\"a\": 2}");
   }
 
   @Test

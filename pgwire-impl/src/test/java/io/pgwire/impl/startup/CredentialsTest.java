@@ -122,8 +122,7 @@ class CredentialsTest {
     String line = server.host() + ":" + server.port() + ":postgres:by_scram:";
     String file = passfile(line + "old", UTF_8);
     PgConfig config = as("by_scram").option("passfile", file).build();
-    assertThat(refusal(config.toBuilder()).getSuppressed())
-        .anySatisfy(note -> assertThat(note).hasMessage("the password came from " + file));
+    assertThat(refusal(config.toBuilder())).hasMessageContaining("the password came from " + file);
     assertThat(user(config.toBuilder().password(PASSWORD))).isEqualTo("by_scram");
     passfile(line + PASSWORD, UTF_8);
     assertThat(user(config.toBuilder())).isEqualTo("by_scram");

@@ -10,6 +10,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgServerException;
+import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.impl.testing.ScriptedBackend;
 import io.pgwire.impl.testing.ScriptedBackend.Script;
 import io.pgwire.impl.testing.ScriptedSession;
@@ -37,7 +38,8 @@ class HostsTest {
 
   @BeforeAll
   static void startServers() {
-    primary = PgServer.builder().hba("local all all peer", "host all postgres all trust").start();
+    primary =
+        PgServer.builder().hba("local all all peer", "host all postgres,crowded all trust").start();
     standby = primary.standby();
     if (!OS_USER.equals("postgres")) {
       primary.execute("create user \"" + OS_USER + "\"");
@@ -57,7 +59,8 @@ class HostsTest {
     "primary, true",
     "read-only, false",
     "standby, false",
-    "prefer-standby, false"
+    "prefer-standby, false",
+    "prefer-primary, true"
   })
   void theWantedRoleIsFoundInEitherOrder(String target, boolean wantsPrimary) {
     int wanted = (wantsPrimary ? primary : standby).port();
@@ -82,6 +85,34 @@ class HostsTest {
       assertThat(portReached(attrs, silent.port(), primary.port())).isEqualTo(primary.port());
       assertThat(silent.connections()).isOne();
     }
+  }
+
+  @Test
+  void preferPrimarySettlesForAStandby() {
+    assertThat(portReached("target_session_attrs=prefer-primary", standby.port()))
+        .isEqualTo(standby.port());
+  }
+
+  @Test
+  void aFullHostGivesWayAndIsReportedIfNoOtherServes() {
+    try (PgServer full = PgServer.builder().start()) {
+      full.execute("create user crowded connection limit 0");
+      primary.execute("create user crowded");
+      assertThat(portReached("user=crowded", full.port(), primary.port()))
+          .isEqualTo(primary.port());
+      DatabaseTest.failure(
+          PgServerException.class, "53300", () -> portReached("user=crowded", full.port()));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {"postgres;|ends in ;", "postgres\"|ends in \"", "postgres\u00A0|no-break space"})
+  void theRefusalOfADatabasePointsAtWhatWasPastedWithIt(String name, String hint) {
+    assertThatThrownBy(() -> Pg.connect(primary.url().replaceFirst("postgres$", name)))
+        .hasMessageContaining(hint);
   }
 
   @Test

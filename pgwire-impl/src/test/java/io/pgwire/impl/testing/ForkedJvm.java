@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 
 /** Runs a main class of the tests in a JVM of its own, for what needs a small heap or the like. */
 public final class ForkedJvm {
@@ -22,14 +23,22 @@ public final class ForkedJvm {
   /** Returns what the program printed, after checking that it succeeded. */
   public static String run(List<String> options, Class<?> main, String... arguments)
       throws IOException, InterruptedException {
+    return run(Map.of(), options, main, arguments);
+  }
+
+  /** Like the other, with some environment variables changed. */
+  public static String run(
+      Map<String, String> variables, List<String> options, Class<?> main, String... arguments)
+      throws IOException, InterruptedException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(options);
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     command.addAll(List.of(arguments));
     Path log = Files.createTempFile("pgwire-fork", ".log");
-    Process process =
-        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
+    ProcessBuilder builder = new ProcessBuilder(command);
+    builder.environment().putAll(variables);
+    Process process = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
     try {
       int exit = process.waitFor();
       String output = new String(Files.readAllBytes(log), UTF_8).strip();

@@ -21,6 +21,7 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** One-component records, enums in text, Optional and Set. */
 class DomainTypesTest extends DatabaseTest {
@@ -237,5 +238,22 @@ class DomainTypesTest extends DatabaseTest {
   void aRecordThatWrapsItselfIsRefused() {
     record Loop(Loop next) {}
     failure("54001", () -> db.sql("select 1").as(Loop.class).one());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"json", "jsonb"})
+  void withNoHookARecordIsNoDocument(String type) {
+    record Holder(Sku sku) {}
+    assertThat(
+            failure("42804", () -> db.sql("select '{}'::" + type + " sku").as(Holder.class).one()))
+        .hasMessageContaining("PgJson");
+    assertThat(failure("42804", () -> db.sql("select $1::" + type, new Sku("12")).one()))
+        .hasMessageContaining("PgJson");
+  }
+
+  @Test
+  void enumsWithNoOtherTypeAreText() {
+    assertThat(db.sql("select unnest($1)", Set.of(Channel.WEB)).one().getString(0))
+        .isEqualTo("WEB");
   }
 }
