@@ -26,8 +26,10 @@
     <module>pgwire-testkit</module>
     <module>pgwire-impl</module>
     <module>pgwire-opentelemetry</module>
+    <module>pgwire-spring-boot</module>
     <module>pgwire-bench</module>
     <module>examples</module>
+    <module>example-spring-boot</module>
   </modules>
 
   <properties>
@@ -41,6 +43,7 @@
     <pgwire.postgres.version>18.7.0</pgwire.postgres.version>
 
     <opentelemetry.version>1.68.0</opentelemetry.version>
+    <spring-boot.version>4.2.0</spring-boot.version>
     <pgjdbc.version>42.7.15</pgjdbc.version>
     <jmh.version>1.37</jmh.version>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
@@ -62,6 +65,11 @@
       <dependency>
         <groupId>io.pgwire</groupId>
         <artifactId>pgwire-opentelemetry</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.pgwire</groupId>
+        <artifactId>pgwire-spring-boot</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 
-/** Starts a server that asks for SCRAM, and runs the built project in JVMs without the testkit. */
+/** Starts a server that asks for SCRAM, and runs the built projects in JVMs without the testkit. */
 final class Launch {
   private Launch() {}
 
@@ -17,6 +17,7 @@ final class Launch {
       String url = server.url() + "?password=secret";
       run(target, "null", "-cp", "classes:dependency/*", "shop.Main", url);
       run(target, "io.pgwire.impl", "-p", "classes:dependency", "-m", "shop/shop.Main", url);
+      run(Path.of(arguments[1]), "Spring", "-cp", "classes:dependency/*", "shop.Main", url);
     }
   }
 
@@ -41,6 +42,6 @@ final class Launch {
             .equals(List.of("User[id=42, name=Ada] from " + module))) {
       throw new AssertionError("java " + options[0] + " printed:\n" + String.join("\n", lines));
     }
-    System.out.println("  java " + options[0] + ": passed");
+    System.out.println("  java " + options[0] + " in " + target.getParent().getFileName() + ": passed");
   }
 }

@@ -1,0 +1,1 @@
+create index concurrently transfers_by_payer on transfers (from_id);

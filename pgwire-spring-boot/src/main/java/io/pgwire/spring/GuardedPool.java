@@ -1,0 +1,124 @@
+package io.pgwire.spring;
+
+import io.pgwire.ChannelEvent;
+import io.pgwire.ParameterChange;
+import io.pgwire.PgConnection;
+import io.pgwire.PgPool;
+import io.pgwire.PoolStats;
+import io.pgwire.Registration;
+import io.pgwire.ServerMessage;
+import io.pgwire.Subscription;
+import io.pgwire.Transaction;
+import io.pgwire.TransactionOptions;
+import io.pgwire.TransactionWork;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.transaction.UnexpectedRollbackException;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/**
+ * The PgPool bean. It refuses to run SQL inside a transaction of Spring's, which that would escape.
+ */
+final class GuardedPool extends ResolvingQueryable implements PgPool {
+  private final Database database;
+
+  GuardedPool(Database database) {
+    super(database::poolOutsideTransactions);
+    this.database = database;
+  }
+
+  @Override
+  public PgConnection borrow() {
+    return database.poolOutsideTransactions().borrow();
+  }
+
+  @Override
+  public Transaction begin(TransactionOptions options) {
+    return database.poolOutsideTransactions().begin(options);
+  }
+
+  @Override
+  public <T extends @Nullable Object> T transaction(
+      TransactionOptions options, Function<? super Transaction, ? extends T> work) {
+    return database
+        .poolOutsideTransactions()
+        .transaction(
+            options,
+            transaction -> {
+              try (Joining joining = new Joining(transaction)) {
+                return work.apply(transaction);
+              }
+            });
+  }
+
+  @Override
+  public <E extends Exception> void runInTransaction(
+      TransactionOptions options, TransactionWork<E> work) throws E {
+    database
+        .poolOutsideTransactions()
+        .<E>runInTransaction(
+            options,
+            transaction -> {
+              try (Joining joining = new Joining(transaction)) {
+                work.run(transaction);
+              }
+            });
+  }
+
+  @Override
+  public Subscription listen(String... channels) {
+    return database.pool().listen(channels);
+  }
+
+  @Override
+  public Registration listen(Consumer<? super ChannelEvent> listener, String... channels) {
+    return database.pool().listen(listener, channels);
+  }
+
+  @Override
+  public Registration onNotice(Consumer<? super ServerMessage> listener) {
+    return database.pool().onNotice(listener);
+  }
+
+  @Override
+  public Registration onParameterChange(Consumer<? super ParameterChange> listener) {
+    return database.pool().onParameterChange(listener);
+  }
+
+  @Override
+  public PoolStats stats() {
+    return database.pool().stats();
+  }
+
+  @Override
+  public void close() {
+    database.close();
+  }
+
+  /**
+   * While it is open, the Queryable bean and transactional methods join a transaction of the pool's
+   * own.
+   */
+  private final class Joining implements AutoCloseable {
+    private final @Nullable Object endedBefore =
+        TransactionSynchronizationManager.unbindResourceIfPossible(database);
+    private final TransactionHolder holder;
+
+    Joining(Transaction transaction) {
+      holder = new TransactionHolder(transaction);
+      TransactionSynchronizationManager.bindResource(database, holder);
+    }
+
+    @Override
+    public void close() {
+      TransactionSynchronizationManager.unbindResource(database);
+      if (endedBefore != null) {
+        TransactionSynchronizationManager.bindResource(database, endedBefore);
+      }
+      if (holder.isRollbackOnly()) {
+        throw new UnexpectedRollbackException("a transactional method within the work has failed");
+      }
+    }
+  }
+}
