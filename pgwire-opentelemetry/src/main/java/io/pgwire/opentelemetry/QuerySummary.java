@@ -74,30 +74,35 @@ final class QuerySummary {
     String previous = at == 0 ? "" : tokens.get(at - 1).toUpperCase(Locale.ROOT);
     boolean table = expectsTable;
     expectsTable = false;
-    if (word.equals("(") || word.equals("[")) {
+    String next = at + 1 < tokens.size() ? tokens.get(at + 1) : "";
+    if (previous.equals(".")) {
+      return at; // a column, whatever it is called
+    } else if (word.equals("(") || word.equals("[")) {
       outer.push(clause);
-      clause = Clause.OTHER;
+      expectsTable = table; // a subquery, or joins in parentheses
+      clause = expectsTable ? Clause.FROM : Clause.OTHER;
     } else if (word.equals(")") || word.equals("]")) {
       clause = outer.isEmpty() ? Clause.OTHER : outer.pop();
-    } else if (COMMANDS.contains(word) && isCommand(word, previous, table)) {
+    } else if (COMMANDS.contains(word) && isCommand(word, previous, next)) {
       summary.append(' ').append(word);
       clause = word.equals("COPY") ? Clause.OTHER : Clause.COMMAND;
       expectsTable = BEFORE_TABLE.contains(word);
     } else if (table && NO_TABLE.contains(word)) {
       expectsTable = true;
-    } else if (table && SqlTokens.isName(tokens.get(at))) {
+    } else if (table && SqlTokens.isName(tokens.get(at)) && !word.matches("VALUES|WITH")) {
       int last = at;
       while (last + 2 < tokens.size() && tokens.get(last + 1).equals(".")) {
         last += 2;
       }
       summary.append(' ').append(String.join("", tokens.subList(at, last + 1)));
       return last;
-    } else if (clause != Clause.OTHER && startsTables(word, previous)) {
+    } else if (clause != Clause.OTHER && startsTables(word, previous, next)) {
       clause = Clause.FROM;
       expectsTable = true;
     } else if (clause == Clause.FROM && AFTER_FROM.contains(word)) {
       clause = Clause.COMMAND;
     } else {
+      clause = table ? Clause.OTHER : clause;
       expectsTable =
           word.equals("INTO") || word.equals("JOIN") || (word.equals(",") && clause == Clause.FROM);
     }
@@ -105,15 +110,18 @@ final class QuerySummary {
   }
 
   /** Only SELECT and TABLE are reserved; any other can be a column's name, except at a start. */
-  private static boolean isCommand(String word, String previous, boolean expectsTable) {
-    boolean reserved = word.equals("SELECT") || word.equals("TABLE");
-    return reserved
-        ? !previous.equals("AS") && !previous.equals(".")
-        : !expectsTable && (previous.isEmpty() || previous.equals("(") || previous.equals(")"));
+  private static boolean isCommand(String word, String previous, String next) {
+    if (word.equals("SELECT") || word.equals("TABLE")) {
+      return !previous.equals("AS");
+    }
+    boolean atStart = previous.isEmpty() || previous.equals("(") || previous.equals(")");
+    return atStart && !next.isEmpty() && (SqlTokens.isName(next) || previous.isEmpty());
   }
 
-  /** The USING of a join is followed by a parenthesis, so it names no table. */
-  private static boolean startsTables(String word, String previous) {
-    return (word.equals("FROM") && !previous.equals("DISTINCT")) || word.equals("USING");
+  /** The USING of a join is followed by a parenthesis, and that of ORDER BY by an operator. */
+  private static boolean startsTables(String word, String previous, String next) {
+    return word.equals("FROM")
+        ? !previous.equals("DISTINCT")
+        : word.equals("USING") && !next.isEmpty() && SqlTokens.isName(next);
   }
 }

@@ -107,12 +107,21 @@ final class SqlTokens {
         at = sql.length();
       } else if (c == '\'' && peek() == '\'') {
         at++;
-      } else if (c == '\'') {
+      } else if (c == '\'' && !skipToContinuation()) {
         return HIDDEN;
       }
     }
     unclosed = true;
     return HIDDEN;
+  }
+
+  /** Two literals with a line break between them are one, and keep the first one's escapes. */
+  private boolean skipToContinuation() {
+    int end = at;
+    skipBlanks();
+    boolean continues = peek() == '\'' && sql.substring(end, at).matches("(?s).*[\\n\\r].*");
+    at = continues ? at + 1 : end;
+    return continues;
   }
 
   /**

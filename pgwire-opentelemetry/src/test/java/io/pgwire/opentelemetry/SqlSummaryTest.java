@@ -70,6 +70,9 @@ class SqlSummaryTest {
     delete from t; delete from u                                      | BATCH DELETE
     set app.tenant = hush                                             | SET
     commit                                                            | COMMIT
+    select from (a join b using (id)), (values (1), (2)) v | SELECT a b
+    select count(copy), max(update), (call) from t | SELECT t
+    select t.from, t.join, x from t order by a using <, b | SELECT t
     """)
   void theSummaryHasTheCommandsAndTheirTables(String sql, String summary) {
     assertThat(SqlSummary.of(sql).summary()).isEqualTo(summary);
@@ -80,5 +83,11 @@ class SqlSummaryTest {
     assertThat(SqlSummary.of("select from " + "table1, ".repeat(99) + "t").summary())
         .hasSizeBetween(248, 255)
         .endsWith(" table1");
+  }
+
+  @Test
+  void aContinuedLiteralKeepsItsEscapes() {
+    assertThat(SqlSummary.of("select E'a'\n'\\' hush \\' x', 'c:\\' from t").text())
+        .isEqualTo("select ?, ? from t");
   }
 }

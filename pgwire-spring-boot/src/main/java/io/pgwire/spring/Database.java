@@ -39,7 +39,7 @@ final class Database implements AutoCloseable {
   /** Returns where a call of the Queryable bean goes now. */
   Queryable transactionOrPool() {
     TransactionHolder holder = holder();
-    return holder == null || holder.hasEnded()
+    return holder == null || holder.hasEnded() || holder.isCovered()
         ? poolOutsideTransactions()
         : holder.withRemainingTime(queryTimeout);
   }
@@ -47,14 +47,17 @@ final class Database implements AutoCloseable {
   /** Returns the pool, unless a call on it would escape the transaction that its caller is in. */
   PgPool poolOutsideTransactions() {
     TransactionHolder holder = holder();
-    if (holder != null && !holder.hasEnded()) {
+
+    if (holder != null && !holder.isCovered() && !holder.hasEnded()) {
       throw new IllegalTransactionStateException(
           "this call on the PgPool would not be part of the current transaction; inject Queryable, which joins"
-              + " it, or leave it with the propagation REQUIRES_NEW or NOT_SUPPORTED");
-    } else if (holder == null && TransactionSynchronizationManager.isActualTransactionActive()) {
+              + " it, or leave it with the propagation NOT_SUPPORTED of pgwireTransactionManager");
+    } else if ((holder == null || holder.isCovered())
+        && TransactionSynchronizationManager.isActualTransactionActive()) {
       throw new IllegalTransactionStateException(
           "the current transaction is another manager's, so this pgwire call would not be part of it; use"
-              + " @Transactional(\"pgwireTransactionManager\"), or leave it with the propagation NOT_SUPPORTED");
+              + " @Transactional(\"pgwireTransactionManager\"), or leave it with the propagation NOT_SUPPORTED of"
+              + " that other manager");
     }
     return pool;
   }

@@ -14,7 +14,6 @@ import io.pgwire.TransactionWork;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.springframework.transaction.UnexpectedRollbackException;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
@@ -96,18 +95,14 @@ final class GuardedPool extends ResolvingQueryable implements PgPool {
     database.close();
   }
 
-  /**
-   * While it is open, the Queryable bean and transactional methods join a transaction of the pool's
-   * own.
-   */
+  /** While it is open, the Queryable bean joins a transaction of the pool's own. */
   private final class Joining implements AutoCloseable {
     private final @Nullable Object endedBefore =
         TransactionSynchronizationManager.unbindResourceIfPossible(database);
-    private final TransactionHolder holder;
 
     Joining(Transaction transaction) {
-      holder = new TransactionHolder(transaction);
-      TransactionSynchronizationManager.bindResource(database, holder);
+      TransactionSynchronizationManager.bindResource(
+          database, new TransactionHolder(transaction, true));
     }
 
     @Override
@@ -115,9 +110,6 @@ final class GuardedPool extends ResolvingQueryable implements PgPool {
       TransactionSynchronizationManager.unbindResource(database);
       if (endedBefore != null) {
         TransactionSynchronizationManager.bindResource(database, endedBefore);
-      }
-      if (holder.isRollbackOnly()) {
-        throw new UnexpectedRollbackException("a transactional method within the work has failed");
       }
     }
   }

@@ -27,38 +27,60 @@ final class JdbcIntegration {
     return () ->
         all.get()
             .forEach(
-                dataSource -> {
-                  // One that is bound belongs to a JDBC transaction around ours.
-                  if (!TransactionSynchronizationManager.hasResource(dataSource)) {
-                    Refusal refusal = new Refusal(dataSource);
-                    TransactionSynchronizationManager.registerSynchronization(refusal);
-                    refusal.resume();
-                  }
-                });
+                dataSource ->
+                    TransactionSynchronizationManager.registerSynchronization(
+                        new Refusal(dataSource)));
   }
 
-  private record Refusal(DataSource dataSource) implements TransactionSynchronization {
+  /** Stands in a DataSource's place on the thread, from its creation until the transaction ends. */
+  private static final class Refusal extends ConnectionHolder
+      implements TransactionSynchronization {
+    private final DataSource dataSource;
+
+    /** The holder of a JDBC transaction around ours, which this hides meanwhile. */
+    private final @Nullable Object hidden;
+
+    private boolean ended;
+
+    Refusal(DataSource dataSource) {
+      super(
+          () -> {
+            throw new IllegalTransactionStateException(
+                "JDBC cannot join the current transaction, which is pgwire's; define a JdbcTransactionManager"
+                    + " bean for JDBC work, or leave the transaction with the propagation NOT_SUPPORTED of"
+                    + " pgwireTransactionManager");
+          });
+      this.dataSource = dataSource;
+      this.hidden = TransactionSynchronizationManager.unbindResourceIfPossible(dataSource);
+      setSynchronizedWithTransaction(
+          true); // so that a new JDBC transaction opens its own connection
+      // A method that would join the hidden transaction must be refused too, and not get a new one.
+      setTransactionActive(hidden != null);
+      TransactionSynchronizationManager.bindResource(dataSource, this);
+    }
+
+    /** One that hides a transaction stays, as it is then the JDBC manager's to suspend. */
     @Override
-    public void resume() {
-      ConnectionHolder refusing =
-          new ConnectionHolder(
-              () -> {
-                throw new IllegalTransactionStateException(
-                    "JDBC cannot join the current transaction, which is pgwire's; define a JdbcTransactionManager"
-                        + " bean for JDBC work, or leave the transaction with the propagation NOT_SUPPORTED");
-              });
-      refusing.setSynchronizedWithTransaction(true); // so that a JDBC transaction opens its own
-      TransactionSynchronizationManager.bindResource(dataSource, refusing);
+    public void suspend() {
+      if (!ended && hidden == null) {
+        TransactionSynchronizationManager.unbindResource(dataSource);
+      }
     }
 
     @Override
-    public void suspend() {
-      TransactionSynchronizationManager.unbindResourceIfPossible(dataSource);
+    public void resume() {
+      if (!ended && hidden == null) {
+        TransactionSynchronizationManager.bindResource(dataSource, this);
+      }
     }
 
     @Override
     public void beforeCompletion() {
-      suspend();
+      ended = true;
+      TransactionSynchronizationManager.unbindResourceIfPossible(dataSource);
+      if (hidden != null) {
+        TransactionSynchronizationManager.bindResource(dataSource, hidden);
+      }
     }
   }
 

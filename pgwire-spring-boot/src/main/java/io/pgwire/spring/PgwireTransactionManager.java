@@ -10,6 +10,7 @@ import io.pgwire.TransactionOptions;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.CannotCreateTransactionException;
+import org.springframework.transaction.IllegalTransactionStateException;
 import org.springframework.transaction.SavepointManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.TransactionSystemException;
@@ -43,7 +44,13 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
 
   @Override
   protected Object doGetTransaction() {
-    return new Participation(database.holder());
+    TransactionHolder holder = database.holder();
+    if (holder != null && holder.isOfPool()) {
+      throw new IllegalTransactionStateException(
+          "a transactional method cannot join PgPool.transaction(), whose outcome its callbacks would not"
+              + " wait for; make the outer transaction with @Transactional or a TransactionTemplate");
+    }
+    return new Participation(holder);
   }
 
   @Override
@@ -56,7 +63,7 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
   protected void doBegin(Object transaction, TransactionDefinition definition) {
     TransactionHolder holder;
     try {
-      holder = new TransactionHolder(database.pool().begin(options(definition)));
+      holder = new TransactionHolder(database.pool().begin(options(definition)), false);
     } catch (PgException e) {
       throw new CannotCreateTransactionException(
           "could not get a connection for the transaction", e);
@@ -92,6 +99,7 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
       DefaultTransactionStatus status, TransactionDefinition definition) {
     super.prepareSynchronization(status, definition);
     if (status.isNewTransaction() && status.isNewSynchronization()) {
+      TransactionSynchronizationManager.registerSynchronization(holder(status));
       guards.forEach(Guard::onBegin);
     }
   }

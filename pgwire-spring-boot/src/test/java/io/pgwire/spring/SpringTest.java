@@ -1,5 +1,7 @@
 package io.pgwire.spring;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.Queryable;
@@ -11,6 +13,7 @@ import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /** Starts real application contexts on an empty database. */
 abstract class SpringTest {
@@ -35,6 +38,7 @@ abstract class SpringTest {
       context.close();
     }
     watcher.close();
+    assertThat(TransactionSynchronizationManager.getResourceMap()).isEmpty();
   }
 
   /** Starts with JDBC's properties, and then the given ones. */

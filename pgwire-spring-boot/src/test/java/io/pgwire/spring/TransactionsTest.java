@@ -13,7 +13,9 @@ import io.pgwire.Query;
 import io.pgwire.Row;
 import io.pgwire.TableCopy;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -266,7 +268,9 @@ class TransactionsTest extends SpringTest {
                 .runInTransaction(
                     tx -> {
                       insert(1);
-                      methods.required(() -> insert(2));
+                      assertFails(
+                          IllegalTransactionStateException.class,
+                          () -> methods.required(() -> insert(2)));
                       fail();
                     }));
     assertThat(ids()).isEmpty();
@@ -316,5 +320,57 @@ class TransactionsTest extends SpringTest {
           jdbc.update("insert into t values (4)");
         });
     assertThat(ids()).containsExactly(1, 2, 3, 4);
+  }
+
+  @Test
+  void anInnerTransactionsRollbackCannotMissTheOtherKindsWrite() {
+    start(OwnJdbcManager.class);
+    JdbcTemplate jdbc = context.getBean(JdbcTemplate.class);
+    methods.ofPgwire(
+        () ->
+            assertFails(
+                IllegalTransactionStateException.class, () -> methods.required(() -> insert(1))));
+    methods.required(
+        () -> {
+          assertThatThrownBy(() -> methods.ofPgwire(() -> jdbc.update("insert into t values (2)")))
+              .hasStackTraceContaining("JDBC cannot join");
+          methods.ofPgwire(
+              () -> methods.requiresNew(() -> jdbc.update("insert into t values (3)")));
+          jdbc.update("insert into t values (4)");
+        });
+    assertThat(ids()).containsExactly(3, 4);
+  }
+
+  @Test
+  void transactionsInCallbacksAreGuardedAndLeaveJdbcAsItWas() {
+    start(OwnJdbcManager.class);
+    List<Throwable> refusals = new ArrayList<>();
+    AtomicInteger next = new AtomicInteger();
+    Runnable callback =
+        () -> {
+          methods.ofPgwire(() -> insert(next.incrementAndGet()));
+          refusals.add(catchThrowable(() -> methods.required(() -> insert(9))));
+          insert(next.incrementAndGet());
+        };
+    methods.ofPgwire(
+        () ->
+            TransactionSynchronizationManager.registerSynchronization(
+                new TransactionSynchronization() {
+                  @Override
+                  public void afterCommit() {
+                    callback.run();
+                  }
+
+                  @Override
+                  public void afterCompletion(int status) {
+                    callback.run();
+                  }
+                }));
+    context.getBean(JdbcTemplate.class).update("insert into t values (5)");
+    assertThat(refusals)
+        .hasSize(2)
+        .hasOnlyElementsOfType(IllegalTransactionStateException.class)
+        .doesNotContainNull();
+    assertThat(ids()).containsExactly(1, 2, 3, 4, 5);
   }
 }

@@ -4,6 +4,7 @@ import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.Commands;
+import io.pgwire.impl.exchange.SimpleQuery;
 import java.util.List;
 
 /** A nested transaction. It also ends when the one around it does. */
@@ -57,7 +58,8 @@ final class Savepoint extends TransactionHandle {
     try {
       Deadline deadline = deadline();
       awaitAsyncCalls(deadline);
-      access.run(new Commands(List.of("ROLLBACK TO " + name, "RELEASE " + name)), null, deadline);
+      // Pgpool-II notices that the transaction has recovered only from a simple query.
+      access.run(new SimpleQuery("ROLLBACK TO " + name + "; RELEASE " + name), null, deadline);
       afterRollback.run();
       asyncCalls.takeFailure();
       topLevel().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));

@@ -153,7 +153,10 @@ final class TopLevelTransaction extends TransactionHandle {
     observers.command(
         "COMMIT",
         () -> {
-          access.run(commit, null, deadline);
+          // A pooler may refuse a statement by itself, so a COMMIT could succeed after an error.
+          if (commit.isPipelined() || block().firstError() == null) {
+            access.run(commit, null, deadline);
+          }
 
           if (block().firstError() != null) {
             throw rolledBack(null);

@@ -32,7 +32,7 @@ public final class EndTransaction extends Exchange {
     return commit;
   }
 
-  boolean isPipelined() {
+  public boolean isPipelined() {
     return pipelined;
   }
 

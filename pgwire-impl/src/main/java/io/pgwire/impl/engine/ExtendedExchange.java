@@ -53,6 +53,12 @@ public abstract class ExtendedExchange extends Exchange {
     return null;
   }
 
+  /** Pgpool-II mixes up the answers if a Query follows extended messages that are unanswered. */
+  @Override
+  protected final boolean waitsForEmptyFlight() {
+    return simpleQuery() != null;
+  }
+
   @Override
   protected final void write(Buffer out) {
     String query = simpleQuery();
