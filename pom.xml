@@ -25,6 +25,7 @@
     <module>pgwire-api</module>
     <module>pgwire-testkit</module>
     <module>pgwire-impl</module>
+    <module>pgwire-changes</module>
     <module>pgwire-opentelemetry</module>
     <module>pgwire-spring-boot</module>
     <module>pgwire-bench</module>
@@ -45,6 +46,7 @@
     <opentelemetry.version>1.68.0</opentelemetry.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <pgjdbc.version>42.7.15</pgjdbc.version>
+    <jazzer.version>0.30.0</jazzer.version>
     <jmh.version>1.37</jmh.version>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:JSpecifyMode=true</nullaway.options>
@@ -60,6 +62,11 @@
       <dependency>
         <groupId>io.pgwire</groupId>
         <artifactId>pgwire-impl</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.pgwire</groupId>
+        <artifactId>pgwire-changes</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -40,6 +40,10 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-changes</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
       <artifactId>pgwire-testkit</artifactId>
     </dependency>
     <dependency>

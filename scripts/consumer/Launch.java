@@ -12,7 +12,10 @@ final class Launch {
   public static void main(String[] arguments) throws Exception {
     Path target = Path.of(arguments[0]);
     try (PgServer server =
-        PgServer.builder().hba("host all all 127.0.0.1/32 scram-sha-256").start()) {
+        PgServer.builder()
+            .setting("wal_level", "logical")
+            .hba("host all all 127.0.0.1/32 scram-sha-256")
+            .start()) {
       server.execute("alter role postgres password 'secret'");
       String url = server.url() + "?password=secret";
       run(target, "null", "-cp", "classes:dependency/*", "shop.Main", url);

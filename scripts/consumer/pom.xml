@@ -22,6 +22,11 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-changes</artifactId>
+      <version>${pgwire.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
       <artifactId>pgwire-opentelemetry</artifactId>
       <version>${pgwire.version}</version>
     </dependency>

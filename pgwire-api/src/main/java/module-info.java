@@ -8,6 +8,7 @@ module io.pgwire {
 
   exports io.pgwire;
   exports io.pgwire.config to
+      io.pgwire.changes,
       io.pgwire.impl;
   exports io.pgwire.spi to
       io.pgwire.impl;

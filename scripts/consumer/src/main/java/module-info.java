@@ -1,5 +1,6 @@
 module shop {
   requires io.pgwire;
+  requires io.pgwire.changes;
   requires io.pgwire.opentelemetry;
 
   opens shop to

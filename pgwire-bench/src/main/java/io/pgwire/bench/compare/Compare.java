@@ -49,6 +49,10 @@ public final class Compare {
       boolean proxied =
           options.workloads.stream().anyMatch(workload -> workload.link() == Workload.Link.PROXY);
       String proxy = proxied ? database.startProxy() : "";
+      if (options.workloads.stream()
+          .anyMatch(workload -> workload.link() == Workload.Link.LOGICAL)) {
+        database.startLogical();
+      }
       String setting =
           "%s; Java %s with `%s`; %s %s, %s cores; %s.%s"
               .formatted(

@@ -25,6 +25,7 @@ final class Database implements AutoCloseable {
   private final Connection admin;
   private final Thread onInterrupt = new Thread(this::drop);
   private @Nullable DelayProxy proxy;
+  private @Nullable PgServer logical;
   private boolean hasAccounts;
 
   /** Uses the given server, which is then reached by its URL alone, or else starts one. */
@@ -114,6 +115,16 @@ final class Database implements AutoCloseable {
     }
   }
 
+  /** Starts the server that has a backlog of changes. */
+  void startLogical() {
+    if (embedded != null) {
+      logical =
+          PgServer.builder().setting("wal_level", "logical").setting("autovacuum", "off").start();
+      Backlog.setUp(logical);
+      urls.put(Workload.Link.LOGICAL, logical.url() + "?sslmode=disable");
+    }
+  }
+
   /** Runs a trial on empty tables, and checks what it wrote. */
   Sample run(Trial trial, Fork fork, PrintStream out) throws IOException, SQLException {
     if (trial.workload().method() instanceof Repeat<?> repeat
@@ -145,6 +156,9 @@ final class Database implements AutoCloseable {
   public void close() throws SQLException {
     if (proxy != null) {
       proxy.close();
+    }
+    if (logical != null) {
+      logical.close();
     }
     drop();
     Runtime.getRuntime().removeShutdownHook(onInterrupt);

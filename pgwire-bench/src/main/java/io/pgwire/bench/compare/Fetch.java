@@ -123,7 +123,7 @@ record Fetch(int units) implements Work<List<Fetch.Sale>> {
             .allMatch(id -> isSale(id, sales.get(id)));
   }
 
-  private static boolean isSale(int id, Sale sale) {
+  static boolean isSale(int id, Sale sale) {
     return sale.id() == id
         && sale.quantity() == id % 100
         && sale.name().equals("sale number " + id)

@@ -18,7 +18,7 @@ final class Options {
   static final String USAGE =
       """
       usage: ./run bench compare [options] [postgresql://user:password@host:port/database]
-        --quick           1 round with short times: about 4 minutes in place of 25
+        --quick           1 round with short times: about 5 minutes in place of 30
         --only=A,B        only these workloads, and 1 round
         --contenders=A,B  only these clients
         --rounds=N        rounds to run (3)
@@ -32,7 +32,7 @@ final class Options {
       Workloads:
       %s
       Without a URL it starts an embedded server. With one, it creates and drops the schema %s,
-      and leaves out the workloads that need a server of its own: proxy, notify-steady, unix and TLS.
+      and leaves out the workloads that need a server of its own: proxy, notify-steady, changes, unix and TLS.
       """
           .formatted(
               Arrays.stream(Contender.values())

@@ -77,6 +77,7 @@ record Target(
           of("Typed COPY of a million rows: rate", RATE, 4, "copy", REWRITTEN),
           of("NOTIFY: rate", RATE, 1, "notify", PEERS),
           of("NOTIFY: p99", P99, 1, "notify-steady", PEERS),
+          of("Change stream: rate", RATE, 0.9, "changes", PGJDBC),
           of("JVM start to first row: time", START, 0.8, "start", PGJDBC),
           of("Idle connection: heap", HEAP, 1, "idle"),
           of("Idle after a huge row: heap", HEAP_AFTER, 1, "idle"));

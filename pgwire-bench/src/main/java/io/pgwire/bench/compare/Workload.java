@@ -38,7 +38,9 @@ record Workload(
     PROXY,
     TLS,
     UNIX,
-    SAME_CLOCK
+    SAME_CLOCK,
+    /** To a server of its own, so that wal_level=logical does not slow the other writes. */
+    LOGICAL
   }
 
   /** How many connections pgwire gets, how many HikariCP, and how many the reactive clients. */
@@ -183,6 +185,15 @@ record Workload(
               .sized(Size.ONE)
               .via(Link.SAME_CLOCK)
               .taking(0.5, 4),
+          of(
+                  "changes",
+                  "Drain a replication slot: into records, and undecoded by pgjdbc",
+                  new Backlog(),
+                  JDBC)
+              .counting("row")
+              .sized(Size.ONE)
+              .via(Link.LOGICAL)
+              .taking(6, 6),
           of(
                   "unix",
                   "Point select, 256 virtual threads, Unix socket",

@@ -13,6 +13,8 @@ public final class ValueException extends RuntimeException {
   /** The SQLSTATE of a Java class that does not go with a type. */
   public static final String MISMATCH = "42804";
 
+  public static final String ALTERED = "55000";
+
   private final String sqlState;
 
   public ValueException(String sqlState, String problem) {
@@ -40,9 +42,8 @@ public final class ValueException extends RuntimeException {
 
   public static ValueException altered() {
     return new ValueException(
-        "55000",
-        "the type was altered since it was looked up; the statement has run, and the value can be"
-            + " selected again");
+        ALTERED,
+        "the type was altered, so that the value does not fit the definition that pgwire has; select it again, or in a change stream read it as String");
   }
 
   public static ValueException malformed() {

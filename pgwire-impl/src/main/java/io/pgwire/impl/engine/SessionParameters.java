@@ -79,7 +79,7 @@ public final class SessionParameters {
   }
 
   /** Reads forms such as "9.6.24", "19beta1" and "15.4 (Debian 15.4-1)". */
-  static ServerVersion parseVersion(String text) {
+  public static ServerVersion parseVersion(String text) {
     int[] parts = new int[2];
     int part = 0;
     for (int i = 0; i < text.length() && part < parts.length; i++) {

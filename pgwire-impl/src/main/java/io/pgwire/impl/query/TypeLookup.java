@@ -1,5 +1,7 @@
 package io.pgwire.impl.query;
 
+import static java.util.stream.Collectors.joining;
+
 import io.pgwire.PgServerException;
 import io.pgwire.Row;
 import io.pgwire.impl.cache.DescribedStatement;
@@ -156,7 +158,16 @@ public final class TypeLookup {
         .toList();
   }
 
-  static TypeDefinition definition(Row row) {
+  /** Returns the lookup of some types and their parts for a connection that takes no parameters. */
+  public static String simpleQuery(Set<Integer> oids, int majorVersion) {
+    String array = oids.stream().map(Integer::toUnsignedString).collect(joining(",", "'{", "}'"));
+    return QUERIES
+        .get(variant(true, majorVersion >= FIRST_VERSION_WITH_MULTIRANGES, true))
+        .replace("$1", array);
+  }
+
+  /** Reads a row of a lookup. */
+  public static TypeDefinition definition(Row row) {
     long[] parts = row.get(5, long[].class);
     if (parts == null) {
       throw impossible(row);

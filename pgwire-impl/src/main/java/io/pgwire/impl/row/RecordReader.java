@@ -98,6 +98,10 @@ record RecordReader(Class<?> type, int lead, MethodHandle plan) implements RowRe
   private static int columnFor(String name, String label, RowLayout layout) {
     List<Integer> found = Records.matches(name, layout.columnNames());
     if (found.isEmpty()) {
+      UnsentColumns unsent = layout.unsent();
+      if (unsent != null) {
+        unsent.requireSentFor(name);
+      }
       throw new PgException(
           "42703",
           "no column fits %s; the result has %s, so select a column AS %s"

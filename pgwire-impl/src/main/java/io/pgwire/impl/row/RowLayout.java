@@ -32,11 +32,18 @@ public final class RowLayout {
   private final Map<Class<?>, RowReader<?>> readers = new ConcurrentHashMap<>(2);
   private final boolean hasAnonymousRecords;
   private final boolean dependsOnSession;
+  private final @Nullable UnsentColumns unsent;
 
   /** The last result of {@link #in}, so that its readers too are built once. */
   private volatile @Nullable RowLayout styled;
 
   private RowLayout(List<Field> fields, TypeCatalog types, DateStyle style) {
+    this(fields, types, style, null);
+  }
+
+  private RowLayout(
+      List<Field> fields, TypeCatalog types, DateStyle style, @Nullable UnsentColumns unsent) {
+    this.unsent = unsent;
     this.fields = List.copyOf(fields);
     this.types = types;
     this.style = style;
@@ -93,6 +100,15 @@ public final class RowLayout {
   /** Returns this layout with the codecs of another catalog. */
   public RowLayout with(TypeCatalog other) {
     return new RowLayout(fields, other, style);
+  }
+
+  /** Returns this layout for rows that lack some values. */
+  public RowLayout without(UnsentColumns columns) {
+    return new RowLayout(fields, types, style, columns.names().isEmpty() ? null : columns);
+  }
+
+  @Nullable UnsentColumns unsent() {
+    return unsent;
   }
 
   public TypeCatalog types() {
@@ -166,7 +182,7 @@ public final class RowLayout {
     } else if (type.isRecord() && !isLoneValue(type)) {
       return RecordReader.of(type, this);
     } else if (resultColumns.length == 1) {
-      return new Scalars(resultColumns[0].newReader(JavaType.of(type), null));
+      return new Scalars(column(0).newReader(JavaType.of(type), null));
     }
     throw new PgException(
         ValueException.MISMATCH,
@@ -204,12 +220,18 @@ public final class RowLayout {
           null,
           true);
     }
+    if (unsent != null) {
+      unsent.requireSent(columns.get(index).name());
+    }
     return resultColumns[index];
   }
 
   int indexOf(String name) {
     Integer index = indexes.get(name);
     if (index == null) {
+      if (unsent != null) {
+        unsent.requireSent(name);
+      }
       throw new PgException(
           "42703",
           "there is no column \"%s\"; the result has %s".formatted(name, names()),

@@ -83,6 +83,10 @@ public final class Backend {
     return endpoint.toString();
   }
 
+  Endpoint endpoint() {
+    return endpoint;
+  }
+
   /**
    * Sends a CancelRequest to this session's own address, with its own TLS, and waits until the
    * server closes that socket, which it does once it has signalled the session.

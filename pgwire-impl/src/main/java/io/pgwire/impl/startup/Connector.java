@@ -32,12 +32,21 @@ public final class Connector {
   private final Duration timeout;
 
   public Connector(PgConfig config) {
-    options = new LoginOptions(config);
+    this(new LoginOptions(config));
+  }
+
+  private Connector(LoginOptions options) {
+    this.options = options;
     hosts = Host.listOf(options);
     tls = TlsPolicy.of(options);
     target = TargetSessionAttrs.of(options.get(TARGET_SESSION_ATTRS));
     shuffle = options.get(LOAD_BALANCE_HOSTS).equals("random");
     timeout = options.get(CONNECT_TIMEOUT);
+  }
+
+  /** Returns a connector whose sessions take the commands of logical replication. */
+  public static Connector forReplication(PgConfig config) {
+    return new Connector(new LoginOptions(config, true));
   }
 
   /**
@@ -52,10 +61,26 @@ public final class Connector {
     try {
       return new Search().run();
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new PgNotSentException(
-          "57014", "interrupted while connecting to " + String.join(",", options.get(HOST)), e);
+      throw interrupted(e);
     }
+  }
+
+  /** Like {@link #connect}, but tries only the address that another session has. */
+  public Backend connectBeside(Backend other) {
+    try {
+      return new ConnectAttempt(options, tls, other.endpoint().securedBy(null), startClock()).run();
+    } catch (IOException e) {
+      throw new PgNotSentException(
+          "08001", "could not connect to " + other.address() + ": " + e.getMessage(), e);
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    }
+  }
+
+  private PgNotSentException interrupted(InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return new PgNotSentException(
+        "57014", "interrupted while connecting to " + String.join(",", options.get(HOST)), cause);
   }
 
   /**

@@ -32,7 +32,7 @@ record Endpoint(
     return address instanceof UnixDomainSocketAddress;
   }
 
-  Endpoint securedBy(Tls tls) {
+  Endpoint securedBy(@Nullable Tls tls) {
     return new Endpoint(host, port, address, settings, tls);
   }
 

@@ -99,6 +99,9 @@ final class Login implements Authenticator.Peer {
     startup.put("user", options.get(USER));
     startup.put("database", options.get(DBNAME));
     startup.put("client_encoding", "UTF8");
+    if (options.replication()) {
+      startup.put("replication", "database");
+    }
     putIfSet(startup, "application_name", APPLICATION_NAME);
     putIfSet(startup, "application_name", FALLBACK_APPLICATION_NAME);
     putIfSet(startup, "options", OPTIONS);

@@ -12,10 +12,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param subject the JAAS subject of the code that asked to connect; it is taken on that thread,
  *     since logins run on others
+ * @param replication whether the session is for logical replication
  */
-record LoginOptions(PgConfig config, Optional<Subject> subject) {
+record LoginOptions(PgConfig config, Optional<Subject> subject, boolean replication) {
   LoginOptions(PgConfig config) {
-    this(config, Optional.ofNullable(Subject.current()));
+    this(config, false);
+  }
+
+  LoginOptions(PgConfig config, boolean replication) {
+    this(config, Optional.ofNullable(Subject.current()), replication);
   }
 
   /** Returns the value of an option that always has one. */

@@ -47,7 +47,14 @@ public abstract class ContainerCodec implements Codec {
       if (!text.atEnd()) {
         throw ValueException.malformed();
       }
-      return frames.read(frame.array(), 0, frame.size());
+      try {
+        return frames.read(frame.array(), 0, frame.size());
+      } catch (ValueException misfit) {
+        if (target.raw() == String.class && misfit.sqlState().equals(ValueException.ALTERED)) {
+          return Utf8.read(data, at, length); // the server's own text needs no definition
+        }
+        throw misfit;
+      }
     };
   }
 

@@ -2,6 +2,7 @@ package io.pgwire.impl.types;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** The names of the types whose OIDs are the same on every server, but for row types. */
@@ -57,12 +58,16 @@ public final class TypeNames {
   }
 
   /** Returns the OID of a name that is in the table. */
-  static int oid(String name) {
+  public static int oid(String name) {
+    return find(name).orElseThrow(() -> new IllegalArgumentException(name));
+  }
+
+  public static OptionalInt find(String name) {
     for (Map.Entry<Integer, String> entry : NAMES.entrySet()) {
       if (entry.getValue().equals(name)) {
-        return entry.getKey();
+        return OptionalInt.of(entry.getKey());
       }
     }
-    throw new IllegalArgumentException(name);
+    return OptionalInt.empty();
   }
 }

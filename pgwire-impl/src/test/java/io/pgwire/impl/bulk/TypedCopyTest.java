@@ -12,7 +12,7 @@ import io.pgwire.Row;
 import io.pgwire.TableCopy;
 import io.pgwire.Transaction;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.impl.testing.ForkedJvm;
+import io.pgwire.testkit.ForkedJvm;
 import io.pgwire.testkit.Proxy;
 import java.math.BigDecimal;
 import java.time.Instant;

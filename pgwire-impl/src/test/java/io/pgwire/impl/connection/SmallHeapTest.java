@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.impl.testing.ForkedJvm;
+import io.pgwire.testkit.ForkedJvm;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -2,6 +2,7 @@ package io.pgwire.impl.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +15,7 @@ class CorpusTest {
   void eachInputIsAcceptedOrClearlyRefusedAsMarked(Fuzzed target) throws IOException {
     assertThat(target.corpus()).isNotEmpty();
     List<String> wrong = new ArrayList<>();
-    for (Fuzzed.Sample sample : target.corpus()) {
+    for (FuzzSample sample : target.corpus()) {
       try {
         if (target.accepts(sample.bytes()) != sample.isValid()) {
           wrong.add(sample.line());

@@ -1,7 +1,5 @@
 package io.pgwire.impl.fuzz;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import io.pgwire.ConfigFuzz;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.MessageFuzz;
@@ -9,21 +7,14 @@ import io.pgwire.impl.sql.SqlFuzz;
 import io.pgwire.impl.startup.PasswordFileFuzz;
 import io.pgwire.impl.tls.KeyFuzz;
 import io.pgwire.impl.types.ValueFuzz;
+import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
-/**
- * The fuzz targets. Each has a corpus in {@code fuzz/<name>.txt}, with one input on a line: {@code
- * +} if it is accepted or {@code -} if it is refused, a space, and its bytes, as ASCII and as hex
- * digits in angle brackets.
- */
+/** The fuzz targets of this module. Each has a corpus of {@link FuzzSample}s. */
 @SuppressWarnings("ImmutableEnumChecker") // the parsers are static methods
 public enum Fuzzed {
   MESSAGES(MessageFuzz::frame),
@@ -36,25 +27,6 @@ public enum Fuzzed {
 
   private interface Parser {
     void parse(byte[] input) throws IOException;
-  }
-
-  /** One line of a corpus. */
-  record Sample(String line) {
-    private static final Pattern HEX = Pattern.compile("<([0-9a-f ]*)>");
-
-    boolean isValid() {
-      return line.startsWith("+");
-    }
-
-    byte[] bytes() {
-      return HEX.matcher(line.substring(2))
-          .replaceAll(hex -> Matcher.quoteReplacement(unhex(hex.group(1))))
-          .getBytes(ISO_8859_1);
-    }
-
-    private static String unhex(String digits) {
-      return new String(HexFormat.of().parseHex(digits.replace(" ", "")), ISO_8859_1);
-    }
   }
 
   private static Path scratch;
@@ -78,15 +50,8 @@ public enum Fuzzed {
     }
   }
 
-  List<Sample> corpus() throws IOException {
-    String name = "/fuzz/" + name().toLowerCase(Locale.ROOT) + ".txt";
-    try (InputStream in = Fuzzed.class.getResourceAsStream(name)) {
-      return new String(in.readAllBytes(), ISO_8859_1)
-          .lines()
-          .filter(line -> !line.startsWith("#"))
-          .map(Sample::new)
-          .toList();
-    }
+  List<FuzzSample> corpus() throws IOException {
+    return FuzzSample.corpus(name().toLowerCase(Locale.ROOT));
   }
 
   /** Returns a private file with this content, which the next call replaces. */

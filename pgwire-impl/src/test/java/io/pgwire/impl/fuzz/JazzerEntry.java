@@ -1,5 +1,6 @@
 package io.pgwire.impl.fuzz;
 
+import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +16,7 @@ public final class JazzerEntry {
   public static void fuzzerInitialize(String[] args) throws IOException {
     target = Fuzzed.valueOf(args[0].toUpperCase(Locale.ROOT));
     int count = 0;
-    for (Fuzzed.Sample sample : target.corpus()) {
+    for (FuzzSample sample : target.corpus()) {
       Files.write(Path.of(args[1], "seed-" + count++), sample.bytes());
       target.accepts(sample.bytes()); // so that loading classes is not taken for a slow input
     }

@@ -9,7 +9,7 @@ import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgPool;
 import io.pgwire.impl.engine.IoThreads;
-import io.pgwire.impl.testing.ForkedJvm;
+import io.pgwire.testkit.ForkedJvm;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -6,7 +6,7 @@ import static io.pgwire.impl.testing.TlsServer.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.Pg;
-import io.pgwire.impl.testing.ForkedJvm;
+import io.pgwire.testkit.ForkedJvm;
 import io.pgwire.testkit.Identity;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,7 +1,6 @@
-package io.pgwire.impl.testing;
+package io.pgwire.testkit;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -42,7 +41,9 @@ public final class ForkedJvm {
     try {
       int exit = process.waitFor();
       String output = new String(Files.readAllBytes(log), UTF_8).strip();
-      assertThat(exit).as(output).isZero();
+      if (exit != 0) {
+        throw new AssertionError("the JVM ended with status " + exit + ":\n" + output);
+      }
       return output;
     } finally {
       process.destroyForcibly();

@@ -1,0 +1,248 @@
+package io.pgwire.changes;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.ObjIntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns the CopyData of one connection into events: keepalives, and the messages of pgoutput's
+ * version 1, with values as text. Only the receiver uses it, and it does no I/O of its own.
+ */
+final class PgOutputDecoder {
+  private final ColumnTypes types;
+  private final Progress progress;
+  private final ObjIntConsumer<ChangeEvent> events;
+  private final Map<Integer, TableRows> tables = new HashMap<>();
+
+  /** For each table, the {@link #sendTime} at which its types were looked up. */
+  private final Map<Integer, Long> lookupTimes = new HashMap<>();
+
+  /** The server's clock in the last message. */
+  private long sendTime;
+
+  private int messageSize;
+  private boolean inTransaction;
+  private long commitTime;
+
+  /**
+   * Held back until the transaction's first change, since servers before 15 send empty ones too.
+   */
+  private @Nullable Begin heldBegin;
+
+  /** {@code events} also gets about how many bytes each event holds. */
+  PgOutputDecoder(ColumnTypes types, Progress progress, ObjIntConsumer<ChangeEvent> events) {
+    this.types = types;
+    this.progress = progress;
+    this.events = events;
+  }
+
+  boolean isInTransaction() {
+    return inTransaction;
+  }
+
+  void decode(byte[] bytes, int offset, int length) {
+    MessageCursor in = new MessageCursor(bytes, offset, length);
+    messageSize = length;
+    switch (in.uint8()) {
+      case 'w' -> xLogData(in);
+      case 'k' -> keepalive(in);
+      default -> throw MessageCursor.malformed("is of an unknown kind");
+    }
+    in.requireEnd();
+  }
+
+  /** Gives the consumer an empty transaction if it has to store the progress of an idle stream. */
+  void showIdleProgress() {
+    if (!inTransaction && progress.needsIdleCommit()) {
+      events.accept(new Begin(0, MessageCursor.instant(sendTime), false), 0);
+      events.accept(progress.commit(progress.received()), 0);
+    }
+  }
+
+  private void keepalive(MessageCursor in) {
+    long position = in.int64();
+    sendTime = in.int64();
+    if (!inTransaction) {
+      progress.pass(position);
+    }
+    if (in.uint8() != 0) {
+      progress.requestReply(position);
+    }
+  }
+
+  private void xLogData(MessageCursor in) {
+    in.skip(16); // two positions, which in a logical stream are neither unique nor rising
+    sendTime = in.int64();
+    switch (in.uint8()) {
+      case 'B' -> begin(in);
+      case 'C' -> commit(in);
+      case 'R' -> relation(in.int32(), Relation.read(in));
+      case 'Y' -> type(in.int32(), in.cString(), in.cString());
+      case 'O' -> origin(in);
+      case 'I' -> insert(in.int32(), in);
+      case 'U' -> update(in.int32(), in);
+      case 'D' -> delete(in.int32(), in);
+      case 'T' -> truncate(in);
+      case 'M' -> message(in);
+      default -> throw MessageCursor.malformed("is not of pgoutput's version 1");
+    }
+  }
+
+  private void begin(MessageCursor in) {
+    in.skip(8); // where the commit record starts: resuming there would repeat the transaction
+    commitTime = in.int64();
+    open(new Begin(Integer.toUnsignedLong(in.int32()), MessageCursor.instant(commitTime), false));
+  }
+
+  private void open(Begin begin) {
+    if (inTransaction) {
+      throw MessageCursor.malformed("begins a transaction inside another");
+    }
+    inTransaction = true;
+    heldBegin = begin;
+  }
+
+  private void commit(MessageCursor in) {
+    in.skip(1 + 8);
+    long end = in.int64();
+    in.skip(8);
+    close(end);
+  }
+
+  private void close(long end) {
+    requireTransaction();
+    inTransaction = false;
+    if (heldBegin == null) {
+      events.accept(progress.commit(end), 0);
+    } else {
+      heldBegin = null;
+      progress.pass(end);
+    }
+  }
+
+  private void emit(ChangeEvent change) {
+    requireTransaction();
+    if (heldBegin != null) {
+      events.accept(heldBegin, 0);
+      heldBegin = null;
+    }
+    events.accept(change, messageSize);
+  }
+
+  private void requireTransaction() {
+    if (!inTransaction) {
+      throw MessageCursor.malformed("came outside a transaction");
+    }
+  }
+
+  /**
+   * The server repeats a Relation after each VACUUM or ANALYZE, which need not cost new record
+   * readers.
+   */
+  private void relation(int oid, Relation relation) {
+    TableRows known = tables.get(oid);
+    if (known == null || !known.relation().equals(relation)) {
+      define(oid, relation);
+    }
+  }
+
+  private TableRows define(int oid, Relation relation) {
+    TableRows rows = new TableRows(relation, types);
+    tables.put(oid, rows);
+    lookupTimes.put(oid, sendTime);
+    return rows;
+  }
+
+  private void type(int oid, String schema, String name) {
+    if (schema.isEmpty()) {
+      types.noteBuiltInBase(oid, name);
+    }
+  }
+
+  private static void origin(MessageCursor in) {
+    in.skip(8);
+    in.cString();
+  }
+
+  private void insert(int oid, MessageCursor in) {
+    TableRows table = table(oid);
+    Tuple row = newTuple(in.uint8(), table, in);
+    emit(current(oid, table, row).insert(row));
+  }
+
+  private void update(int oid, MessageCursor in) {
+    TableRows table = table(oid);
+    int kind = in.uint8();
+    Tuple old = kind == 'N' ? null : oldTuple(kind, table, in);
+    Tuple row = newTuple(old == null ? kind : in.uint8(), table, in);
+    emit(current(oid, table, row).update(old, row));
+  }
+
+  private void delete(int oid, MessageCursor in) {
+    TableRows table = table(oid);
+    Tuple old = oldTuple(in.uint8(), table, in);
+    emit(current(oid, table, old).delete(old));
+  }
+
+  private void truncate(MessageCursor in) {
+    int count = in.int32();
+    in.skip(1); // CASCADE, whose tables are all listed, and RESTART IDENTITY
+    for (int i = 0; i < count; i++) {
+      emit(new Truncate(table(in.int32()).relation().table()));
+    }
+  }
+
+  /**
+   * One that is not transactional gets a Begin and a Commit, so that consumers acknowledge it as
+   * they do the rest.
+   */
+  private void message(MessageCursor in) {
+    boolean transactional = (in.uint8() & 1) != 0;
+    long end = in.int64();
+    LogicalMessage message = new LogicalMessage(in.cString(), in.copy(in.int32()), transactional);
+    if (transactional) {
+      emit(message);
+    } else {
+      open(new Begin(0, MessageCursor.instant(sendTime), false));
+      emit(message);
+      close(end);
+    }
+  }
+
+  private TableRows table(int oid) {
+    TableRows table = tables.get(oid);
+    if (table == null) {
+      throw MessageCursor.malformed("changes a table that was not described");
+    }
+    return table;
+  }
+
+  /**
+   * Looks a table's types up again if they do not fit a row. That cannot help a row from before the
+   * last lookup.
+   */
+  private TableRows current(int oid, TableRows table, Tuple row) {
+    return table.isOutdatedFor(row) && commitTime > lookupTimes.getOrDefault(oid, 0L)
+        ? define(oid, table.relation())
+        : table;
+  }
+
+  private static Tuple newTuple(int kind, TableRows table, MessageCursor in) {
+    if (kind != 'N') {
+      throw MessageCursor.malformed("has no new row");
+    }
+    return table.readTuple(in);
+  }
+
+  private static Tuple oldTuple(int kind, TableRows table, MessageCursor in) {
+    if (kind != 'K' && kind != 'O') {
+      throw MessageCursor.malformed("has no old row");
+    }
+    Tuple old = table.readTuple(in);
+    if (kind == 'K') {
+      old.takeNullsAsUnsent();
+    }
+    return old;
+  }
+}

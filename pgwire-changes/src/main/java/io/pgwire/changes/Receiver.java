@@ -1,0 +1,264 @@
+package io.pgwire.changes;
+
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.PgException;
+import io.pgwire.PgTimeoutException;
+import io.pgwire.SqlState;
+import io.pgwire.config.OptionTable;
+import io.pgwire.impl.client.Backoff;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.observe.Log;
+import io.pgwire.impl.protocol.BackendMessage;
+import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
+import io.pgwire.impl.protocol.BackendMessage.CopyData;
+import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
+import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
+import io.pgwire.impl.protocol.BackendMessage.ParameterStatus;
+import io.pgwire.impl.protocol.ProtocolException;
+import io.pgwire.impl.query.TypeLookup;
+import io.pgwire.impl.types.TypeDefinition;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The thread of one stream. It connects, has the {@link SlotKeeper} find where to go on, decodes
+ * what arrives into the {@link EventQueue}, and starts again when the connection is lost. Each
+ * connection also has a {@link Watchdog}, and while it streams a {@link StatusSender}.
+ *
+ * <p>Callers use {@link #open}, {@link #isConnected} and {@link #close}; all else runs on its own
+ * thread.
+ */
+final class Receiver {
+  private static final Duration LONGEST_STATUS_INTERVAL = Duration.ofSeconds(5);
+  private static final Duration CANCEL_INTERVAL = Duration.ofMillis(50);
+
+  /** With pauses of up to 2 s, an outage is logged about once a minute. */
+  private static final int FAILURES_PER_WARNING = 40;
+
+  private final StreamSpec spec;
+  private final Server server;
+  private final EventQueue events;
+  private final SlotKeeper slot;
+  private final Thread thread;
+  private final CompletableFuture<Boolean> opened = new CompletableFuture<>();
+  private final AtomicBoolean closing = new AtomicBoolean();
+  private volatile @Nullable ServerConnection connection;
+  private volatile boolean connected;
+
+  /** Counts the failures since a connection last brought progress. */
+  private int failures;
+
+  Receiver(StreamSpec spec, EventQueue events) {
+    this.spec = spec;
+    this.server = new Server(spec.config());
+    this.events = events;
+    this.slot = new SlotKeeper(spec, server, events, this::becomeConnected);
+    this.thread = server.threads().unstarted("changes", this::run);
+  }
+
+  /** Starts the thread, and waits until the stream runs. */
+  void open() {
+    Deadline deadline = Deadline.after(spec.option(OptionTable.QUERY_TIMEOUT));
+    thread.start();
+    try {
+      opened.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
+    } catch (ExecutionException e) {
+      throw Errors.forCaller(requireNonNull(e.getCause()));
+    } catch (TimeoutException e) {
+      close();
+      throw new PgTimeoutException(
+          "the change stream did not open within "
+              + deadline
+              + "; a new slot waits for every write transaction that is running",
+          false,
+          null);
+    } catch (InterruptedException e) {
+      close();
+      Thread.currentThread().interrupt();
+      throw new PgException(
+          SqlState.QUERY_CANCELED, "interrupted while opening a change stream", e);
+    }
+  }
+
+  boolean isConnected() {
+    return connected && !events.isClosed();
+  }
+
+  void close() {
+    events.close();
+    if (closing.getAndSet(true)) {
+      return;
+    }
+    boolean interrupted = Thread.interrupted();
+    try {
+      if (stop(Deadline.after(spec.option(OptionTable.CLOSE_TIMEOUT)))) {
+        slot.finish();
+      }
+    } catch (PgException failure) {
+      Log.warn("the last acknowledged changes will come again: " + failure.getMessage());
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /**
+   * Returns whether the thread has ended in time. A cancel does nothing between two commands, so it
+   * is repeated.
+   */
+  private boolean stop(Deadline deadline) {
+    while (!Deadline.after(CANCEL_INTERVAL).join(thread)) {
+      ServerConnection current = connection;
+      if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
+        if (current != null) {
+          current.abort("the stream was closed");
+        }
+        thread.interrupt();
+        return false;
+      } else if (current == null) {
+        thread.interrupt(); // it is connecting
+      } else if (current.isRunningCommand()) {
+        current.cancel(spec.option(OptionTable.CANCEL_TIMEOUT));
+      }
+    }
+    return true;
+  }
+
+  private void run() {
+    try {
+      Deadline patience = Deadline.after(spec.option(OptionTable.CONNECT_TIMEOUT));
+      while (!events.isClosed()) {
+        try {
+          connectAndReceive();
+        } catch (PgException failure) {
+          if (opened.isDone()) {
+            awaitReconnect(failure);
+          } else if (Errors.isContention(failure) && !patience.hasPassed()) {
+            slot.startOver();
+            events.awaitClose(Backoff.RECONNECT.after(++failures));
+          } else {
+            throw failure;
+          }
+        }
+      }
+    } catch (Throwable failure) {
+      events.fail(failure);
+      opened.completeExceptionally(failure);
+    }
+  }
+
+  private void awaitReconnect(PgException failure) throws InterruptedException {
+    if (events.isClosed() || !Errors.isTransient(failure)) {
+      throw failure;
+    }
+    if (failures++ % FAILURES_PER_WARNING == 0) {
+      Log.warn(
+          "the change stream of %s is reconnecting: %s"
+              .formatted(spec.publications(), failure.getMessage()));
+    }
+    events.rewind();
+    events.flush();
+    events.awaitClose(Backoff.RECONNECT.after(failures));
+  }
+
+  /** Returns if the stream is closed, or must move to another slot. */
+  private void connectAndReceive() throws InterruptedException {
+    try (ServerConnection current = server.connectForReplication()) {
+      connection = current;
+      Duration interval = server.promptly(current, Receiver::setUp);
+      Thread watchdog =
+          server
+              .threads()
+              .start("changes-watchdog", new Watchdog(server, current, events, interval));
+      try {
+        ServerChecks.requirePublications(current, spec);
+        ColumnTypes types =
+            new ColumnTypes(
+                spec.config(), oids -> server.askBeside(current, other -> lookUp(other, oids)));
+        stream(current, slot.start(current, types), types, interval);
+      } finally {
+        watchdog.interrupt();
+      }
+    } finally {
+      connection = null;
+      connected = false;
+    }
+  }
+
+  /** Returns how often the server must hear from the client. */
+  private static Duration setUp(ServerConnection connection) {
+    ServerChecks.requireLogicalDecoding(connection);
+    connection.configure();
+    long timeout =
+        connection
+            .query(
+                "select setting::int8 from pg_catalog.pg_settings where name = 'wal_sender_timeout'")
+            .getFirst()
+            .getLong(0);
+    long longest = LONGEST_STATUS_INTERVAL.toMillis();
+    return Duration.ofMillis(timeout == 0 ? longest : Math.clamp(timeout / 3, 1, longest));
+  }
+
+  private static List<TypeDefinition> lookUp(ServerConnection connection, Set<Integer> oids) {
+    return connection.query(TypeLookup.simpleQuery(oids, connection.majorVersion())).stream()
+        .map(TypeLookup::definition)
+        .toList();
+  }
+
+  private void becomeConnected() {
+    connected = true;
+    opened.complete(true);
+  }
+
+  private void stream(
+      ServerConnection current, Progress progress, ColumnTypes types, Duration interval)
+      throws InterruptedException {
+    becomeConnected();
+    long start = progress.received();
+    Thread sender =
+        server
+            .threads()
+            .start("changes-status", new StatusSender(current, progress, events, interval));
+    try {
+      receive(current, new PgOutputDecoder(types, progress, events::add), interval);
+      if (events.isClosed()) {
+        current.awaitHangUp();
+      }
+    } finally {
+      sender.interrupt();
+      failures = progress.received() > start ? 0 : failures;
+    }
+  }
+
+  private void receive(ServerConnection current, PgOutputDecoder decoder, Duration interval) {
+    Deadline idleProgressDue = Deadline.after(interval);
+    Runnable flush = events::flush;
+    while (!events.isClosed() && (decoder.isInTransaction() || !slot.mustMoveToDurableSlot())) {
+      BackendMessage message = current.next(flush);
+      switch (message) {
+        case CopyData data -> decoder.decode(data.array(), data.offset(), data.length());
+        case ErrorResponse response -> throw Errors.of(response.error());
+        case NoticeResponse response when Errors.skipsChanges(response.notice()) ->
+            throw Errors.of(response.notice());
+        case NoticeResponse ignored -> {}
+        case ParameterStatus ignored -> {}
+        case CommandComplete ignored ->
+            throw new PgException("57P01", "the server is shutting down");
+        default -> throw ProtocolException.unexpected(message, "in a change stream");
+      }
+      if (!decoder.isInTransaction() && idleProgressDue.hasPassed()) {
+        decoder.showIdleProgress();
+        idleProgressDue = Deadline.after(interval);
+      }
+    }
+  }
+}

@@ -1,0 +1,229 @@
+package io.pgwire.changes;
+
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.PgException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides on which slot, and from where, each connection of a stream goes on, so that no change is
+ * skipped. It creates the slot and reads the snapshot where those are due. Only the receiver uses
+ * it.
+ */
+final class SlotKeeper {
+  private record Holder(String slot, int processId) {}
+
+  private final StreamSpec spec;
+  private final Server server;
+  private final EventQueue events;
+  private final Runnable onSnapshotBegun;
+
+  /** Null until the stream has a position: at first, and during a snapshot. */
+  private @Nullable Progress progress;
+
+  /** Set from the end of a snapshot until the stream runs on the durable slot. */
+  private @Nullable ProvisionalSlot provisional;
+
+  private @Nullable WalHistory history;
+  private @Nullable Holder lastHolder;
+  private boolean snapshotIsDue;
+  private boolean gapIsDue;
+
+  SlotKeeper(StreamSpec spec, Server server, EventQueue events, Runnable onSnapshotBegun) {
+    this.spec = spec;
+    this.server = server;
+    this.events = events;
+    this.onSnapshotBegun = onSnapshotBegun;
+  }
+
+  /** Brings a new connection to where it streams. */
+  Progress start(ServerConnection connection, ColumnTypes types) {
+    Slots slots = new Slots(connection);
+    if (lastHolder != null) {
+      slots.evict(lastHolder.slot, lastHolder.processId);
+    }
+    WalHistory now = WalHistory.of(connection);
+    String durable = spec.slot();
+    String slot =
+        durable == null ? temporary(connection, types) : durable(durable, connection, now, types);
+    Progress started = requireNonNull(progress);
+    history = now;
+    lastHolder = new Holder(slot, connection.backend().processId());
+    slots.start(slot, started.received(), spec.publications());
+    if (slot.equals(durable)) {
+      provisional = null;
+    }
+    return started;
+  }
+
+  /**
+   * Forgets the position of a stream that has not opened: another consumer may move the slot before
+   * the next try.
+   */
+  void startOver() {
+    progress = null;
+    history = null;
+  }
+
+  /**
+   * Whether the stream is on a provisional slot that is now durable, so that it must reconnect to
+   * move there.
+   */
+  boolean mustMoveToDurableSlot() {
+    if (provisional == null || requireNonNull(progress).acknowledged() == 0) {
+      return false;
+    }
+    provisional.makeDurable();
+    return true;
+  }
+
+  /** Called once the receiver has ended. */
+  void finish() {
+    if (provisional != null && progress != null) {
+      provisional.handOver(progress.acknowledged());
+    }
+  }
+
+  private String temporary(ServerConnection connection, ColumnTypes types) {
+    forgetPosition();
+    String name = Slots.temporaryName();
+    if (spec.snapshot()) {
+      long position = readSnapshot(connection, name, types);
+      progress = new Progress(false, () -> {});
+      events.add(progress.commit(position), 0);
+    } else {
+      progress = Progress.at(new Slots(connection).createTemporary(name, false), false);
+      announceGap();
+    }
+    return name;
+  }
+
+  private String durable(
+      String name, ServerConnection connection, WalHistory now, ColumnTypes types) {
+    Slots slots = new Slots(connection);
+    settleProvisionalSlot(slots, name);
+    Slots.State state = slots.find(name).map(Slots.State::usable).orElse(null);
+    long position =
+        progress != null
+            ? progress.received()
+            : Objects.requireNonNullElse(spec.after(), Lsn.ZERO).value();
+    if (position != 0) {
+      now.requireIncludes(position, history, connection, name);
+      requireReaches(state, name, position);
+      progress = progress != null ? progress : Progress.at(position, true);
+    } else if (spec.snapshot() && (state == null || spec.storesPositions())) {
+      if (state == null) {
+        slots.requireRoomForTwo();
+      }
+      return snapshot(name, connection, types);
+    } else if (snapshotIsDue) {
+      throw new SlotLostException(
+          name, "was created by another consumer while this one read its snapshot");
+    } else {
+      progress =
+          Progress.at(
+              state == null ? create(slots, name) : state.confirmed(), spec.storesPositions());
+    }
+    return name;
+  }
+
+  /**
+   * A snapshot that was never made durable has gone with its connection. A copy may have been made
+   * though its answer was lost.
+   */
+  private void settleProvisionalSlot(Slots slots, String name) {
+    if (provisional == null || provisional.abandon()) {
+      return;
+    }
+    if (requireNonNull(progress).acknowledged() == 0 || slots.find(name).isEmpty()) {
+      forgetPosition();
+    }
+    provisional = null;
+  }
+
+  private void requireReaches(Slots.@Nullable State state, String name, long position) {
+    if (state == null) {
+      throw new SlotLostException(
+          name, "no longer exists: it was dropped, or did not survive a failover");
+    } else if (state.confirmed() > position) {
+      throw new SlotLostException(
+          name,
+          "is at %s, past this consumer's position %s: it was created anew, or %s"
+              .formatted(
+                  new Lsn(state.confirmed()),
+                  new Lsn(position),
+                  progress == null
+                      ? "the sink was restored, or a stream without after(...) has moved it"
+                      : "another consumer has moved it"));
+    }
+  }
+
+  /** A slot that nobody waits for any more would hold WAL for ever. */
+  private long create(Slots slots, String name) {
+    long position = slots.createDurable(name);
+    if (events.isClosed()) {
+      slots.drop(name);
+      throw Errors.closed();
+    }
+    return position;
+  }
+
+  /** Reads the snapshot for a durable slot, and returns the slot to stream from. */
+  private String snapshot(String name, ServerConnection connection, ColumnTypes types) {
+    Slots slots = new Slots(connection);
+    String temporary = Slots.temporaryName();
+    long position = readSnapshot(connection, temporary, types);
+    if (spec.storesPositions()) {
+      // The sink's own position tells whether it has the snapshot, and from then on needs the slot.
+      slots.copy(temporary, name);
+      progress = new Progress(true, () -> {});
+      events.add(progress.commit(position), 0);
+    } else {
+      ProvisionalSlot slot = new ProvisionalSlot(server, connection, temporary, name);
+      provisional = slot;
+      progress = new Progress(false, () -> acknowledge(slot));
+      events.add(progress.commit(position), 0);
+      events.awaitDemand(); // most consumers acknowledge at once, which spares the move
+      if (!mustMoveToDurableSlot()) {
+        return temporary;
+      }
+    }
+    slots.drop(temporary);
+    requireReaches(slots.find(name).map(Slots.State::usable).orElse(null), name, position);
+    return name;
+  }
+
+  /** Runs on the consumer's thread. */
+  private void acknowledge(ProvisionalSlot slot) {
+    try {
+      slot.makeDurable();
+    } catch (PgException failure) {
+      // The receiver tries again, and reports what it cannot cure.
+    }
+    events.demand();
+  }
+
+  private long readSnapshot(ServerConnection connection, String slot, ColumnTypes types) {
+    lastHolder = new Holder(slot, connection.backend().processId());
+    Snapshot snapshot = Snapshot.begin(connection, spec, slot);
+    snapshotIsDue = true;
+    onSnapshotBegun.run();
+    announceGap();
+    snapshot.read(types, events);
+    return snapshot.position();
+  }
+
+  private void forgetPosition() {
+    gapIsDue |= progress != null;
+    progress = null;
+  }
+
+  /** Comes after the new slot exists, so that a consumer who rereads the tables misses nothing. */
+  private void announceGap() {
+    if (gapIsDue) {
+      events.add(new ChangeGap(), 0);
+      gapIsDue = false;
+    }
+  }
+}

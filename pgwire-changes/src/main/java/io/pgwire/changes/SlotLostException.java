@@ -1,0 +1,19 @@
+package io.pgwire.changes;
+
+import io.pgwire.PgException;
+
+/**
+ * The slot cannot give all the changes that are due: it was dropped, invalidated or moved on, or
+ * the server is another one. Trying again does not help. Drop the slot, and rebuild the sink from a
+ * snapshot. The state is 55000.
+ */
+public final class SlotLostException extends PgException {
+  private static final long serialVersionUID = 1;
+
+  SlotLostException(String slot, String problem) {
+    super(
+        "55000",
+        "replication slot \"%s\" %s. Changes may be missing: call dropSlot(), and start again with snapshot()"
+            .formatted(slot, problem));
+  }
+}

@@ -1,0 +1,199 @@
+package io.pgwire.changes;
+
+import static io.pgwire.changes.ServerConnection.literal;
+import static io.pgwire.changes.ServerConnection.text;
+import static java.util.stream.Collectors.joining;
+
+import io.pgwire.Pg;
+import io.pgwire.PgException;
+import io.pgwire.Row;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.UUID;
+
+/**
+ * The commands and queries about replication slots. Every name has been checked, so none needs
+ * escaping.
+ */
+record Slots(ServerConnection connection) {
+  private static final int FIRST_VERSION_WITH_MESSAGES = 14;
+
+  /**
+   * A slot's row in pg_replication_slots. A text is empty for NULL, and where the server has no
+   * such column.
+   *
+   * @param fits whether it is a slot of pgoutput in this database, without two-phase decoding
+   * @param holder the id of the process that uses it
+   */
+  record State(
+      String name,
+      boolean fits,
+      String holder,
+      long confirmed,
+      String walStatus,
+      String invalidation) {
+    /** Throws unless a stream can start on this slot now. */
+    State usable() {
+      if (!fits) {
+        throw new PgException(
+            "55000",
+            "replication slot \"%s\" belongs to another database or plugin, or decodes two-phase commits; choose another name"
+                .formatted(name));
+      }
+      requireValid();
+      if (!holder.isEmpty()) {
+        throw new PgException(
+            Errors.OBJECT_IN_USE,
+            "replication slot \"%s\" is in use by server process %s; a slot has one consumer at a time"
+                .formatted(name, holder));
+      }
+      return this;
+    }
+
+    void requireValid() {
+      if (walStatus.equals("lost") || !invalidation.isEmpty()) {
+        throw new SlotLostException(
+            name,
+            "was invalidated by the server (wal_status=%s%s), as when it passes max_slot_wal_keep_size"
+                .formatted(
+                    walStatus,
+                    invalidation.isEmpty() ? "" : ", invalidation_reason=" + invalidation));
+      }
+    }
+  }
+
+  static String temporaryName() {
+    return "pgwire_" + UUID.randomUUID().toString().replace("-", "");
+  }
+
+  Optional<State> find(String name) {
+    return connection
+        .query(
+            """
+        select coalesce(plugin = 'pgoutput' and database = current_database(), false) and j ->> 'two_phase' is distinct from 'true',
+          active_pid, coalesce(confirmed_flush_lsn, '0/0'), j ->> 'wal_status', j ->> 'invalidation_reason'
+        from pg_catalog.pg_replication_slots s, pg_catalog.to_jsonb(s) j where slot_name = %s"""
+                .formatted(literal(name)))
+        .stream()
+        .findFirst()
+        .map(
+            row ->
+                new State(
+                    name,
+                    row.getBoolean(0),
+                    text(row, 1),
+                    row.getLong(2),
+                    text(row, 3),
+                    text(row, 4)));
+  }
+
+  /** Returns the position at which the new slot starts. */
+  long createDurable(String name) {
+    return create(name, "LOGICAL pgoutput NOEXPORT_SNAPSHOT");
+  }
+
+  /**
+   * With {@code useSnapshot}, the open transaction then sees exactly what committed before the
+   * slot's start.
+   */
+  long createTemporary(String name, boolean useSnapshot) {
+    return create(
+        name, "TEMPORARY LOGICAL pgoutput " + (useSnapshot ? "USE_SNAPSHOT" : "NOEXPORT_SNAPSHOT"));
+  }
+
+  private long create(String name, String how) {
+    Row created = connection.query("CREATE_REPLICATION_SLOT \"" + name + "\" " + how).getFirst();
+    return Lsn.parse(text(created, 1)).value();
+  }
+
+  /** A snapshot would otherwise find out only at its end. */
+  void requireRoomForTwo() {
+    String room =
+        "select count(*) + 2 <= current_setting('max_replication_slots')::int from pg_catalog.pg_replication_slots";
+    if (!connection.query(room).getFirst().getBoolean(0)) {
+      throw new PgException(
+          "53400",
+          "a snapshot for a durable slot needs two free slots; drop one, or raise max_replication_slots");
+    }
+  }
+
+  /** Makes a durable copy of a slot, unless there is one of that name. Returns whether it did. */
+  boolean copy(String source, String name) {
+    return !connection
+        .query(
+            """
+        select pg_catalog.pg_copy_logical_replication_slot(%s, %2$s, false)
+        where not exists (select from pg_catalog.pg_replication_slots where slot_name = %2$s)"""
+                .formatted(literal(source), literal(name)))
+        .isEmpty();
+  }
+
+  /** Moves an idle slot forward. Returns whether it did. */
+  boolean advance(String name, long position) {
+    return !connection
+        .query(
+            """
+        select pg_catalog.pg_replication_slot_advance(slot_name, '%s') from pg_catalog.pg_replication_slots
+        where slot_name = %s and not active and confirmed_flush_lsn < '%1$s'"""
+                .formatted(new Lsn(position), literal(name)))
+        .isEmpty();
+  }
+
+  /**
+   * Drops only a slot of this database, as names are shared by the whole server. Returns whether it
+   * did.
+   */
+  boolean drop(String name) {
+    return !connection
+        .query(
+            """
+        select pg_catalog.pg_drop_replication_slot(slot_name) from pg_catalog.pg_replication_slots
+        where slot_name = %s and database = current_database()"""
+                .formatted(literal(name)))
+        .isEmpty();
+  }
+
+  /**
+   * Ends a process if it still holds a slot, which after a silent link it would until
+   * wal_sender_timeout.
+   */
+  void evict(String name, int processId) {
+    connection.query(
+        """
+        select pg_catalog.pg_terminate_backend(active_pid) from pg_catalog.pg_replication_slots
+        where slot_name = %s and active_pid = %s"""
+            .formatted(literal(name), processId));
+  }
+
+  OptionalLong lag(String name) {
+    State state = find(name).orElse(null);
+    if (state == null || state.confirmed() == 0) {
+      return OptionalLong.empty();
+    }
+    state.requireValid();
+    long end =
+        connection
+            .query(
+                """
+        select case when pg_catalog.pg_is_in_recovery() then pg_catalog.pg_last_wal_replay_lsn()
+          else pg_catalog.pg_current_wal_flush_lsn() end""")
+            .getFirst()
+            .getLong(0);
+    return OptionalLong.of(Math.max(0, end - state.confirmed()));
+  }
+
+  /** Starts the stream of the transactions that commit from a position on. */
+  void start(String name, long position, List<String> publications) {
+    String names = publications.stream().map(Pg::identifier).collect(joining(","));
+    connection.startStreaming(
+        "START_REPLICATION SLOT \"%s\" LOGICAL %s (proto_version '1', publication_names '%s'%s)"
+            .formatted(
+                name,
+                new Lsn(position),
+                names.replace("'", "''"),
+                connection.majorVersion() >= FIRST_VERSION_WITH_MESSAGES
+                    ? ", messages 'true'"
+                    : ""));
+  }
+}
