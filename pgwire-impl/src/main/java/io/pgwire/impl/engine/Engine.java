@@ -239,12 +239,18 @@ public final class Engine {
   private void readLoop() throws IOException {
     Framer framer = backend.framer();
     List<Exchange> taken = new ArrayList<>();
+    AnswerSpin spin = new AnswerSpin();
     while (true) {
       dispatchAll(framer);
       notifyInputDrained();
       ByteBuffer space = framer.space(); // before any wait, since it lets go of a large message
       if (queue.scheduler.awaitReadersTurn(taken, backend.transport())) {
+        // Transactions under load lose more to the spinning than they gain.
+        boolean loneCall = taken.size() == 1 && taken.getFirst().onRootLane;
         writeBeforeReading(taken);
+        if (loneCall) {
+          spin.await(backend.transport());
+        }
       }
       int count = backend.transport().read(space);
       if (count < 0) {
