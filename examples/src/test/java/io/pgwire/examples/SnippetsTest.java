@@ -26,7 +26,7 @@ class SnippetsTest {
       """
       package io.pgwire.examples;
       import io.pgwire.*;
-      import io.pgwire.opentelemetry.*;
+      import io.pgwire.changes.*; import io.pgwire.opentelemetry.*;
       import java.io.*;
       import java.math.*; import java.lang.reflect.Type;
       import java.nio.file.*;
@@ -40,6 +40,8 @@ class SnippetsTest {
       abstract class Snippet%d {
         record User(long id, String name, Instant createdAt) {}
         record Preferences(String theme) {}
+        record Order(long id) {}
+        interface Index { void put(Order order); void remove(long id); void clear(); void flush(); }
         interface Tokens { String current(); String accessToken(); }
 
         PgPool db, pool;
@@ -48,7 +50,7 @@ class SnippetsTest {
         PgConfig config;
         String url;
         List<User> users;
-        Tokens tokens, identity;
+        Tokens tokens, identity; Index index;
         javax.net.ssl.SSLContext context;
         javax.sql.DataSource dataSource;
         io.opentelemetry.api.OpenTelemetry openTelemetry;
