@@ -126,7 +126,7 @@ final class Receiver {
         return false;
       } else if (current == null) {
         thread.interrupt(); // it is connecting
-      } else if (current.isRunningCommand()) {
+      } else if (current.isRunningCommand() && slot.mayWaitForLocks()) {
         current.cancel(spec.option(OptionTable.CANCEL_TIMEOUT));
       }
     }

@@ -20,7 +20,7 @@ final class SlotKeeper {
   private final Runnable onSnapshotBegun;
 
   /** Null until the stream has a position: at first, and during a snapshot. */
-  private @Nullable Progress progress;
+  private volatile @Nullable Progress progress;
 
   /** Set from the end of a snapshot until the stream runs on the durable slot. */
   private @Nullable ProvisionalSlot provisional;
@@ -64,6 +64,14 @@ final class SlotKeeper {
   void startOver() {
     progress = null;
     history = null;
+  }
+
+  /**
+   * Whether a slot may be being created, or a snapshot read. Cancelling any other command could
+   * lose the last status. Any thread may ask.
+   */
+  boolean mayWaitForLocks() {
+    return progress == null;
   }
 
   /**
