@@ -298,6 +298,22 @@
         </plugins>
       </build>
     </profile>
+    <!--
+      Everyday runs leave out the few tests that take longest, and the optimising compiler, which
+      costs a short run more than it gives. -Dexhaustive has both.
+    -->
+    <profile>
+      <id>everyday</id>
+      <activation>
+        <property>
+          <name>!exhaustive</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups>exhaustive</excludedGroups>
+        <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+      </properties>
+    </profile>
     <!-- Jars of sources and Javadoc. Modules that are not published skip them. -->
     <profile>
       <id>release</id>

@@ -72,9 +72,13 @@ final class MessageCursor {
   }
 
   void requireEnd() {
-    if (at != end) {
+    if (!atEnd()) {
       throw malformed("is longer than its contents");
     }
+  }
+
+  boolean atEnd() {
+    return at == end;
   }
 
   static ProtocolException malformed(String problem) {

@@ -74,6 +74,9 @@ final class PgOutputDecoder {
   private void xLogData(MessageCursor in) {
     in.skip(16); // two positions, which in a logical stream are neither unique nor rising
     sendTime = in.int64();
+    if (in.atEnd()) {
+      return; // older servers send this in place of an Origin whose name they cannot find
+    }
     switch (in.uint8()) {
       case 'B' -> begin(in);
       case 'C' -> commit(in);

@@ -195,6 +195,9 @@ class EventsTest extends ChangesTestBase {
     db.script(
         """
         create schema "a b"; create table "a b"."T'1" (id int); create publication "it's \\ ""Q"", r" for table "a b"."T'1", t""");
+    if (server.majorVersion() < 19) {
+      server.execute("alter database " + database + " set standard_conforming_strings = off");
+    }
     ChangeStream stream =
         open(
             temporary().publication("it's \\ \"Q\", r").requireTable("\"a b\".\"T'1\"").snapshot());

@@ -90,10 +90,10 @@ class ReconnectTest extends ChangesTestBase {
 
   @Test
   void aConsumerThatIsSlowerThanTheServersTimeoutIsNotCutOff() {
-    ChangeStream stream = open(durable("options=-cwal_sender_timeout%3D900"));
+    ChangeStream stream = open(durable(IMPATIENT));
     String sender = sender();
     insertKilobytes(30_000);
-    Instant stalled = Instant.now().plusSeconds(2);
+    Instant stalled = Instant.now().plusSeconds(3);
     eventually(
         () ->
             server

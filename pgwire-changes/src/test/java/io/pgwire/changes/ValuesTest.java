@@ -96,8 +96,7 @@ class ValuesTest extends ChangesTestBase {
             "intervalstyle = sql_standard",
             "timezone = 'Europe/Amsterdam'",
             "bytea_output = escape",
-            "extra_float_digits = -5",
-            "standard_conforming_strings = off")) {
+            "extra_float_digits = -5")) {
       server.execute("alter database " + database + " set " + setting);
     }
 

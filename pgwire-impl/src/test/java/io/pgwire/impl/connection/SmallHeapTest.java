@@ -13,11 +13,13 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Far more data than fits, through a heap of 64 MB. */
+@Tag("exhaustive")
 class SmallHeapTest extends DatabaseTest {
   private static final int LINE = 1 << 16;
   private static final int LINES = 1 << 15;

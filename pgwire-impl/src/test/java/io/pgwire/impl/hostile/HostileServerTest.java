@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.testkit.ForkedJvm;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Each flow of the protocol against a server that splits, cuts, reorders and falsifies it. */
+@Tag("exhaustive")
 class HostileServerTest {
   @ParameterizedTest
   @EnumSource
