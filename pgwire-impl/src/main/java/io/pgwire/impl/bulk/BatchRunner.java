@@ -159,7 +159,7 @@ public final class BatchRunner {
               : transaction;
     } else {
       try {
-        affected += sending.finish(batch.finishWithoutCommit(), () -> {});
+        affected += sending.finish(batch.finishWithoutCommit(), null);
         transaction = CallTransaction.adopt(claimed, "a batch", claimed.deadline());
       } catch (RuntimeException | Error failure) {
         claimed.push(new EndTransaction(false)); // its BEGIN may have run

@@ -37,6 +37,10 @@ final class ColumnRecheck {
     }
   }
 
+  void abandon() {
+    access.abandon(describe);
+  }
+
   /** Throws if the columns have changed. */
   void await() {
     send();

@@ -2,6 +2,7 @@ package io.pgwire.impl.bulk;
 
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
+import io.pgwire.SqlState;
 import io.pgwire.impl.cache.CopyPlans;
 import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.connection.CallTransaction;
@@ -33,7 +34,15 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
       where attrelid = $1::pg_catalog.regclass and pg_catalog.to_jsonb(a) ->> 'attgenerated' <> ''
       """;
 
-  private static final String COPY_INTO_GENERATED_COLUMN = "42P10";
+  /**
+   * The errors for a column that has become generated, or has ceased to be, which no description
+   * shows.
+   */
+  private static final Set<String> OTHER_COLUMNS = Set.of("42P10", "07001");
+
+  /** The errors of a wait for a lock, which describing the table would only repeat. */
+  private static final Set<String> BLOCKED =
+      Set.of(SqlState.LOCK_NOT_AVAILABLE, SqlState.DEADLOCK_DETECTED, SqlState.QUERY_CANCELED);
 
   private final CopyTable target;
   private final ConnectionAccess access;
@@ -112,7 +121,8 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
         failure instanceof PgServerException || failure.getClass() == PgException.class;
     return rolledBack
         && !Thread.currentThread().isInterrupted()
-        && (failure.sqlState().equals(COPY_INTO_GENERATED_COLUMN)
+        && !BLOCKED.contains(failure.sqlState())
+        && (OTHER_COLUMNS.contains(failure.sqlState())
             || !StatementPreparer.describeAnew(claimed, cached.sql.text())
                 .layout
                 .fields()
@@ -134,7 +144,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
       copy = new CopyInRows(target, transaction.access(), cached);
       rows.accept(copy);
       ColumnRecheck recheck = new ColumnRecheck(transaction.access(), copy.table);
-      copy.finishUpload(recheck::send);
+      copy.finishUpload(recheck);
       recheck.await();
       transaction.commit(null, claimed.deadline());
       return copy.copied;
@@ -169,7 +179,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
     }
     CopyUpload current = upload == null ? start(encoder, encoder.hasBinaryForm()) : upload;
     while (!write(encoder, row, current.isBinary(), current.buffer())) {
-      finishUpload(() -> {});
+      finishUpload(null);
       current = start(encoder, false);
     }
     sent++;
@@ -197,7 +207,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
     return upload;
   }
 
-  private void finishUpload(Runnable sameFlight) {
+  private void finishUpload(@Nullable ColumnRecheck sameFlight) {
     if (upload != null && upload.hasRows()) {
       partial = true;
       copied += upload.finish(sameFlight);

@@ -10,6 +10,7 @@ import io.pgwire.impl.sql.Sql;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** One COPY FROM statement whose rows are pushed. Nothing is sent before its first full piece. */
 final class CopyUpload {
@@ -79,7 +80,7 @@ final class CopyUpload {
   }
 
   /** Sends the rest, and returns the number of rows that the server kept. */
-  long finish(Runnable sameFlight) {
+  long finish(@Nullable ColumnRecheck sameFlight) {
     uploader.send(copy.piece(binary ? piece.int16(-1) : piece));
     return uploader.finish(copy.finish(), sameFlight);
   }

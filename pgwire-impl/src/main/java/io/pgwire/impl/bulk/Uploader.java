@@ -8,6 +8,7 @@ import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.exchange.Upload;
 import io.pgwire.impl.sql.Sql;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends a batch or a COPY on a claimed connection. Nothing is sent before the first piece. An
@@ -43,15 +44,20 @@ final class Uploader {
 
   /** Ends the upload, and returns the number of rows that the server reported. */
   long finish() {
-    return finish(upload.finish(), () -> {});
+    return finish(upload.finish(), null);
   }
 
-  /** Like {@link #finish()}, with its own last piece, after which it lets more be queued. */
-  long finish(Exchange last, Runnable sameFlight) {
+  /** Like {@link #finish()}, with its own last piece, and a recheck to send behind that. */
+  long finish(Exchange last, @Nullable ColumnRecheck sameFlight) {
     begin();
     open = false;
     access.push(last);
-    sameFlight.run();
+    if (sameFlight != null) {
+      sameFlight.send();
+      if (!deadline.await(upload)) {
+        sameFlight.abandon(); // or the upload could not be cancelled
+      }
+    }
     if (!access.await(upload, deadline)) {
       throw failure(upload);
     }

@@ -16,7 +16,6 @@ import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.observe.Log;
-import io.pgwire.impl.query.Chains;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -51,10 +50,9 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     this.<@Nullable Object, E>runWithRetries(
         options,
         transaction -> {
-          Chains chains = new Chains();
-          transaction.chains = chains;
+          transaction.chains.keepStages();
           work.run(transaction);
-          WorkResult.awaitAll(chains, transaction);
+          WorkResult.awaitChains(transaction);
           return transaction.lastQueryIfIdle();
         });
   }
@@ -68,12 +66,7 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     for (int failures = 1; ; failures++) {
       TopLevelTransaction transaction = open(options);
       try (transaction) {
-        T result = work.run(transaction);
-        if (!transaction.hasEnded()) {
-          WorkResult.awaitAndCheck(result, transaction);
-          transaction.commit();
-        }
-        return result;
+        return runAndCommit(work, transaction);
       } catch (Exception failure) {
         if (failures > options.retries()
             || transaction.hasCommitted()
@@ -83,6 +76,24 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
         }
       }
     }
+  }
+
+  private static <T extends @Nullable Object, E extends Exception> T runAndCommit(
+      Work<T, E> work, TopLevelTransaction transaction) throws E {
+    T result;
+    try {
+      result = work.run(transaction);
+      if (!transaction.hasEnded()) {
+        WorkResult.awaitAndCheck(result, transaction);
+      }
+    } catch (Throwable failure) {
+      transaction.workFailed = true;
+      throw failure;
+    }
+    if (!transaction.hasEnded()) {
+      transaction.commit();
+    }
+    return result;
   }
 
   @Override

@@ -36,8 +36,12 @@ final class TopLevelTransaction extends TransactionHandle {
   private volatile @Nullable LeakGuard guard;
   private @Nullable Query<Row> lastQuery;
 
-  /** Set for {@code runInTransaction}, before its work starts. */
-  volatile @Nullable Chains chains;
+  final Chains chains = new Chains();
+
+  /**
+   * Whether its work or its commit has thrown, so that nobody wants the answers of its async calls.
+   */
+  volatile boolean workFailed;
 
   TopLevelTransaction(AbstractQueryable client, Supplier<ConnectionAccess> claim) {
     super(claim.get(), new AsyncCallOrder());
@@ -170,7 +174,12 @@ final class TopLevelTransaction extends TransactionHandle {
   void doRollback() {
     dismissGuard();
     try {
-      asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));
+      if (workFailed && block().firstError() == null) { // after an error, nothing can block
+
+        access.abandonTransaction();
+      } else {
+        asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));
+      }
     } catch (PgException late) {
       // Calls that are still on their way will be refused, which is as good as undone.
     }

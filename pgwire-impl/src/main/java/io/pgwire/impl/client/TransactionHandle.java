@@ -121,12 +121,17 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   @Override
   public final void commit() {
+    requireOpen();
+    Deadline deadline = deadline();
+    boolean stagesHaveRun =
+        topLevel().chains.awaitStages(deadline); // while they can still make calls
     if (hasEnded() || !phase.compareAndSet(Phase.OPEN, Phase.COMMITTED)) {
       throw ended();
     }
     try {
-      Deadline deadline = deadline();
-      if (tryPipelinedCommit(deadline)) {
+      if (!stagesHaveRun) {
+        throw Failures.notSent(deadline);
+      } else if (tryPipelinedCommit(deadline)) {
         return;
       }
       awaitAsyncCalls(deadline);
@@ -138,6 +143,9 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
       doCommit(deadline);
     } catch (RuntimeException | Error failure) {
       phase.set(Phase.ROLLED_BACK);
+      if (this instanceof TopLevelTransaction top) {
+        top.workFailed = true;
+      }
       access.abortInner();
       doRollback();
       throw failure;

@@ -2,7 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.impl.query.AsyncCall;
-import io.pgwire.impl.query.Chains;
+import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
@@ -19,6 +19,13 @@ final class WorkResult {
       // A call on the pool is no work of this transaction, and may be waiting for its locks.
       case AsyncCall<?, ?>.Future future when !future.isOfTransaction() -> {}
       case CompletionStage<?> stage -> awaitAndCheck(await(stage, transaction), transaction);
+      case Collection<?> results -> {
+        for (Object element : results) {
+          if (needsCheck(element, transaction)) {
+            awaitAndCheck(element, transaction);
+          }
+        }
+      }
       case QueryHandle<?> query when query.isUnrunOn(transaction) ->
           throw neverRun("a query", "execute(), or list(), one() or optional()");
       case QueryHandle<?>.AsyncView view when view.query().isUnrunOn(transaction) ->
@@ -45,11 +52,23 @@ final class WorkResult {
     return get(outcome, transaction);
   }
 
-  /** Waits for the chains that are still under way, and throws if one of those fails. */
-  static void awaitAll(Chains chains, TopLevelTransaction transaction) {
-    for (CompletableFuture<?> end; (end = chains.pollUnfinished()) != null; ) {
+  /** Waits for the chains that nobody has joined, and throws if one of those has failed. */
+  static void awaitChains(TopLevelTransaction transaction) {
+    for (CompletableFuture<?> end; (end = transaction.chains.pollEnd()) != null; ) {
       get(end, transaction);
     }
+  }
+
+  /**
+   * COMMIT may be pipelined behind a plain execute(). Other futures cannot be the transaction's
+   * unless it has stages.
+   */
+  private static boolean needsCheck(@Nullable Object element, TopLevelTransaction transaction) {
+    return switch (element) {
+      case AsyncCall<?, ?>.Future future -> future.readsRows();
+      case CompletionStage<?> stage -> transaction.chains.hasStages();
+      case null, default -> !(element instanceof Collection);
+    };
   }
 
   private static @Nullable Object get(

@@ -190,7 +190,10 @@ public final class ConnectionAccess {
     changes.onTransactionEnd();
     released = true;
     lane.release();
-    Deadline.after(connection.settings().closeTimeout()).await(rollback);
+    if (!Deadline.after(connection.settings().closeTimeout()).await(rollback)) {
+      abandonTransaction(); // or it would hold its locks for as long as a statement waits for
+      // another's
+    }
     afterRelease.getAndSet(ConnectionAccess::nothing).run();
   }
 
@@ -262,6 +265,13 @@ public final class ConnectionAccess {
    */
   public void abandon(Exchange exchange) {
     connection.engine.abandon(exchange);
+  }
+
+  /** Gives up on every statement of this access's transaction. */
+  public void abandonTransaction() {
+    if (block != null) {
+      connection.engine.abandonAll(block);
+    }
   }
 
   private static void nothing() {}

@@ -116,7 +116,7 @@ public final class Engine {
 
   /** Whether the oldest answer is so late that nothing more should queue for this connection. */
   public boolean isLate(long now) {
-    return queue.stallDetector.isLate(now);
+    return queue.stallDetector.isLate(now) || queue.isCancelling();
   }
 
   /** A pool must call this at least once a second; see {@link Deadline#TIMER_HORIZON}. */
@@ -147,6 +147,10 @@ public final class Engine {
   public boolean abandon(Exchange exchange) {
     queue.abandon(exchange);
     return exchange.equals(queue.head()) || queue.isCancelling();
+  }
+
+  public void abandonAll(TransactionBlock block) {
+    queue.abandonAll(block);
   }
 
   /** Refuses new work, lets queued work finish until the deadline, and disconnects. */

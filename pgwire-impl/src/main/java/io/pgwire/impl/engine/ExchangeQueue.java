@@ -156,9 +156,12 @@ final class ExchangeQueue {
     return !taken.isEmpty();
   }
 
-  /** Gives back to the pool the calls that wait behind a flight that has stalled. */
+  /**
+   * Gives back to the pool the calls that wait behind a flight that has stalled, or for a cancel.
+   */
   void returnHeldCalls(long now) {
-    for (Exchange next = stallDetector.isStalled(now) ? ready.first() : null; next != null; ) {
+    for (Exchange next = cancelling || stallDetector.isStalled(now) ? ready.first() : null;
+        next != null; ) {
       Exchange exchange = next;
       next = exchange.next;
       if (exchange.sharing != Sharing.NONE) {
@@ -339,6 +342,36 @@ final class ExchangeQueue {
     } finally {
       scheduler.unlockAndWake();
     }
+  }
+
+  /** Abandons every statement of a transaction, so that its ROLLBACK need not wait for them. */
+  void abandonAll(TransactionBlock block) {
+    lock.lock();
+    try {
+      for (Exchange next = ready.first(); next != null; ) {
+        Exchange queued = next;
+        next = queued.next;
+        if (isStatementOf(block, queued)) {
+          ready.remove(queued);
+          queued.end(State.DROPPED, new PgException("25000", "the transaction was rolled back"));
+        }
+      }
+      for (Exchange sent = head; sent != null; sent = sent.next) {
+        if (isStatementOf(block, sent)) {
+          inFlight.abandon(sent);
+        }
+      }
+      cancelIfSafe();
+      room.signalAll();
+    } finally {
+      scheduler.unlockAndWake();
+    }
+  }
+
+  private static boolean isStatementOf(TransactionBlock block, Exchange exchange) {
+    return block.equals(exchange.block)
+        && exchange.expectsAnswer()
+        && !(exchange instanceof EndTransaction);
   }
 
   /**

@@ -19,6 +19,9 @@ public final class Lane {
   private final Claim claim;
   private volatile @Nullable Thread lastUser;
 
+  /** Whether its holder has let go, though an inner lane may still delay the release. */
+  private volatile boolean releasing;
+
   // Changed only under the lock of the ExchangeQueue.
   private final ExchangeList held = new ExchangeList();
   private volatile @Nullable Lane inner;
@@ -55,6 +58,7 @@ public final class Lane {
 
   /** Gives the connection back to the outer lane, after what has been submitted here. */
   public void release() {
+    releasing = true;
     push(new Release());
   }
 
@@ -80,7 +84,7 @@ public final class Lane {
   public void enter() {
     Thread thread = Thread.currentThread();
     for (Lane lane = inner; lane != null; lane = lane.inner) {
-      if (thread.equals(lane.claim.thread()) || thread.equals(lane.lastUser)) {
+      if (!lane.releasing && (thread.equals(lane.claim.thread()) || thread.equals(lane.lastUser))) {
         throw new PgException(
             "55006",
             "this thread has "

@@ -1,5 +1,7 @@
 package io.pgwire.impl.pool;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.observe.Log;
@@ -106,10 +108,15 @@ final class HouseKeeper implements Runnable {
         && !claim.equals(entry.reportedClaim)
         && exceeds(now - claim.since(), poolSettings.leakThreshold())) {
       entry.reportedClaim = claim;
-      Log.warn(
+      String message =
           "%s has held a connection for longer than pool_leak_threshold; %s"
-              .formatted(claim.purpose(), entry.connection.describeLastSql()),
-          claim.origin());
+              .formatted(claim.purpose(), entry.connection.describeLastSql());
+      // A log handler is the user's code, and callers' timeouts depend on this thread.
+      entry
+          .connection
+          .settings()
+          .threads()
+          .start("leak", () -> Log.warn(message, requireNonNull(claim.origin())));
     }
   }
 

@@ -43,7 +43,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   }
 
   /** Has the stages that the caller chains to this noted. Call before the future is handed out. */
-  public void noteStagesIn(@Nullable Chains noted) {
+  public void noteStagesIn(Chains noted) {
     chains = noted;
   }
 
@@ -74,6 +74,10 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   void finishWith(Runnable work) {
     Thread thread = THREADS.newThread(() -> complete(work));
     worker = thread;
+    Chains noted = chains;
+    if (noted != null) {
+      noted.workerStarting(thread);
+    }
     thread.start();
   }
 
@@ -90,6 +94,11 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
         failure.setStackTrace(origin.getStackTrace());
       }
       future.completeExceptionally(failure);
+    } finally {
+      Chains noted = chains;
+      if (noted != null) {
+        noted.workerEnding();
+      }
     }
   }
 
@@ -106,6 +115,11 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   public final class Future extends CompletableFuture<R> {
     public boolean isOfTransaction() {
       return ofTransaction;
+    }
+
+    /** Whether it has rows to read, which can fail it without the server knowing. */
+    public boolean readsRows() {
+      return execution.keepsRows();
     }
 
     @Override

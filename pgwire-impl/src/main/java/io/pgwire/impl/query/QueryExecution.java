@@ -60,6 +60,10 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
     return sentSql() != null && !deadline.isSet() && !statement(0).layout.dependsOnSession();
   }
 
+  boolean keepsRows() {
+    return rowsToKeep != 0;
+  }
+
   /** Protects arguments that may be encoded, or encoded again, after the caller has moved on. */
   void freezeArguments() {
     query = query.frozen();

@@ -8,6 +8,7 @@ import io.pgwire.Interval;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.PgServerException;
+import io.pgwire.PgTimeoutException;
 import io.pgwire.Row;
 import io.pgwire.TableCopy;
 import io.pgwire.Transaction;
@@ -379,5 +380,33 @@ class TypedCopyTest extends DatabaseTest {
             "alter table " + table + " drop b, add b int generated always as (7 * a) stored");
       }
     }
+  }
+
+  @Test
+  void aBlockedCopyIsCancelledAtItsTimeout() {
+    db.script("create table keyed(id int primary key)");
+    PgConnection timed = connect("query_timeout=500ms&close_timeout=0");
+    timed.copyInto("keyed").from(List.of(List.of(0)));
+    for (String blocker : List.of("insert into keyed values (1)", "lock keyed")) {
+      try (Transaction holder = db.begin()) {
+        holder.script(blocker);
+        failure(
+            PgTimeoutException.class,
+            "57014",
+            () -> timed.copyInto("keyed").from(List.of(List.of(1))));
+        awaitBlocked(0);
+      }
+    }
+    assertThat(count("keyed")).isOne();
+  }
+
+  @Test
+  void aCachedPlanFollowsAColumnThatBecomesGenerated() {
+    assumeTrue(server.majorVersion() >= 12);
+    db.script("create table sums(a int, b int)");
+    db.copyInto("sums").from(List.of(List.of(1, 2)));
+    other.script("alter table sums drop b, add b int generated always as (2 * a) stored");
+    db.copyInto("sums").from(List.of(List.of(3)));
+    assertThat(count("sums where b = 2 * a")).isEqualTo(2);
   }
 }

@@ -331,4 +331,23 @@ class RoutingTest extends PoolTestBase {
     failure("42P01", run::run);
     assertThat(pool.stats().idle()).isOne();
   }
+
+  @Test
+  void readsAvoidAConnectionThatWaitsForItsCancelRequest() {
+    Proxy proxy = proxy();
+    PgPool pool = pool(proxy, "pool_min_conns=2&pool_max_conns=2&cancel_timeout=10min");
+    eventually(() -> pool.stats().idle() == 2);
+    earnTrust(pool, "select 1");
+    proxy.delayNewConnections(Duration.ofMinutes(10));
+    closeGate();
+    failure("57014", () -> pool.sql(WAIT_AT_GATE).timeout(Duration.ofMillis(100)).execute());
+    openGate();
+    eventually(() -> count(sessions() + " and state = 'idle'") == 2);
+    inParallel(
+        32,
+        thread ->
+            IntStream.range(0, 20)
+                .forEach(run -> assertThat(pool.sql("select 1").execute()).isOne()));
+    proxy.cut();
+  }
 }

@@ -1,0 +1,157 @@
+package io.pgwire.impl.client;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.pgwire.PgConnection;
+import io.pgwire.PgException;
+import io.pgwire.SqlState;
+import io.pgwire.Transaction;
+import io.pgwire.impl.testing.DatabaseTest;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A transaction whose async calls are chained, or still under way when it ends. */
+@SuppressWarnings("FutureReturnValueIgnored") // what happens to a dropped future is the point
+class AsyncTransactionTest extends DatabaseTest {
+  private static final String INSERT = "insert into t values ($1)";
+
+  @BeforeEach
+  void createTable() {
+    other.script("create table t(id int primary key)");
+  }
+
+  private static CompletableFuture<Long> insertThree(Transaction tx) {
+    return tx.sql("insert into t select 1 from pg_sleep(0.01)")
+        .async()
+        .execute()
+        .thenCompose(first -> tx.sql(INSERT, 2).async().execute())
+        .thenCompose(second -> tx.sql(INSERT, 3).async().execute());
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"list", "dropped", "begin", "savepoint", "in a stage", "in an async stage"})
+  void aCommitNeverCutsAChain(String form) {
+    for (int run = 0; run < 2; run++) { // the second with its statements cached
+      db.script("truncate t");
+      switch (form) {
+        case "list" -> db.transaction(tx -> List.of(insertThree(tx)));
+        case "dropped" -> db.transaction(tx -> insertThree(tx).isDone());
+        case "begin" -> {
+          Transaction tx = db.begin();
+          insertThree(tx);
+          tx.commit();
+        }
+        case "savepoint" ->
+            db.transaction(
+                tx -> {
+                  Transaction inner = tx.savepoint();
+                  insertThree(inner);
+                  inner.commit();
+                  return true;
+                });
+        default -> {
+          Transaction tx = db.begin();
+          CompletableFuture<Long> chain = insertThree(tx);
+          (form.equals("in a stage") ? chain.thenRun(tx::commit) : chain.thenRunAsync(tx::commit))
+              .join();
+        }
+      }
+      assertThat(ids()).containsExactly(1, 2, 3);
+    }
+  }
+
+  @Test
+  void aReturnedCollectionIsCheckedLikeOneResult() {
+    for (int run = 0; run < 2; run++) {
+      PgException refused =
+          failure(
+              "25P02",
+              () ->
+                  db.transaction(
+                      tx ->
+                          List.of(
+                              tx.sql("update t set id = 2 returning id").async().one(),
+                              tx.sql(INSERT, 1).async().execute())));
+      assertThat(refused).cause().hasFieldOrPropertyWithValue("sqlState", SqlState.NO_DATA_FOUND);
+    }
+    failure("55000", () -> db.transaction(tx -> List.of(tx.sql(INSERT, 1), tx.sql(INSERT, 2))));
+    assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  void runInTransactionFailsForAFailedChainUnlessTheWorkHasJoinedIt() {
+    IllegalStateException declined = new IllegalStateException();
+    Function<Transaction, CompletableFuture<Long>> failing =
+        tx ->
+            tx.sql(INSERT, 1)
+                .async()
+                .execute()
+                .thenCompose(count -> CompletableFuture.failedFuture(declined));
+    assertThatThrownBy(() -> db.runInTransaction(tx -> eventually(failing.apply(tx)::isDone)))
+        .isSameAs(declined);
+    assertThat(ids()).isEmpty();
+    db.runInTransaction(tx -> assertThatThrownBy(failing.apply(tx)::join).hasCause(declined));
+    assertThat(ids()).containsExactly(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"throw", "interrupt", "close"})
+  void aRollbackCancelsWhatIsBlockedAndFreesTheLocks(String end) {
+    PgConnection patient = connect(end.equals("close") ? "close_timeout=100ms" : "close_timeout=0");
+    closeGate();
+    Function<Transaction, CompletableFuture<Long>> work =
+        tx -> {
+          tx.sql(INSERT, 1).execute();
+          CompletableFuture<Long> blocked = tx.sql(WAIT_AT_GATE).async().execute();
+          awaitBlocked(1);
+          return blocked;
+        };
+    switch (end) {
+      case "throw" ->
+          assertThatThrownBy(
+                  () ->
+                      patient.transaction(
+                          work.andThen(
+                              blocked -> {
+                                throw new CancellationException();
+                              })))
+              .isInstanceOf(CancellationException.class);
+      case "interrupt" -> {
+        failure(
+            "57014",
+            () ->
+                patient.transaction(
+                    work.andThen(
+                        blocked -> {
+                          Thread.currentThread().interrupt();
+                          return blocked;
+                        })));
+        assertThat(Thread.interrupted()).isTrue();
+      }
+      default -> {
+        try (Transaction tx = patient.begin()) {
+          work.apply(tx);
+        }
+      }
+    }
+    assertThat(other.sql(INSERT, 1).execute()).isOne();
+    assertUsable(patient);
+  }
+
+  @Test
+  void aQuickCallIsStillAnsweredAfterAPlainClose() {
+    CompletableFuture<Integer> answer;
+    try (Transaction tx = db.begin()) {
+      answer = tx.sql("select 7 from pg_sleep(0.02)").as(Integer.class).async().one();
+    }
+    assertThat(answer.join()).isEqualTo(7);
+  }
+}
