@@ -27,11 +27,12 @@ public final class OrderArchive implements AutoCloseable {
 
   private final PgPool archive;
   private final ChangeStream changes;
+  private Lsn stored;
 
   /** Resumes where the archive is, or starts with a snapshot if it is new. */
   public OrderArchive(PgConfig shop, PgPool archive) {
     this.archive = archive;
-    Lsn stored = archive.sql("select position from progress").as(Lsn.class).one();
+    this.stored = archive.sql("select position from progress").as(Lsn.class).one();
     this.changes =
         Changes.of(shop)
             .publication("archive")
@@ -93,8 +94,7 @@ public final class OrderArchive implements AutoCloseable {
               tx.sql("delete from orders where id = $1", delete.key().getLong("id")).execute();
           case Truncate truncate -> tx.sql("delete from orders").execute();
           case Commit commit -> {
-            tx.sql("update progress set position = $1", commit.position()).execute();
-            tx.commit();
+            store(commit.position(), tx);
             commit.acknowledge();
             return;
           }
@@ -105,6 +105,16 @@ public final class OrderArchive implements AutoCloseable {
         }
       }
     }
+  }
+
+  /** Refuses if another instance has got ahead, as one may during a deployment. */
+  private void store(Lsn position, Transaction tx) {
+    if (tx.sql("update progress set position = $1 where position = $2", position, stored).execute()
+        != 1) {
+      throw new IllegalStateException("another instance has written to the archive; start again");
+    }
+    tx.commit();
+    stored = position;
   }
 
   @Override

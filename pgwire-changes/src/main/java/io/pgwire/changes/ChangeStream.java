@@ -75,6 +75,11 @@ public final class ChangeStream implements Iterable<ChangeEvent>, AutoCloseable 
     return receiver.isConnected();
   }
 
+  /** Returns whether {@link #close} has been called, which ends a loop around {@link #poll}. */
+  public boolean isClosed() {
+    return events.isClosed();
+  }
+
   /**
    * Tells the server what has been acknowledged, and waits up to {@code close_timeout} for it to
    * release the slot. It acknowledges nothing itself.

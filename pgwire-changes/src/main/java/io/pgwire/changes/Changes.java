@@ -49,7 +49,8 @@ public final class Changes {
    */
   public static Changes of(PgConfig config) {
     return new Changes(
-        new StreamSpec(requireNonNull(config, "config"), List.of(), List.of(), null, false, null));
+        new StreamSpec(
+            requireNonNull(config, "config"), List.of(), List.of(), null, false, false, null));
   }
 
   /**
@@ -66,6 +67,7 @@ public final class Changes {
             spec.requiredTables(),
             spec.slot(),
             spec.snapshot(),
+            spec.failover(),
             spec.after()));
   }
 
@@ -83,6 +85,7 @@ public final class Changes {
             plus(spec.requiredTables(), table),
             spec.slot(),
             spec.snapshot(),
+            spec.failover(),
             spec.after()));
   }
 
@@ -107,6 +110,7 @@ public final class Changes {
             spec.requiredTables(),
             name,
             spec.snapshot(),
+            spec.failover(),
             spec.after()));
   }
 
@@ -122,6 +126,23 @@ public final class Changes {
             spec.publications(),
             spec.requiredTables(),
             spec.slot(),
+            true,
+            spec.failover(),
+            spec.after()));
+  }
+
+  /**
+   * Marks the slot for failover, so that a standby with {@code sync_replication_slots} keeps a copy
+   * of it. It needs PostgreSQL 17 or later.
+   */
+  public Changes failover() {
+    return new Changes(
+        new StreamSpec(
+            spec.config(),
+            spec.publications(),
+            spec.requiredTables(),
+            spec.slot(),
+            spec.snapshot(),
             true,
             spec.after()));
   }
@@ -143,6 +164,7 @@ public final class Changes {
             spec.requiredTables(),
             spec.slot(),
             spec.snapshot(),
+            spec.failover(),
             requireNonNull(position, "position")));
   }
 
@@ -160,6 +182,8 @@ public final class Changes {
       throw new PgException("22023", "name what to stream with publication(...)");
     } else if (spec.storesPositions()) {
       requireSlot("after(...)");
+    } else if (spec.failover()) {
+      requireSlot("failover()");
     }
     return ChangeStream.open(spec);
   }

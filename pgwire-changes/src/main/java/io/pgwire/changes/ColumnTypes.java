@@ -6,11 +6,13 @@ import io.pgwire.impl.row.RowLayout;
 import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.impl.types.TypeNames;
+import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /**
  * Gives a table's columns the codecs that a query would. The stream names types only by OID, so
@@ -19,18 +21,33 @@ import java.util.function.Function;
 final class ColumnTypes {
   private static final int TEXT = TypeNames.oid("text");
 
+  /** The server's catalog as it is today. */
+  interface Catalog {
+    /** Returns those of the types that still exist, with their parts. */
+    List<TypeDefinition> definitions(Set<Integer> oids);
+
+    /** Reads the server's clock. */
+    Instant now();
+  }
+
   private final PgConfig config;
-  private final Function<Set<Integer>, List<TypeDefinition>> lookup;
+  private final Catalog server;
 
   /** The base type of each domain, which is what a query reports for its column. */
   private final Map<Integer, Integer> baseTypes = new HashMap<>();
 
-  private TypeCatalog catalog;
+  private TypeCatalog known;
 
-  ColumnTypes(PgConfig config, Function<Set<Integer>, List<TypeDefinition>> lookup) {
+  // Both start anew with each TypeCatalog.
+  private final Set<Integer> asked = new HashSet<>();
+  private final Set<Integer> composites = new HashSet<>();
+
+  private Instant compositesChecked = Instant.MIN;
+
+  ColumnTypes(PgConfig config, Catalog server) {
     this.config = config;
-    this.lookup = lookup;
-    this.catalog = newCatalog();
+    this.server = server;
+    this.known = newCatalog();
   }
 
   /**
@@ -42,32 +59,61 @@ final class ColumnTypes {
   }
 
   RowLayout layout(List<Field> columns) {
-    List<Integer> oids = columns.stream().map(Field::typeOid).toList();
-    if (catalog.isOutdated() || !learn(oids)) {
-      catalog = newCatalog();
-      learn(oids);
+    if (known.isOutdated() || !learn(unknownIn(columns))) {
+      forget();
+      learn(unknownIn(columns));
     }
     return RowLayout.of(
-        columns.stream().map(this::asInQuery).toList(), catalog, ServerConnection.TEXT_FORMS);
+        columns.stream().map(this::asInQuery).toList(), known, ServerConnection.TEXT_FORMS);
   }
 
   boolean holdsComposite(Field column) {
-    return !catalog.needingLookup(List.of(column.typeOid()), false).isEmpty();
+    return !known.needingLookup(List.of(column.typeOid()), false).isEmpty();
   }
 
-  /** Returns false if a type is no longer as the catalog has it. */
-  private boolean learn(List<Integer> oids) {
-    Set<Integer> wanted = catalog.needingLookup(oids, false);
-    if (wanted.isEmpty()) {
-      return true;
-    }
-    List<TypeDefinition> found = lookup.apply(wanted);
-    for (TypeDefinition type : found) {
-      if (type.kind() == TypeDefinition.Kind.DOMAIN) {
-        baseTypes.put(type.oid(), type.parts().getFirst());
+  /**
+   * Looks for an ALTER TYPE that a transaction may have seen, since the stream shows no sign of
+   * one.
+   */
+  void checkComposites(Instant commitTime) {
+    if (commitTime.isAfter(compositesChecked)) {
+      compositesChecked = server.now();
+      if (!learn(Set.copyOf(composites))) {
+        forget();
       }
     }
-    return catalog.learn(wanted, found);
+  }
+
+  /** Whether a layout has the definitions that are in force. */
+  boolean isCurrent(RowLayout layout) {
+    return layout.types().equals(known) && !known.isOutdated();
+  }
+
+  private Set<Integer> unknownIn(List<Field> columns) {
+    return columns.stream()
+        .map(Field::typeOid)
+        .filter(oid -> !known.knows(oid) && !asked.contains(oid))
+        .collect(Collectors.toSet());
+  }
+
+  /** Returns false if a type is no longer as it is known. */
+  private boolean learn(Set<Integer> oids) {
+    List<TypeDefinition> found = oids.isEmpty() ? List.of() : server.definitions(oids);
+    asked.addAll(oids);
+    for (TypeDefinition type : found) {
+      switch (type.kind()) {
+        case DOMAIN -> baseTypes.put(type.oid(), type.parts().getFirst());
+        case COMPOSITE -> composites.add(type.oid());
+        default -> {}
+      }
+    }
+    return known.learn(oids, found);
+  }
+
+  private void forget() {
+    known = newCatalog();
+    asked.clear();
+    composites.clear();
   }
 
   /**
@@ -79,7 +125,7 @@ final class ColumnTypes {
     for (int depth = 0; depth < TypeCatalog.MAX_DEPTH; depth++) {
       oid = baseTypes.getOrDefault(oid, oid);
     }
-    return new Field(column.name(), catalog.knows(oid) ? oid : TEXT, column.typeModifier(), false);
+    return new Field(column.name(), known.knows(oid) ? oid : TEXT, column.typeModifier(), false);
   }
 
   private TypeCatalog newCatalog() {

@@ -16,7 +16,7 @@ final class Errors {
   static final String CANNOT_CONNECT_NOW = "57P03";
 
   private static final String YOUNG_PUBLICATION =
-      "The slot has changes from a time when the publication did not exist. Create the publication, call dropSlot(), and start again with snapshot().";
+      "The slot has changes from a time when the publication did not exist. Once it does, call dropSlot(), and start again with snapshot().";
 
   private Errors() {}
 

@@ -41,7 +41,10 @@ public final class LogicalMessage implements ChangeEvent {
     try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(content)).toString();
     } catch (CharacterCodingException e) {
-      throw new PgException("22021", "the message is not valid UTF-8; read it with content()", e);
+      throw new PgException(
+          "22021",
+          "the message is not valid UTF-8; read it with content(), or emit convert_to(text, 'UTF8')",
+          e);
     }
   }
 

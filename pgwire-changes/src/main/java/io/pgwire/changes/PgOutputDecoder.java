@@ -1,7 +1,6 @@
 package io.pgwire.changes;
 
-import java.util.HashMap;
-import java.util.Map;
+import java.time.Instant;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,17 +12,14 @@ final class PgOutputDecoder {
   private final ColumnTypes types;
   private final Progress progress;
   private final ObjIntConsumer<ChangeEvent> events;
-  private final Map<Integer, TableRows> tables = new HashMap<>();
-
-  /** For each table, the {@link #sendTime} at which its types were looked up. */
-  private final Map<Integer, Long> lookupTimes = new HashMap<>();
+  private final Relations relations;
 
   /** The server's clock in the last message. */
   private long sendTime;
 
   private int messageSize;
   private boolean inTransaction;
-  private long commitTime;
+  private Instant commitTime = Instant.MIN;
 
   /**
    * Held back until the transaction's first change, since servers before 15 send empty ones too.
@@ -33,6 +29,7 @@ final class PgOutputDecoder {
   /** {@code events} also gets about how many bytes each event holds. */
   PgOutputDecoder(ColumnTypes types, Progress progress, ObjIntConsumer<ChangeEvent> events) {
     this.types = types;
+    this.relations = new Relations(types);
     this.progress = progress;
     this.events = events;
   }
@@ -80,7 +77,7 @@ final class PgOutputDecoder {
     switch (in.uint8()) {
       case 'B' -> begin(in);
       case 'C' -> commit(in);
-      case 'R' -> relation(in.int32(), Relation.read(in));
+      case 'R' -> relations.describe(in.int32(), Relation.read(in));
       case 'Y' -> type(in.int32(), in.cString(), in.cString());
       case 'O' -> origin(in);
       case 'I' -> insert(in.int32(), in);
@@ -94,8 +91,8 @@ final class PgOutputDecoder {
 
   private void begin(MessageCursor in) {
     in.skip(8); // where the commit record starts: resuming there would repeat the transaction
-    commitTime = in.int64();
-    open(new Begin(Integer.toUnsignedLong(in.int32()), MessageCursor.instant(commitTime), false));
+    commitTime = MessageCursor.instant(in.int64());
+    open(new Begin(Integer.toUnsignedLong(in.int32()), commitTime, false));
   }
 
   private void open(Begin begin) {
@@ -139,24 +136,6 @@ final class PgOutputDecoder {
     }
   }
 
-  /**
-   * The server repeats a Relation after each VACUUM or ANALYZE, which need not cost new record
-   * readers.
-   */
-  private void relation(int oid, Relation relation) {
-    TableRows known = tables.get(oid);
-    if (known == null || !known.relation().equals(relation)) {
-      define(oid, relation);
-    }
-  }
-
-  private TableRows define(int oid, Relation relation) {
-    TableRows rows = new TableRows(relation, types);
-    tables.put(oid, rows);
-    lookupTimes.put(oid, sendTime);
-    return rows;
-  }
-
   private void type(int oid, String schema, String name) {
     if (schema.isEmpty()) {
       types.noteBuiltInBase(oid, name);
@@ -169,30 +148,30 @@ final class PgOutputDecoder {
   }
 
   private void insert(int oid, MessageCursor in) {
-    TableRows table = table(oid);
+    TableRows table = relations.changed(oid, commitTime);
     Tuple row = newTuple(in.uint8(), table, in);
-    emit(current(oid, table, row).insert(row));
+    emit(table.insert(row));
   }
 
   private void update(int oid, MessageCursor in) {
-    TableRows table = table(oid);
+    TableRows table = relations.changed(oid, commitTime);
     int kind = in.uint8();
     Tuple old = kind == 'N' ? null : oldTuple(kind, table, in);
     Tuple row = newTuple(old == null ? kind : in.uint8(), table, in);
-    emit(current(oid, table, row).update(old, row));
+    emit(table.update(old, row));
   }
 
   private void delete(int oid, MessageCursor in) {
-    TableRows table = table(oid);
+    TableRows table = relations.changed(oid, commitTime);
     Tuple old = oldTuple(in.uint8(), table, in);
-    emit(current(oid, table, old).delete(old));
+    emit(table.delete(old));
   }
 
   private void truncate(MessageCursor in) {
     int count = in.int32();
     in.skip(1); // CASCADE, whose tables are all listed, and RESTART IDENTITY
     for (int i = 0; i < count; i++) {
-      emit(new Truncate(table(in.int32()).relation().table()));
+      emit(new Truncate(relations.truncated(in.int32())));
     }
   }
 
@@ -211,24 +190,6 @@ final class PgOutputDecoder {
       emit(message);
       close(end);
     }
-  }
-
-  private TableRows table(int oid) {
-    TableRows table = tables.get(oid);
-    if (table == null) {
-      throw MessageCursor.malformed("changes a table that was not described");
-    }
-    return table;
-  }
-
-  /**
-   * Looks a table's types up again if they do not fit a row. That cannot help a row from before the
-   * last lookup.
-   */
-  private TableRows current(int oid, TableRows table, Tuple row) {
-    return table.isOutdatedFor(row) && commitTime > lookupTimes.getOrDefault(oid, 0L)
-        ? define(oid, table.relation())
-        : table;
   }
 
   private static Tuple newTuple(int kind, TableRows table, MessageCursor in) {

@@ -1,8 +1,10 @@
 package io.pgwire.changes;
 
 import io.pgwire.PgException;
-import io.pgwire.PgServerException;
+import io.pgwire.impl.engine.Deadline;
+import java.time.Duration;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The temporary slot of a snapshot whose durable slot does not exist yet. It is copied to that only
@@ -11,6 +13,8 @@ import java.util.concurrent.locks.ReentrantLock;
  * <p>The consumer's thread and the receiver both use it, under its lock.
  */
 final class ProvisionalSlot {
+  private static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
+
   private final Server server;
   private final ServerConnection holder;
   private final String name;
@@ -18,6 +22,7 @@ final class ProvisionalSlot {
   private final ReentrantLock lock = new ReentrantLock();
   private volatile boolean settled;
   private boolean copied;
+  private volatile @Nullable Deadline nextTry;
 
   ProvisionalSlot(Server server, ServerConnection holder, String name, String durableName) {
     this.server = server;
@@ -26,28 +31,44 @@ final class ProvisionalSlot {
     this.durableName = durableName;
   }
 
-  String name() {
-    return name;
+  /** Creates the durable slot on the snapshot's own connection, which must be idle. */
+  void makeDurable() {
+    copyOnce(() -> new Slots(holder).copy(name, durableName));
   }
 
-  /** Creates the durable slot, unless that is done or this was abandoned. */
-  void makeDurable() {
-    if (settled) {
-      return;
+  /**
+   * Tries that on another connection, and returns whether the slot is settled. A passing failure
+   * must not cost the snapshot, so it only delays the next try.
+   */
+  boolean tryMakeDurable() {
+    Deadline due = nextTry;
+    if (settled || (due != null && !due.hasPassed())) {
+      return settled;
     }
+    try {
+      copyOnce(
+          () ->
+              server.askBeside(
+                  holder, connection -> new Slots(connection).copy(name, durableName)));
+    } catch (PgException failure) {
+      boolean sourceIsGone =
+          failure.sqlState().equals("42704"); // with its connection, as the receiver will find
+      if (!sourceIsGone && !Errors.isTransient(failure)) {
+        throw failure;
+      }
+      nextTry = Deadline.after(RETRY_PAUSE);
+    }
+    return settled;
+  }
+
+  private void copyOnce(Runnable copy) {
     lock.lock();
     try {
       if (!settled) {
-        server.askBeside(holder, connection -> new Slots(connection).copy(name, durableName));
+        copy.run();
         copied = true;
         settled = true;
       }
-    } catch (PgServerException refusal) {
-      boolean sourceIsGone = refusal.sqlState().equals("42704");
-      throw sourceIsGone
-          ? new PgException(
-              Errors.CONNECTION_FAILURE, "the snapshot's connection was lost", refusal)
-          : refusal;
     } finally {
       lock.unlock();
     }

@@ -16,16 +16,12 @@ import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
 import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
 import io.pgwire.impl.protocol.BackendMessage.ParameterStatus;
 import io.pgwire.impl.protocol.ProtocolException;
-import io.pgwire.impl.query.TypeLookup;
-import io.pgwire.impl.types.TypeDefinition;
 import java.time.Duration;
-import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,7 +45,13 @@ final class Receiver {
   private final SlotKeeper slot;
   private final Thread thread;
   private final CompletableFuture<Boolean> opened = new CompletableFuture<>();
-  private final AtomicBoolean closing = new AtomicBoolean();
+  private volatile @Nullable PgException contention;
+
+  /** Has a second caller of close wait for the first. */
+  private final ReentrantLock closing = new ReentrantLock();
+
+  private boolean closed;
+
   private volatile @Nullable ServerConnection connection;
   private volatile boolean connected;
 
@@ -74,12 +76,13 @@ final class Receiver {
       throw Errors.forCaller(requireNonNull(e.getCause()));
     } catch (TimeoutException e) {
       close();
+      PgException cause = contention;
+      String reason =
+          cause == null
+              ? "a new slot waits for every write transaction that is running"
+              : cause.getMessage();
       throw new PgTimeoutException(
-          "the change stream did not open within "
-              + deadline
-              + "; a new slot waits for every write transaction that is running",
-          false,
-          null);
+          "the change stream did not open within " + deadline + "; " + reason, false, cause);
     } catch (InterruptedException e) {
       close();
       Thread.currentThread().interrupt();
@@ -94,17 +97,17 @@ final class Receiver {
 
   void close() {
     events.close();
-    if (closing.getAndSet(true)) {
-      return;
-    }
+    closing.lock();
     boolean interrupted = Thread.interrupted();
     try {
-      if (stop(Deadline.after(spec.option(OptionTable.CLOSE_TIMEOUT)))) {
+      if (!closed && stop(Deadline.after(spec.option(OptionTable.CLOSE_TIMEOUT)))) {
         slot.finish();
       }
     } catch (PgException failure) {
       Log.warn("the last acknowledged changes will come again: " + failure.getMessage());
     } finally {
+      closed = true;
+      closing.unlock();
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
@@ -143,6 +146,7 @@ final class Receiver {
           if (opened.isDone()) {
             awaitReconnect(failure);
           } else if (Errors.isContention(failure) && !patience.hasPassed()) {
+            contention = failure;
             slot.startOver();
             events.awaitClose(Backoff.RECONNECT.after(++failures));
           } else {
@@ -172,18 +176,17 @@ final class Receiver {
 
   /** Returns if the stream is closed, or must move to another slot. */
   private void connectAndReceive() throws InterruptedException {
-    try (ServerConnection current = server.connectForReplication()) {
+    try (ServerConnection current = server.connectForReplication();
+        TypeLookups lookups = new TypeLookups(server, current)) {
       connection = current;
       Duration interval = server.promptly(current, Receiver::setUp);
       Thread watchdog =
           server
               .threads()
-              .start("changes-watchdog", new Watchdog(server, current, events, interval));
+              .start("changes-watchdog", new Watchdog(server, current, lookups, events, interval));
       try {
-        ServerChecks.requirePublications(current, spec);
-        ColumnTypes types =
-            new ColumnTypes(
-                spec.config(), oids -> server.askBeside(current, other -> lookUp(other, oids)));
+        ServerChecks.requireFitFor(spec, current);
+        ColumnTypes types = new ColumnTypes(spec.config(), lookups);
         stream(current, slot.start(current, types), types, interval);
       } finally {
         watchdog.interrupt();
@@ -206,12 +209,6 @@ final class Receiver {
             .getLong(0);
     long longest = LONGEST_STATUS_INTERVAL.toMillis();
     return Duration.ofMillis(timeout == 0 ? longest : Math.clamp(timeout / 3, 1, longest));
-  }
-
-  private static List<TypeDefinition> lookUp(ServerConnection connection, Set<Integer> oids) {
-    return connection.query(TypeLookup.simpleQuery(oids, connection.majorVersion())).stream()
-        .map(TypeLookup::definition)
-        .toList();
   }
 
   private void becomeConnected() {

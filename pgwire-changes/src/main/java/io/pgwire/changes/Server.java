@@ -7,7 +7,6 @@ import io.pgwire.config.ResolvedOptions;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.IoThreads;
 import io.pgwire.impl.protocol.Hints;
-import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
@@ -63,16 +62,20 @@ final class Server {
 
   /** Asks whichever server suits the configuration. */
   <T> T ask(Function<ServerConnection, T> question) {
-    return ask(ordinary.connect(), question);
+    return ask(new ServerConnection(ordinary.connect()), question);
   }
 
   /** Asks the server of another connection. */
   <T> T askBeside(ServerConnection other, Function<ServerConnection, T> question) {
-    return ask(ordinary.connectBeside(other.backend()), question);
+    return ask(connectBeside(other), question);
   }
 
-  private <T> T ask(Backend backend, Function<ServerConnection, T> question) {
-    try (ServerConnection connection = new ServerConnection(backend)) {
+  ServerConnection connectBeside(ServerConnection other) {
+    return new ServerConnection(ordinary.connectBeside(other.backend()));
+  }
+
+  private <T> T ask(ServerConnection connection, Function<ServerConnection, T> question) {
+    try (connection) {
       return promptly(connection, question);
     }
   }

@@ -11,6 +11,7 @@ import java.util.List;
 /** Finds what is wrong with a server's set-up before it can cost a change, and names the cure. */
 final class ServerChecks {
   private static final int OLDEST_VERSION = 12;
+  private static final int FIRST_VERSION_WITH_FAILOVER = 17;
 
   /** From here on, a slot switches logical decoding on by itself under wal_level=replica. */
   private static final int FIRST_VERSION_DECODING_ON_DEMAND = 19;
@@ -37,7 +38,10 @@ final class ServerChecks {
     return level;
   }
 
-  static void requirePublications(ServerConnection connection, StreamSpec spec) {
+  static void requireFitFor(StreamSpec spec, ServerConnection connection) {
+    if (spec.failover() && connection.majorVersion() < FIRST_VERSION_WITH_FAILOVER) {
+      throw new PgException("0A000", "failover() needs PostgreSQL 17 or later; remove it");
+    }
     List<String> existing =
         connection.strings("select pubname from pg_catalog.pg_publication order by 1");
     for (String name : spec.publications()) {
@@ -53,7 +57,6 @@ final class ServerChecks {
     for (String table : spec.requiredTables()) {
       requirePublished(connection, spec, table);
     }
-    requireWholeOldRows(connection, spec);
   }
 
   private static void requirePublished(ServerConnection connection, StreamSpec spec, String table) {
@@ -77,26 +80,6 @@ final class ServerChecks {
               + (found.getFirst().getBoolean(1)
                   ? ", and since it is partitioned, SET (publish_via_partition_root = true)"
                   : ""));
-    }
-  }
-
-  /** The server would present a partition's key as a whole old row, with NULL for all else. */
-  private static void requireWholeOldRows(ServerConnection connection, StreamSpec spec) {
-    List<String> partitions =
-        connection.strings(
-            """
-        select leaf.oid::pg_catalog.regclass
-        from (%s) published
-        join pg_catalog.pg_class root on root.oid = published.oid
-        cross join pg_catalog.pg_partition_tree(root.oid) tree
-        join pg_catalog.pg_class leaf on leaf.oid = tree.relid
-        where root.relkind = 'p' and root.relreplident = 'f' and leaf.relkind = 'r' and leaf.relreplident <> 'f'"""
-                .formatted(PublishedTable.query(spec)));
-    if (!partitions.isEmpty()) {
-      throw new PgException(
-          "55000",
-          "old rows of the partition %1$s would have false NULLs, since only its parent has the identity FULL; run ALTER TABLE %1$s REPLICA IDENTITY FULL"
-              .formatted(partitions.getFirst()));
     }
   }
 }

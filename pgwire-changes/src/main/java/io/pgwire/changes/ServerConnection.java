@@ -85,7 +85,8 @@ final class ServerConnection implements AutoCloseable {
 
   /**
    * Overrides the settings of the role and the database that would change a value's text, hide a
-   * row or a warning, or end a long snapshot.
+   * row or a warning, or end a long snapshot. TCP keepalives free the slot of a consumer that has
+   * vanished in its snapshot, where wal_sender_timeout does not apply.
    */
   void configure() {
     query(
@@ -94,6 +95,7 @@ final class ServerConnection implements AutoCloseable {
         set bytea_output = 'hex'; set extra_float_digits = 3; set row_security = off;
         set client_min_messages = warning; set statement_timeout = 0; set lock_timeout = 0;
         set idle_in_transaction_session_timeout = 0;
+        set tcp_keepalives_idle = 30; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 3;
         """
             + (majorVersion >= 14 ? "set idle_session_timeout = 0;" : "")
             + (majorVersion >= 17 ? "set transaction_timeout = 0;" : ""));

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides on which slot, and from where, each connection of a stream goes on, so that no change is
  * skipped. It creates the slot and reads the snapshot where those are due. Only the receiver uses
- * it.
+ * it, but where a method says otherwise.
  */
 final class SlotKeeper {
   private record Holder(String slot, int processId) {}
@@ -50,6 +50,9 @@ final class SlotKeeper {
     Progress started = requireNonNull(progress);
     history = now;
     lastHolder = new Holder(slot, connection.backend().processId());
+    if (spec.failover() && slot.equals(durable)) {
+      slots.enableFailover(slot);
+    }
     slots.start(slot, started.received(), spec.publications());
     if (slot.equals(durable)) {
       provisional = null;
@@ -79,11 +82,9 @@ final class SlotKeeper {
    * move there.
    */
   boolean mustMoveToDurableSlot() {
-    if (provisional == null || requireNonNull(progress).acknowledged() == 0) {
-      return false;
-    }
-    provisional.makeDurable();
-    return true;
+    return provisional != null
+        && requireNonNull(progress).acknowledged() != 0
+        && provisional.tryMakeDurable();
   }
 
   /** Called once the receiver has ended. */
@@ -97,7 +98,7 @@ final class SlotKeeper {
     forgetPosition();
     String name = Slots.temporaryName();
     if (spec.snapshot()) {
-      long position = readSnapshot(connection, name, types);
+      long position = read(beginSnapshot(connection, name), types);
       progress = new Progress(false, () -> {});
       events.add(progress.commit(position), 0);
     } else {
@@ -119,12 +120,13 @@ final class SlotKeeper {
     if (position != 0) {
       now.requireIncludes(position, history, connection, name);
       requireReaches(state, name, position);
+      if (history == null) {
+        now.requireNoForkBetween(requireNonNull(state).confirmed(), position, connection, name);
+      }
       progress = progress != null ? progress : Progress.at(position, true);
     } else if (spec.snapshot() && (state == null || spec.storesPositions())) {
-      if (state == null) {
-        slots.requireRoomForTwo();
-      }
-      return snapshot(name, connection, types);
+
+      return snapshot(name, state != null, connection, types);
     } else if (snapshotIsDue) {
       throw new SlotLostException(
           name, "was created by another consumer while this one read its snapshot");
@@ -162,7 +164,7 @@ final class SlotKeeper {
                   new Lsn(state.confirmed()),
                   new Lsn(position),
                   progress == null
-                      ? "the sink was restored, or a stream without after(...) has moved it"
+                      ? "the sink was restored, or another stream has moved it. If another instance of the sink was still running, read the position again and retry"
                       : "another consumer has moved it"));
     }
   }
@@ -178,10 +180,20 @@ final class SlotKeeper {
   }
 
   /** Reads the snapshot for a durable slot, and returns the slot to stream from. */
-  private String snapshot(String name, ServerConnection connection, ColumnTypes types) {
+  private String snapshot(
+      String name, boolean exists, ServerConnection connection, ColumnTypes types) {
     Slots slots = new Slots(connection);
-    String temporary = Slots.temporaryName();
-    long position = readSnapshot(connection, temporary, types);
+    String temporary = Slots.provisionalName(name);
+    if (slots.find(temporary).isPresent()) {
+      throw snapshotTaken(name);
+    } else if (!exists) {
+      slots.requireRoomForTwo();
+    }
+    Snapshot snapshot = beginSnapshot(connection, temporary);
+    if (!exists && slots.find(name).isPresent()) {
+      throw snapshotTaken(name); // it has ended just now
+    }
+    long position = read(snapshot, types);
     if (spec.storesPositions()) {
       // The sink's own position tells whether it has the snapshot, and from then on needs the slot.
       slots.copy(temporary, name);
@@ -193,9 +205,10 @@ final class SlotKeeper {
       progress = new Progress(false, () -> acknowledge(slot));
       events.add(progress.commit(position), 0);
       events.awaitDemand(); // most consumers acknowledge at once, which spares the move
-      if (!mustMoveToDurableSlot()) {
+      if (progress.acknowledged() == 0) {
         return temporary;
       }
+      slot.makeDurable();
     }
     slots.drop(temporary);
     requireReaches(slots.find(name).map(Slots.State::usable).orElse(null), name, position);
@@ -205,16 +218,26 @@ final class SlotKeeper {
   /** Runs on the consumer's thread. */
   private void acknowledge(ProvisionalSlot slot) {
     try {
-      slot.makeDurable();
+      slot.tryMakeDurable();
     } catch (PgException failure) {
       // The receiver tries again, and reports what it cannot cure.
     }
     events.demand();
   }
 
-  private long readSnapshot(ServerConnection connection, String slot, ColumnTypes types) {
+  private static PgException snapshotTaken(String name) {
+    return new PgException(
+        Errors.OBJECT_IN_USE,
+        "another consumer is reading the snapshot for replication slot \"%s\"; a slot has one consumer at a time"
+            .formatted(name));
+  }
+
+  private Snapshot beginSnapshot(ServerConnection connection, String slot) {
     lastHolder = new Holder(slot, connection.backend().processId());
-    Snapshot snapshot = Snapshot.begin(connection, spec, slot);
+    return Snapshot.begin(connection, spec, slot);
+  }
+
+  private long read(Snapshot snapshot, ColumnTypes types) {
     snapshotIsDue = true;
     onSnapshotBegun.run();
     announceGap();

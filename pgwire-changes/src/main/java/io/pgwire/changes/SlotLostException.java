@@ -4,8 +4,8 @@ import io.pgwire.PgException;
 
 /**
  * The slot cannot give all the changes that are due: it was dropped, invalidated or moved on, or
- * the server is another one. Trying again does not help. Drop the slot, and rebuild the sink from a
- * snapshot. The state is 55000.
+ * the server is another one. Trying again from the same position does not help. Drop the slot, and
+ * rebuild the sink from a snapshot. The state is 55000.
  */
 public final class SlotLostException extends PgException {
   private static final long serialVersionUID = 1;
@@ -13,7 +13,7 @@ public final class SlotLostException extends PgException {
   SlotLostException(String slot, String problem) {
     super(
         "55000",
-        "replication slot \"%s\" %s. Changes may be missing: call dropSlot(), and start again with snapshot()"
+        "replication slot \"%s\" %s. Changes may be missing: call dropSlot(), forget any stored position, and start again with snapshot()"
             .formatted(slot, problem));
   }
 }

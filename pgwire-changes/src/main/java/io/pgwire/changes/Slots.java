@@ -2,6 +2,7 @@ package io.pgwire.changes;
 
 import static io.pgwire.changes.ServerConnection.literal;
 import static io.pgwire.changes.ServerConnection.text;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import io.pgwire.Pg;
@@ -65,6 +66,15 @@ record Slots(ServerConnection connection) {
 
   static String temporaryName() {
     return "pgwire_" + UUID.randomUUID().toString().replace("-", "");
+  }
+
+  /**
+   * Returns the same name to every consumer of a slot, so that only one at a time can read its
+   * snapshot.
+   */
+  static String provisionalName(String durable) {
+    return "pgwire_snapshot_"
+        + UUID.nameUUIDFromBytes(durable.getBytes(UTF_8)).toString().replace("-", "");
   }
 
   Optional<State> find(String name) {
@@ -138,6 +148,11 @@ record Slots(ServerConnection connection) {
         where slot_name = %s and not active and confirmed_flush_lsn < '%1$s'"""
                 .formatted(new Lsn(position), literal(name)))
         .isEmpty();
+  }
+
+  /** Has standbys keep a copy of an idle slot. */
+  void enableFailover(String name) {
+    connection.query("ALTER_REPLICATION_SLOT \"" + name + "\" (FAILOVER true)");
   }
 
   /**

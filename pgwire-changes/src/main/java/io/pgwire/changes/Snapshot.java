@@ -59,7 +59,7 @@ final class Snapshot {
                   """
           select %2$s::pg_catalog.regclass::pg_catalog.oid = %1$s
             and not exists (select from pg_catalog.pg_class
-              where (oid = %1$s or oid in (select relid from pg_catalog.pg_partition_tree(%1$s)))
+              where oid = any(array(select relid::oid from pg_catalog.pg_partition_tree(%1$s::oid)) || %1$s::oid)
                 and relkind = 'r' and relfilenode <> pg_catalog.pg_relation_filenode(oid))"""
                       .formatted(table.oid(), literal(table.name().quoted())))
               .getFirst()

@@ -18,6 +18,7 @@ record StreamSpec(
     List<String> requiredTables,
     @Nullable String slot,
     boolean snapshot,
+    boolean failover,
     @Nullable Lsn after) {
   boolean storesPositions() {
     return after != null;

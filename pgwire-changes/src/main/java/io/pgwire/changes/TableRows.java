@@ -2,7 +2,6 @@ package io.pgwire.changes;
 
 import static java.util.Objects.requireNonNull;
 
-import io.pgwire.PgException;
 import io.pgwire.Row;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.row.RowLayout;
@@ -29,24 +28,29 @@ final class TableRows {
 
   private final Relation relation;
   private final RowLayout layout;
-  private final int[] composites;
+  private final boolean holdsComposite;
   private final Projection whole;
   private final Projection key;
 
   TableRows(Relation relation, ColumnTypes types) {
     this.relation = relation;
     this.layout = types.layout(relation.columns());
-    this.composites = columns(i -> types.holdsComposite(layout.fields().get(i)));
+    this.holdsComposite = layout.fields().stream().anyMatch(types::holdsComposite);
     this.whole = new Projection(columns(i -> true));
-    this.key = new Projection(columns(relation.isKey()::get));
+    this.key =
+        new Projection(columns(i -> relation.key().contains(relation.columns().get(i).name())));
   }
 
   private int[] columns(IntPredicate wanted) {
     return IntStream.range(0, relation.columns().size()).filter(wanted).toArray();
   }
 
-  Relation relation() {
-    return relation;
+  RowLayout layout() {
+    return layout;
+  }
+
+  boolean holdsComposite() {
+    return holdsComposite;
   }
 
   Tuple readTuple(MessageCursor in) {
@@ -68,21 +72,6 @@ final class TableRows {
 
   Delete delete(Tuple old) {
     return new Delete(relation.table(), key.of(old));
-  }
-
-  /**
-   * Whether a type has been altered since it was looked up. The server sends no new Relation for
-   * that.
-   */
-  boolean isOutdatedFor(Tuple tuple) {
-    for (int column : composites) {
-      try {
-        whole.of(tuple).get(column);
-      } catch (PgException unreadable) {
-        return tuple.isSent(column);
-      }
-    }
-    return layout.types().isOutdated();
   }
 
   /** Some of the table's columns, as a row. */
@@ -129,7 +118,9 @@ final class TableRows {
               ? "the server sends only the key of an old row"
               : "the server leaves out a large value that an update has not changed; check unsentColumns()";
       String cure =
-          "; to get every value, run ALTER TABLE " + relation.table() + " REPLICA IDENTITY FULL";
+          ". Later changes have every value once "
+              + relation.table()
+              + " and any partitions of it have REPLICA IDENTITY FULL";
       return RowLayout.of(fields, layout.types(), ServerConnection.TEXT_FORMS)
           .without(new UnsentColumns(withheld, reason + cure))
           .reader(Row.class);

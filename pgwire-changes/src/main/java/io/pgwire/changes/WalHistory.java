@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgException;
 import io.pgwire.Row;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +33,8 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
     }
     // A standby may have changed its timeline while it streamed.
     boolean forked = earlier != null && !earlier.standby && earlier.timeline != timeline;
-    long shared = earlier != null && forked ? forkFrom(earlier.timeline, connection) : end;
+    long shared =
+        earlier != null && forked ? forks(connection).getOrDefault(earlier.timeline, 0L) : end;
     if (position > shared) {
       String problem =
           "is on a server that has the stream's WAL only up to %s, not %s"
@@ -44,10 +47,27 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
     }
   }
 
-  /** Returns where this server's history leaves a timeline, or 0 if it never was on it. */
-  private long forkFrom(long ancestor, ServerConnection connection) {
-    if (timeline < ancestor) {
-      return 0;
+  /**
+   * For a position that an earlier process has stored, with no timeline. If the server's history
+   * forks between the slot and that position, it may be a position of WAL that this server never
+   * had.
+   */
+  void requireNoForkBetween(
+      long confirmed, long position, ServerConnection connection, String slot) {
+    for (long fork : forks(connection).values()) {
+      if (confirmed <= fork && fork < position) {
+        throw new SlotLostException(
+            slot,
+            ("is behind a failover at %s, which the position %s is past. If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%2$s') and retry")
+                .formatted(new Lsn(fork), new Lsn(position), slot));
+      }
+    }
+  }
+
+  /** Returns where this server's history leaves each earlier timeline. */
+  private Map<Long, Long> forks(ServerConnection connection) {
+    if (timeline == 1) {
+      return Map.of();
     }
     Object file = connection.query("TIMELINE_HISTORY " + timeline).getFirst().get(1);
     String lines =
@@ -57,9 +77,9 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
     return lines
         .lines()
         .map(line -> line.split("\t", 3))
-        .filter(fields -> fields.length > 1 && fields[0].equals(Long.toString(ancestor)))
-        .mapToLong(fields -> Lsn.parse(fields[1]).value())
-        .findFirst()
-        .orElse(0);
+        .filter(fields -> fields.length > 1 && fields[0].matches("[0-9]+"))
+        .collect(
+            Collectors.toMap(
+                fields -> Long.valueOf(fields[0]), fields -> Lsn.parse(fields[1]).value()));
   }
 }

@@ -8,7 +8,12 @@ import java.time.Duration;
  * shutting down. A long silence or a full queue may be harmless, and reconnecting would repeat a
  * transaction, so it first asks the server on another connection.
  */
-record Watchdog(Server server, ServerConnection connection, EventQueue events, Duration interval)
+record Watchdog(
+    Server server,
+    ServerConnection connection,
+    TypeLookups lookups,
+    EventQueue events,
+    Duration interval)
     implements Runnable {
   private static final int SILENT_INTERVALS = 3;
 
@@ -16,6 +21,7 @@ record Watchdog(Server server, ServerConnection connection, EventQueue events, D
   public void run() {
     try {
       while (!events.awaitClose(interval)) {
+        lookups.closeIfIdle();
         if (isSilent() && !isBackendBusy() && isSilent()) {
           connection.abort(
               "the server has not answered for " + connection.silence().toMillis() + " ms");
@@ -47,7 +53,9 @@ record Watchdog(Server server, ServerConnection connection, EventQueue events, D
     try {
       return !server.askBeside(connection, other -> other.query(busy)).isEmpty();
     } catch (PgException failure) {
-      return false;
+      return failure
+          .sqlState()
+          .startsWith("53"); // it has no connection to spare, so ask again later
     }
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.Row;
+import io.pgwire.testkit.Proxy;
 import java.time.Duration;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
@@ -154,6 +155,7 @@ class DeliveryTest extends ChangesTestBase {
     assertThat(loop.get()).isFalse();
     assertThat(stream.poll(Duration.ofDays(1))).isEmpty();
     assertThat(stream.isConnected()).isFalse();
+    assertThat(stream.isClosed()).isTrue();
     assertThat(slots()).isEmpty();
   }
 
@@ -189,5 +191,22 @@ class DeliveryTest extends ChangesTestBase {
     after("insert into t values (1)", first).commit().acknowledge();
     first.close();
     assertNothingMore(closing(second.get()));
+  }
+
+  @Test
+  void aSecondCloseWaitsForTheFirst() throws Exception {
+    Proxy proxy = closing(Proxy.to(server));
+    ChangeStream stream = open(through(proxy, ""));
+    proxy.latency(Duration.ofMillis(100));
+    Future<Boolean> first =
+        fork(
+            () -> {
+              stream.close();
+              return true;
+            });
+    assertThat(stream.iterator().hasNext()).isFalse();
+    stream.close();
+    assertThat(durable().dropSlot()).isTrue();
+    first.get();
   }
 }

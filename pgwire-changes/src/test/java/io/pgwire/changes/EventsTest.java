@@ -245,4 +245,32 @@ class EventsTest extends ChangesTestBase {
     assertThat(transaction(stream).ids()).containsExactly(1);
     assertThat(transaction(stream).ids()).containsExactly(2);
   }
+
+  @Test
+  void aPartitionWithLessThanItsRootsIdentityGivesNoFalseNulls() {
+    assumeTrue(server.majorVersion() >= 13);
+    db.script(
+        """
+      create table whole (id int primary key, v text) partition by range (id);
+      create table early partition of whole for values from (0) to (10);
+      alter table whole replica identity full;
+      alter table early replica identity full;
+      alter publication p add table whole;
+      alter publication p set (publish_via_partition_root = true);
+      insert into whole values (1, 'a')""");
+    ChangeStream stream = open(temporary());
+    assertThat(after("update whole set v = 'b'", stream).only(Update.class).key())
+        .hasToString("Row[id=1, v=a]");
+
+    db.script("create table late partition of whole default");
+    after("insert into whole values (11, 'a'), (12, 'a'), (2, 'a')", stream);
+    assertThat(after("update whole set v = 'b' where id = 11", stream).only(Update.class).key())
+        .hasToString("Row[id=11]");
+    Row key = after("delete from whole where id = 11", stream).only(Delete.class).key();
+    assertThat(failure("55000", () -> key.get("v"))).hasMessageContaining("partitions");
+
+    db.script("alter table late replica identity full");
+    assertThat(after("delete from whole where id = 12", stream).only(Delete.class).key())
+        .hasToString("Row[id=12, v=a]");
+  }
 }

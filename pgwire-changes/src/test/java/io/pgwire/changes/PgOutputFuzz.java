@@ -3,11 +3,14 @@ package io.pgwire.changes;
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
+import java.util.Set;
 
 /**
  * The fuzz target of the decoder. Its input is messages, each after one byte of length; XLogData's
@@ -35,7 +38,7 @@ public final class PgOutputFuzz {
   static boolean accepts(byte[] input) {
     PgOutputDecoder decoder =
         new PgOutputDecoder(
-            new ColumnTypes(CONFIG, oids -> List.of()),
+            new ColumnTypes(CONFIG, new EmptyCatalog()),
             Progress.at(1, false),
             (event, size) -> read(event));
     try {
@@ -61,6 +64,18 @@ public final class PgOutputFuzz {
       for (int i = 0; i < insert.row().columns().size(); i++) {
         insert.row().get(i);
       }
+    }
+  }
+
+  private static final class EmptyCatalog implements ColumnTypes.Catalog {
+    @Override
+    public List<TypeDefinition> definitions(Set<Integer> oids) {
+      return List.of();
+    }
+
+    @Override
+    public Instant now() {
+      return Instant.EPOCH;
     }
   }
 }

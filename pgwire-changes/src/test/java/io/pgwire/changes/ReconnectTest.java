@@ -214,12 +214,16 @@ class ReconnectTest extends ChangesTestBase {
     assertThat(transaction(safe).ids()).hasSize(1001);
 
     insert(2);
-    transaction(ahead);
+    Lsn stored = transaction(ahead).commit().position();
     server.stop();
     standby.execute(
         "select pg_switch_wal(); create table more as select 1; select pg_switch_wal()");
     assertThatThrownBy(() -> next(ahead))
         .isInstanceOf(SlotLostException.class)
         .hasMessageContaining("failover");
+    assertThatThrownBy(
+            of(standby.url(database), "").publication("p").slot("ahead").after(stored)::open)
+        .isInstanceOf(SlotLostException.class)
+        .hasMessageContaining("behind a failover");
   }
 }

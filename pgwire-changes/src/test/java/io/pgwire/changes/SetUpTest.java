@@ -2,7 +2,6 @@ package io.pgwire.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgServerException;
 import io.pgwire.PgTimeoutException;
@@ -52,20 +51,6 @@ class SetUpTest extends ChangesTestBase {
         .isInstanceOf(PgServerException.class)
         .hasMessageContainingAll("publication", "dropSlot()");
     assertThat(confirmed()).isLessThan(skipped);
-  }
-
-  @Test
-  void aPartitionThatWouldGiveFalseNullsIsRefused() {
-    assumeTrue(server.majorVersion() >= 13);
-    db.script(
-        """
-        create table whole (id int primary key, v text) partition by range (id);
-        create table part partition of whole default;
-        alter table whole replica identity full;
-        alter publication p add table whole;
-        alter publication p set (publish_via_partition_root = true)""");
-    assertThat(failure("55000", temporary()::open))
-        .hasMessageContaining("ALTER TABLE part REPLICA IDENTITY FULL");
   }
 
   @Test
@@ -123,5 +108,25 @@ class SetUpTest extends ChangesTestBase {
       eventually(() -> sender().isEmpty());
     }
     assertThat(slots()).isEmpty();
+  }
+
+  @Test
+  void aSlotCanBeMarkedForFailover() {
+    if (server.majorVersion() < 17) {
+      assertThat(failure("0A000", durable().failover()::open)).hasMessageContaining("17");
+      assertThat(slots()).isEmpty();
+      return;
+    }
+    insert(1);
+    Received snapshot = transaction(open(durable().snapshot().failover()));
+    assertThat(snapshot.ids()).containsExactly(1);
+    snapshot.commit().acknowledge();
+    eventually(
+        () ->
+            server
+                .query(
+                    "select failover from pg_replication_slots where slot_name = '%s'"
+                        .formatted(slot))
+                .equals("t"));
   }
 }

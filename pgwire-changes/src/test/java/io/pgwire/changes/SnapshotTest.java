@@ -5,8 +5,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
+import io.pgwire.testkit.Proxy;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SnapshotTest extends ChangesTestBase {
   @Test
@@ -184,7 +187,8 @@ class SnapshotTest extends ChangesTestBase {
       long position = new Slots(connection).createTemporary(Slots.temporaryName(), true);
       db.script("alter table t alter id type bigint");
       StreamSpec spec =
-          new StreamSpec(PgConfig.parse(server.url()), List.of("p"), List.of(), null, true, null);
+          new StreamSpec(
+              PgConfig.parse(server.url()), List.of("p"), List.of(), null, true, false, null);
       PgException failure = failure("40001", () -> new Snapshot(connection, spec, position));
       assertThat(Errors.isContention(failure)).isTrue();
     }
@@ -199,5 +203,31 @@ class SnapshotTest extends ChangesTestBase {
             + sender();
     eventually(() -> server.query(running).equals("t"));
     assertThat(transaction(stream).ids()).hasSize(20_000);
+  }
+
+  @Test
+  void aSnapshotHasOneConsumerAtATime() {
+    ChangeStream first = open(durable().snapshot());
+    assertThat(failure("55006", durable("connect_timeout=500ms").snapshot()::open))
+        .hasMessageContaining("another consumer");
+    first.close();
+    assertThat(next(open(durable().snapshot()), Begin.class).isSnapshot()).isTrue();
+  }
+
+  @ParameterizedTest(name = "acknowledged late: {0}")
+  @ValueSource(booleans = {false, true})
+  void aSnapshotSurvivesWhenNoFurtherConnectionCanBeHad(boolean late) {
+    Proxy proxy = closing(Proxy.to(server));
+    ChangeStream stream = open(through(proxy, IMPATIENT).snapshot());
+    Commit snapshot = transaction(stream).commit();
+    if (late) {
+      assertNothingMore(stream);
+    }
+    proxy.refuse(true);
+    snapshot.acknowledge();
+    assertNothingMore(stream);
+    proxy.refuse(false);
+    eventually(() -> slots().equals(List.of(slot)));
+    assertNothingMore(stream);
   }
 }

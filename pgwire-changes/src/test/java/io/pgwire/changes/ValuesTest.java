@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.PgCodec;
 import io.pgwire.PgConfig;
 import io.pgwire.Row;
+import io.pgwire.testkit.Proxy;
 import java.net.URI;
 import java.util.List;
 import java.util.Optional;
@@ -171,6 +172,22 @@ class ValuesTest extends ChangesTestBase {
         after("insert into t values (2, '', 'new', '(a,ok,,7)')", stream).only(Insert.class).row();
     assertThat(row.get("mood", Mood.class)).isEqualTo(Mood.NEW);
     assertThat(row.get("place")).hasToString("{name=a, mood=ok, since=null, zip=7}");
+
+    db.script("alter type place drop attribute zip, add attribute city text");
+    assertThat(
+            after("update t set place = '(a,ok,,Paris)' where id = 2", stream)
+                .only(Update.class)
+                .row()
+                .get("place"))
+        .hasToString("{name=a, mood=ok, since=null, city=Paris}");
+    db.script(
+        "alter type place rename attribute city to town; create table second (place place); alter publication p add table second");
+    assertThat(
+            after("insert into second values ('(a,ok,,Rome)')", stream)
+                .only(Insert.class)
+                .row()
+                .get("place"))
+        .hasToString("{name=a, mood=ok, since=null, town=Rome}");
   }
 
   @Test
@@ -184,5 +201,21 @@ class ValuesTest extends ChangesTestBase {
     assertThat(row.get("n")).isEqualTo(5);
     assertThat(failure("55000", () -> row.get("place"))).hasMessageContaining("String");
     assertThat(row.getString("place")).isEqualTo("(a,ok,)");
+  }
+
+  @Test
+  void tablesAndTransactionsShareOneConnectionForLookups() {
+    for (int i = 0; i < 5; i++) {
+      db.script(
+          "create table t%s as select '(a,ok,)'::place; alter publication p add table t%1$s"
+              .formatted(i));
+    }
+    Proxy proxy = closing(Proxy.to(server));
+    ChangeStream stream = open(of(proxy.url(database), "").publication("p").snapshot());
+    assertThat(transaction(stream).changes()).hasSize(5);
+    for (int i = 0; i < 5; i++) {
+      after("insert into t%s table t0 limit 1".formatted(i), stream);
+    }
+    assertThat(proxy.connections()).isEqualTo(2);
   }
 }
