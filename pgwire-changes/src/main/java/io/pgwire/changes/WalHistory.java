@@ -58,7 +58,7 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
       if (confirmed <= fork && fork < position) {
         throw new SlotLostException(
             slot,
-            ("is behind a failover at %s, which the position %s is past. If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%2$s') and retry")
+            "is behind a failover at %s, which the position %s is past. If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%2$s') and retry"
                 .formatted(new Lsn(fork), new Lsn(position), slot));
       }
     }

@@ -12,6 +12,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,9 @@ public final class Chains {
    * depend on its call.
    */
   private final Map<Thread, CountDownLatch> workers = new ConcurrentHashMap<>();
+
+  /** The map's own count may pass through zero while one worker starts the next. */
+  private final AtomicInteger running = new AtomicInteger();
 
   private volatile boolean chained;
   private volatile @Nullable Queue<Stage<?>> stages;
@@ -53,9 +57,11 @@ public final class Chains {
 
   void workerStarting(Thread worker) {
     workers.put(worker, new CountDownLatch(1));
+    running.incrementAndGet();
   }
 
   void workerEnding() {
+    running.decrementAndGet();
     requireNonNull(workers.remove(Thread.currentThread())).countDown();
   }
 
@@ -65,7 +71,7 @@ public final class Chains {
    * or an interrupt.
    */
   public boolean awaitStages(Deadline deadline) {
-    while (chained && !workers.isEmpty() && !workers.containsKey(Thread.currentThread())) {
+    while (chained && running.get() > 0 && !workers.containsKey(Thread.currentThread())) {
       for (CountDownLatch ended : workers.values()) {
         if (!deadline.await(ended::await)) {
           return false;

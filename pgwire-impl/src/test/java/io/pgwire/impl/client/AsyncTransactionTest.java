@@ -138,7 +138,7 @@ class AsyncTransactionTest extends DatabaseTest {
       }
       default -> {
         try (Transaction tx = patient.begin()) {
-          work.apply(tx);
+          var unused = work.apply(tx);
         }
       }
     }
