@@ -62,9 +62,9 @@ public final class ChangeStream implements Iterable<ChangeEvent>, AutoCloseable 
   /**
    * Takes the next event, or returns empty if none arrives in time or the stream is closed.
    *
-   * @throws PgException if the thread is interrupted, which leaves the stream as it is; or if the
-   *     stream has ended for a reason that reconnecting cannot cure, and all earlier events have
-   *     been taken
+   * @throws io.pgwire.PgException if the thread is interrupted, which leaves the stream as it is;
+   *     or if the stream has ended for a reason that reconnecting cannot cure, and all earlier
+   *     events have been taken
    */
   public Optional<ChangeEvent> poll(Duration timeout) {
     return Optional.ofNullable(events.take(TimeUnit.NANOSECONDS.convert(timeout)));

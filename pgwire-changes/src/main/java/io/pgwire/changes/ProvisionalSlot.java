@@ -4,6 +4,7 @@ import io.pgwire.PgException;
 import io.pgwire.impl.engine.Deadline;
 import java.time.Duration;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +34,7 @@ final class ProvisionalSlot {
 
   /** Creates the durable slot on the snapshot's own connection, which must be idle. */
   void makeDurable() {
-    copyOnce(() -> new Slots(holder).copy(name, durableName));
+    copyOnce(() -> new Slots(holder).copy(name, holder, durableName));
   }
 
   /**
@@ -49,23 +50,22 @@ final class ProvisionalSlot {
       copyOnce(
           () ->
               server.askBeside(
-                  holder, connection -> new Slots(connection).copy(name, durableName)));
+                  holder, connection -> new Slots(connection).copy(name, holder, durableName)));
     } catch (PgException failure) {
       boolean sourceIsGone =
           failure.sqlState().equals("42704"); // with its connection, as the receiver will find
       if (!sourceIsGone && !Errors.isTransient(failure)) {
         throw failure;
       }
-      nextTry = Deadline.after(RETRY_PAUSE);
     }
+    nextTry = Deadline.after(RETRY_PAUSE);
     return settled;
   }
 
-  private void copyOnce(Runnable copy) {
+  private void copyOnce(BooleanSupplier copy) {
     lock.lock();
     try {
-      if (!settled) {
-        copy.run();
+      if (!settled && copy.getAsBoolean()) {
         copied = true;
         settled = true;
       }

@@ -232,6 +232,8 @@ final class Receiver {
       }
     } finally {
       sender.interrupt();
+      sender.join(); // before this thread writes again
+
       failures = progress.received() > start ? 0 : failures;
     }
   }

@@ -125,7 +125,6 @@ final class SlotKeeper {
       }
       progress = progress != null ? progress : Progress.at(position, true);
     } else if (spec.snapshot() && (state == null || spec.storesPositions())) {
-
       return snapshot(name, state != null, connection, types);
     } else if (snapshotIsDue) {
       throw new SlotLostException(
@@ -196,7 +195,7 @@ final class SlotKeeper {
     long position = read(snapshot, types);
     if (spec.storesPositions()) {
       // The sink's own position tells whether it has the snapshot, and from then on needs the slot.
-      slots.copy(temporary, name);
+      slots.copy(temporary, connection, name);
       progress = new Progress(true, () -> {});
       events.add(progress.commit(position), 0);
     } else {

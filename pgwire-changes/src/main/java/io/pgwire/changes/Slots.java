@@ -128,15 +128,19 @@ record Slots(ServerConnection connection) {
     }
   }
 
-  /** Makes a durable copy of a slot, unless there is one of that name. Returns whether it did. */
-  boolean copy(String source, String name) {
-    return !connection
-        .query(
-            """
-        select pg_catalog.pg_copy_logical_replication_slot(%s, %2$s, false)
-        where not exists (select from pg_catalog.pg_replication_slots where slot_name = %2$s)"""
-                .formatted(literal(source), literal(name)))
-        .isEmpty();
+  /**
+   * Makes a durable copy of the slot that a connection holds, unless there is one of that name.
+   * Another consumer may have taken the source's name by now. Returns whether the durable slot
+   * exists.
+   */
+  boolean copy(String source, ServerConnection holder, String name) {
+    connection.query(
+        """
+      select pg_catalog.pg_copy_logical_replication_slot(slot_name, %3$s, false)
+      from pg_catalog.pg_replication_slots where slot_name = %1$s and active_pid = %2$s
+        and not exists (select from pg_catalog.pg_replication_slots where slot_name = %3$s)"""
+            .formatted(literal(source), holder.backend().processId(), literal(name)));
+    return find(name).isPresent();
   }
 
   /** Moves an idle slot forward. Returns whether it did. */

@@ -230,4 +230,16 @@ class SnapshotTest extends ChangesTestBase {
     eventually(() -> slots().equals(List.of(slot)));
     assertNothingMore(stream);
   }
+
+  @Test
+  void aLateAcknowledgementDoesNotFinishAnotherConsumersSnapshot() {
+    ChangeStream first = open(durable().snapshot());
+    Commit lost = transaction(first).commit();
+    killSender();
+    ChangeStream second = open(durable().snapshot());
+    lost.acknowledge();
+    assertThat(slots()).doesNotContain(slot);
+    transaction(second).commit().acknowledge();
+    assertThat(slots()).contains(slot);
+  }
 }
