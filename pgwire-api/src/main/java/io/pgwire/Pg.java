@@ -78,7 +78,6 @@ public final class Pg {
   }
 
   private static Driver driver() {
-
     for (Driver driver : ServiceLoader.load(Driver.class, Pg.class.getClassLoader())) {
       return driver;
     }

@@ -50,9 +50,8 @@ record Workload(
     /** The default of both pgwire and HikariCP. */
     static final Size USUAL = new Size(10, 10, 10);
 
-    // What served each peer best on two cores. pgjdbc was tried with 4, 16 and 32 connections
-    // nearby
-    // and 32 and 64 far away, and Vert.x with 2, 4 and 10. pgwire keeps its default.
+    // What served each peer best on two cores; docs/performance.md lists the sizes that were tried.
+    // pgwire keeps its default.
     static final Size BEST_NEAR = new Size(10, 4, 2);
     static final Size BEST_FAR = new Size(10, 32, 2);
   }

@@ -149,7 +149,6 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
       transaction.commit(null, claimed.deadline());
       return copy.copied;
     } catch (Throwable failure) {
-
       if (copy != null && copy.upload != null) {
         copy.upload.abort();
       }

@@ -141,7 +141,6 @@ public final class StatementCache {
   public boolean endReservation(StatementKey key, @Nullable CacheEntry entry, long describedIn) {
     lock.lock();
     try {
-
       if (entry == null || describedIn != generation) {
         return false;
       }

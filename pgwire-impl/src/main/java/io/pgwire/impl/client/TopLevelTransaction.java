@@ -175,7 +175,6 @@ final class TopLevelTransaction extends TransactionHandle {
     dismissGuard();
     try {
       if (workFailed && block().firstError() == null) { // after an error, nothing can block
-
         access.abandonTransaction();
       } else {
         asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));

@@ -191,8 +191,8 @@ public final class ConnectionAccess {
     released = true;
     lane.release();
     if (!Deadline.after(connection.settings().closeTimeout()).await(rollback)) {
-      abandonTransaction(); // or it would hold its locks for as long as a statement waits for
-      // another's
+      // Otherwise it would keep its locks for as long as one of its statements is blocked.
+      abandonTransaction();
     }
     afterRelease.getAndSet(ConnectionAccess::nothing).run();
   }

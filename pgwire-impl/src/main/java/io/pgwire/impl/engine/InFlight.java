@@ -48,7 +48,6 @@ final class InFlight {
         || exchanges.size() >= MAX_COUNT) {
       return false;
     } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onRootLane || last.onRootLane)) {
-
       return sameWrite && next.onRootLane == last.onRootLane && !last.endsPooledFlight();
     }
     if (next instanceof EndTransaction

@@ -213,7 +213,6 @@ class CancelTest extends DatabaseTest {
       Duration limit = Duration.ofNanos(1000 * micros + random.nextInt(500_000));
       String insert = "insert into t select $1 from pg_sleep(0.001)";
       try {
-
         shared.sql(id % 2 == 0 ? insert : "explain analyze " + insert, id).timeout(limit).execute();
         written.add(id);
         micros = micros * 9 / 10 + 1;

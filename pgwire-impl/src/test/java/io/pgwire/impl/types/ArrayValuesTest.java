@@ -80,7 +80,6 @@ class ArrayValuesTest extends ContainerTestBase {
 
   @Test
   void nothingIsLostInSilence() {
-
     assertReadFails("array[1, null]", int[].class, "is NULL");
     assertReadFails("array[5000000000]", int[].class, "out of range");
     assertReadFails("'{1,NaN}'::numeric[]", BigDecimal[].class, "NaN");
