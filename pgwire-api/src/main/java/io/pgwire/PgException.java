@@ -34,6 +34,13 @@ public class PgException extends RuntimeException {
     this.mayHaveTakenEffect = mayHaveTakenEffect;
   }
 
+  /** Leaves the cause to {@link #initCause}. */
+  PgException(String sqlState, String message, boolean mayHaveTakenEffect) {
+    super(message);
+    this.sqlState = sqlState;
+    this.mayHaveTakenEffect = mayHaveTakenEffect;
+  }
+
   /**
    * Returns the server's SQLSTATE, or the nearest one for a failure that the client found. {@link
    * SqlState} names the common ones.

@@ -34,11 +34,7 @@ public final class PgServerException extends PgException {
   /** Creates an exception that says whether part of the work {@link #mayHaveTakenEffect}. */
   public PgServerException(
       ServerMessage serverMessage, @Nullable String sql, long entry, boolean mayHaveTakenEffect) {
-    super(
-        serverMessage.sqlState(),
-        ErrorText.of(serverMessage, sql, entry),
-        null,
-        mayHaveTakenEffect);
+    super(serverMessage.sqlState(), ErrorText.of(serverMessage, sql, entry), mayHaveTakenEffect);
     this.serverMessage = serverMessage;
     this.sql = sql;
     this.entry = entry;

@@ -16,6 +16,7 @@ import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.observe.Log;
+import io.pgwire.impl.query.Chains;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -50,9 +51,10 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     this.<@Nullable Object, E>runWithRetries(
         options,
         transaction -> {
-          transaction.chains.keepStages();
+          Chains chains = new Chains();
+          transaction.chains = chains;
           work.run(transaction);
-          WorkResult.awaitChains(transaction);
+          WorkResult.awaitChains(chains, transaction);
           return transaction.lastQueryIfIdle();
         });
   }
@@ -126,7 +128,8 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
   private static boolean isConflict(Throwable failure) {
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
-      if (cause instanceof PgServerException refusal) {
+      // 25P02 only repeats that an earlier statement has failed, which is its cause.
+      if (cause instanceof PgServerException refusal && !refusal.sqlState().equals("25P02")) {
         // A standby ends the whole session with 40001 when it conflicts with recovery.
         return refusal.sqlState().equals("40001")
             || (refusal.sqlState().equals("40P01")

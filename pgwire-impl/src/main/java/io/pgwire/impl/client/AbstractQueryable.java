@@ -73,6 +73,13 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   /** Starts an async call. */
   protected abstract void startAsync(AsyncCall<?, ?> call);
 
+  /**
+   * Runs the part of a call that sends statements, which a savepoint's rollback must not overtake.
+   */
+  <T extends @Nullable Object> T sending(Deadline deadline, Supplier<T> work) {
+    return work.get();
+  }
+
   /** Claims within the access that {@link #withAccess} gives. */
   @Override
   public ConnectionAccess claim(

@@ -100,11 +100,14 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   private Stream<T> openStream() {
     Deadline deadline = deadline();
-    return RowStream.open(
-        queryable,
-        () -> queryable.transactionForStream(deadline),
-        new QueryExecution<>(this, ALL_ROWS, deadline),
-        timeout());
+    return queryable.sending(
+        deadline,
+        () ->
+            RowStream.open(
+                queryable,
+                () -> queryable.transactionForStream(deadline),
+                new QueryExecution<>(this, ALL_ROWS, deadline),
+                timeout()));
   }
 
   @Override

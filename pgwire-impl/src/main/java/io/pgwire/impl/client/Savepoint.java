@@ -2,28 +2,46 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.Commands;
 import io.pgwire.impl.exchange.SimpleQuery;
+import io.pgwire.impl.query.Chains;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** A nested transaction. It also ends when the one around it does. */
+/**
+ * A nested transaction. It also ends when the one around it does.
+ *
+ * <p>Its connection stays open to the outer transaction, so a statement that followed its ROLLBACK
+ * TO would be committed. Each call is therefore counted before it checks that the savepoint is
+ * open, and the rollback waits for those that are counted.
+ */
 final class Savepoint extends TransactionHandle {
   private final TransactionHandle outer;
   private final String name;
-  private final Runnable afterRollback;
+  private final Runnable undoSessionChanges;
+  private final Runnable forgetChains;
 
   private Savepoint(TransactionHandle outer, String name) {
     super(outer.access, outer.asyncCalls);
     this.outer = outer;
     this.name = name;
-    this.afterRollback = access.changes().onSavepoint();
+    this.undoSessionChanges = access.changes().onSavepoint();
+    Chains chains = outer.topLevel().chains;
+    this.forgetChains = chains == null ? () -> {} : chains.onSavepoint();
   }
 
   static Savepoint set(TransactionHandle outer) {
     Deadline deadline = outer.deadline();
     outer.requireOpen();
     String name = outer.topLevel().nextSavepointName();
+    if (!outer.topLevel().workers.awaitStages(deadline)) {
+      throw Failures.notSent(deadline);
+    }
     outer.awaitAsyncCalls(deadline);
     outer.access.run(new Commands(List.of("SAVEPOINT " + name)), null, deadline);
     outer.noteFailure(outer.asyncCalls.takeFailure());
@@ -46,6 +64,18 @@ final class Savepoint extends TransactionHandle {
   }
 
   @Override
+  public <T extends @Nullable Object> T withAccess(
+      Deadline deadline, Function<ConnectionAccess, T> work) {
+    return sending(deadline, () -> super.withAccess(deadline, work));
+  }
+
+  @Override
+  <T extends @Nullable Object> T sending(Deadline deadline, Supplier<T> work) {
+    requireOpen();
+    return asyncCalls.counted(deadline, work);
+  }
+
+  @Override
   void doCommit(Deadline deadline) {
     if (access.connection().status() == TransactionStatus.FAILED) {
       throw rolledBack(null);
@@ -57,14 +87,32 @@ final class Savepoint extends TransactionHandle {
   void doRollback() {
     try {
       Deadline deadline = deadline();
-      awaitAsyncCalls(deadline);
+      endCalls(deadline);
       // Pgpool-II notices that the transaction has recovered only from a simple query.
       access.run(new SimpleQuery("ROLLBACK TO " + name + "; RELEASE " + name), null, deadline);
-      afterRollback.run();
+      undoSessionChanges.run();
+      forgetChains.run();
       asyncCalls.takeFailure();
       topLevel().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));
     } catch (PgException failure) {
       outer.noteFailure(failure); // it must not commit work that its user wanted undone
     }
+  }
+
+  /** Gives what is under way close_timeout to end, and then cancels it. */
+  private void endCalls(Deadline deadline) {
+    Deadline grace = grace(deadline);
+    topLevel().workers.awaitStages(grace);
+    while (!asyncCalls.awaitAll(grace)
+        && !deadline.hasPassed()
+        && !Thread.currentThread().isInterrupted()) {
+      access.abandonTransaction();
+      grace = grace(deadline);
+    }
+    awaitAsyncCalls(deadline);
+  }
+
+  private Deadline grace(Deadline deadline) {
+    return deadline.earlier(Deadline.after(settings.closeTimeout()));
   }
 }

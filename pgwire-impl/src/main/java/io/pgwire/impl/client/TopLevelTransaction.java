@@ -9,6 +9,7 @@ import io.pgwire.impl.connection.LeakGuard;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.query.AsyncCallOrder;
+import io.pgwire.impl.query.AsyncWorkers;
 import io.pgwire.impl.query.Chains;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -36,7 +37,10 @@ final class TopLevelTransaction extends TransactionHandle {
   private volatile @Nullable LeakGuard guard;
   private @Nullable Query<Row> lastQuery;
 
-  final Chains chains = new Chains();
+  final AsyncWorkers workers = new AsyncWorkers();
+
+  /** Set for {@code runInTransaction}, before its work starts. */
+  volatile @Nullable Chains chains;
 
   /**
    * Whether its work or its commit has thrown, so that nobody wants the answers of its async calls.

@@ -72,7 +72,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
   }
 
   @Override
-  public final <T extends @Nullable Object> T withAccess(
+  public <T extends @Nullable Object> T withAccess(
       Deadline deadline, Function<ConnectionAccess, T> work) {
     requireOpen();
     asyncCalls.beforeBlockingCall(access, deadline);
@@ -102,8 +102,8 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     if (hasEnded()) {
       call.fail(ended());
     } else {
-      call.noteStagesIn(topLevel().chains);
-      asyncCalls.start(access, call);
+      call.noteIn(topLevel().workers, topLevel().chains);
+      asyncCalls.start(access, call, this::requireOpen);
     }
   }
 
@@ -124,7 +124,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     requireOpen();
     Deadline deadline = deadline();
     boolean stagesHaveRun =
-        topLevel().chains.awaitStages(deadline); // while they can still make calls
+        topLevel().workers.awaitStages(deadline); // while they can still make calls
     if (hasEnded() || !phase.compareAndSet(Phase.OPEN, Phase.COMMITTED)) {
       throw ended();
     }

@@ -2,6 +2,7 @@ package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
 import io.pgwire.impl.query.AsyncCall;
+import io.pgwire.impl.query.Chains;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -49,46 +50,55 @@ final class WorkResult {
                 outcome.completeExceptionally(failure);
               }
             });
-    return get(outcome, transaction);
+    try {
+      return outcome.get();
+    } catch (InterruptedException interrupted) {
+      throw interruptedWaiting(interrupted);
+    } catch (ExecutionException failed) {
+      throw forCaller(failed.getCause(), transaction);
+    }
   }
 
-  /** Waits for the chains that nobody has joined, and throws if one of those has failed. */
-  static void awaitChains(TopLevelTransaction transaction) {
-    for (CompletableFuture<?> end; (end = transaction.chains.pollEnd()) != null; ) {
-      get(end, transaction);
+  /** Waits for every chain, and throws if one has failed behind the work's back. */
+  static void awaitChains(Chains chains, TopLevelTransaction transaction) {
+    try {
+      Throwable failure = chains.awaitUnhandledFailure();
+      if (failure != null) {
+        throw forCaller(failure, transaction);
+      }
+    } catch (InterruptedException interrupted) {
+      throw interruptedWaiting(interrupted);
     }
   }
 
   /**
-   * COMMIT may be pipelined behind a plain execute(). Other futures cannot be the transaction's
-   * unless it has stages.
+   * COMMIT may be pipelined behind a plain execute(). A transaction with no async call is not taken
+   * to own any future.
    */
   private static boolean needsCheck(@Nullable Object element, TopLevelTransaction transaction) {
     return switch (element) {
       case AsyncCall<?, ?>.Future future -> future.readsRows();
-      case CompletionStage<?> stage -> transaction.chains.hasStages();
+      case CompletionStage<?> stage -> transaction.asyncCalls.wereStarted();
       case null, default -> !(element instanceof Collection);
     };
   }
 
-  private static @Nullable Object get(
-      CompletableFuture<?> outcome, TopLevelTransaction transaction) {
-    try {
-      return outcome.get();
-    } catch (InterruptedException interrupted) {
-      Thread.currentThread().interrupt();
-      throw new PgException(
-          "57014",
-          "interrupted while waiting for the work's future; the transaction was rolled back",
-          interrupted);
-    } catch (ExecutionException failed) {
-      switch (failed.getCause()) {
-        case PgException refused -> throw transaction.rolledBack(refused);
-        case RuntimeException unchecked -> throw unchecked;
-        case Error error -> throw error;
-        case null, default -> throw new CompletionException(failed.getCause());
-      }
-    }
+  private static PgException interruptedWaiting(InterruptedException interrupted) {
+    Thread.currentThread().interrupt();
+    return new PgException(
+        "57014",
+        "interrupted while waiting for the work's future; the transaction was rolled back",
+        interrupted);
+  }
+
+  private static RuntimeException forCaller(
+      @Nullable Throwable failure, TopLevelTransaction transaction) {
+    return switch (failure) {
+      case PgException refused -> transaction.rolledBack(refused);
+      case RuntimeException unchecked -> unchecked;
+      case Error error -> throw error;
+      case null, default -> new CompletionException(failure);
+    };
   }
 
   private static PgException neverRun(String what, String cure) {

@@ -44,7 +44,12 @@ public final class Failures {
     } else if (error != null && state != Exchange.State.LOST) {
       boolean mayHaveRun = exchange.hasEffect() && !exchange.failedToBind();
       boolean partial = afterCommit || (mayHaveRun && sql != null && sql.has(Trait.COMMITS));
-      return rejected(error, sql, entry, deadline, partial);
+      PgException failure = rejected(error, sql, entry, deadline, partial);
+      ServerMessage first = exchange.firstErrorOfTransaction();
+      if (error.sqlState().equals("25P02") && first != null && !first.equals(error)) {
+        failure.initCause(new PgServerException(first, null, -1));
+      }
+      return failure;
     }
     boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();
     PgException cause = exchange.hasEnded() ? exchange.failure() : null;
@@ -105,8 +110,14 @@ public final class Failures {
   /** Adds the entry of a batch or a pipeline to an error that came before the entry was sent. */
   public static PgException inEntry(long entry, PgException error) {
     if (error instanceof PgServerException refusal) {
-      return new PgServerException(
-          refusal.serverMessage(), refusal.sql().orElse(null), entry, refusal.mayHaveTakenEffect());
+      PgException named =
+          new PgServerException(
+              refusal.serverMessage(),
+              refusal.sql().orElse(null),
+              entry,
+              refusal.mayHaveTakenEffect());
+      named.initCause(refusal.getCause());
+      return named;
     }
     return error.getClass() != PgException.class
         ? error

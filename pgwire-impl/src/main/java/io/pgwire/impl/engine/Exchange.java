@@ -218,6 +218,12 @@ public abstract class Exchange implements Deadline.Wait {
     return false;
   }
 
+  /** Returns the error that has failed the transaction that this was sent in, if any. */
+  public final @Nullable ServerMessage firstErrorOfTransaction() {
+    TransactionBlock own = block;
+    return own == null ? null : own.firstError();
+  }
+
   /** Whether the error came while a statement was being bound, so before it ran. */
   public boolean failedToBind() {
     return false;

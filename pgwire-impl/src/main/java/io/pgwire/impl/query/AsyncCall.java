@@ -23,6 +23,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   private final boolean ofTransaction;
   private final Throwable origin = new Throwable();
   private final Future future = new Future();
+  private volatile @Nullable AsyncWorkers workers;
   private volatile @Nullable Chains chains;
   private volatile @Nullable Thread worker;
   private volatile Runnable onCancel = () -> {};
@@ -42,9 +43,12 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     onCancel = action;
   }
 
-  /** Has the stages that the caller chains to this noted. Call before the future is handed out. */
-  public void noteStagesIn(Chains noted) {
-    chains = noted;
+  /**
+   * Has its transaction know of the stages that follow it. Call before the future is handed out.
+   */
+  public void noteIn(AsyncWorkers workers, @Nullable Chains chains) {
+    this.workers = workers;
+    this.chains = chains;
   }
 
   public CompletableFuture<R> future() {
@@ -74,9 +78,9 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   void finishWith(Runnable work) {
     Thread thread = THREADS.newThread(() -> complete(work));
     worker = thread;
-    Chains noted = chains;
+    AsyncWorkers noted = workers;
     if (noted != null) {
-      noted.workerStarting(thread);
+      noted.starting(thread, future);
     }
     thread.start();
   }
@@ -95,9 +99,9 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
       }
       future.completeExceptionally(failure);
     } finally {
-      Chains noted = chains;
+      AsyncWorkers noted = workers;
       if (noted != null) {
-        noted.workerEnding();
+        noted.ending();
       }
     }
   }
@@ -125,7 +129,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     @Override
     public <U extends @Nullable Object> CompletableFuture<U> newIncompleteFuture() {
       Chains noted = chains;
-      return noted == null ? super.newIncompleteFuture() : noted.newStage();
+      return noted == null ? super.newIncompleteFuture() : noted.newStage(this);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.pgwire.impl.query;
 
+import io.pgwire.PgException;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
@@ -8,6 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -75,7 +77,25 @@ public final class AsyncCallOrder {
     return failure;
   }
 
+  /** Runs a blocking call as one that {@link #awaitAll} waits for. */
+  public <T extends @Nullable Object> T counted(Deadline deadline, Supplier<T> call) {
+    limit.acquire(deadline);
+    try {
+      return call.get();
+    } finally {
+      limit.release();
+    }
+  }
+
   public void start(ConnectionAccess access, AsyncCall<?, ?> call) {
+    start(access, call, () -> {});
+  }
+
+  /**
+   * Starts a call unless {@code check} throws. That runs once {@link #awaitAll} would wait for the
+   * call.
+   */
+  public void start(ConnectionAccess access, AsyncCall<?, ?> call, Runnable check) {
     if (!started) {
       started = true;
     }
@@ -84,6 +104,13 @@ public final class AsyncCallOrder {
       limit.acquire(call.execution.deadline);
     } catch (RuntimeException refused) {
       failed(refused);
+      call.fail(refused);
+      return;
+    }
+    try {
+      check.run();
+    } catch (PgException refused) {
+      limit.release();
       call.fail(refused);
       return;
     }

@@ -1,116 +1,143 @@
 package io.pgwire.impl.query;
 
-import static java.util.Objects.requireNonNull;
-
-import io.pgwire.impl.engine.Deadline;
-import java.util.Map;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stages that users chain to a transaction's async calls. A stage may make the next call, and
- * the commit must not come between two of a chain's statements. Any thread may use it.
+ * The stages that the work of {@code runInTransaction} chains to its async calls. It cannot return
+ * them, so they are kept here, to be waited for and checked before the commit. Any thread may use
+ * it.
  */
 public final class Chains {
-  /**
-   * The threads of unfinished calls, with latches for their ends. Each also runs the stages that
-   * depend on its call.
-   */
-  private final Map<Thread, CountDownLatch> workers = new ConcurrentHashMap<>();
+  private final Queue<Stage<?>> stages = new ConcurrentLinkedQueue<>();
+  private final AtomicLong count = new AtomicLong();
 
-  /** The map's own count may pass through zero while one worker starts the next. */
-  private final AtomicInteger running = new AtomicInteger();
-
-  private volatile boolean chained;
-  private volatile @Nullable Queue<Stage<?>> stages;
-
-  /**
-   * Keeps the stages for {@link #pollEnd}, for work that cannot return them. Call it before any
-   * call.
-   */
-  public void keepStages() {
-    stages = new ConcurrentLinkedQueue<>();
-  }
-
-  public boolean hasStages() {
-    return chained;
-  }
-
-  <T extends @Nullable Object> CompletableFuture<T> newStage() {
-    chained = true;
-    Queue<Stage<?>> kept = stages;
-    if (kept == null) {
-      return new CompletableFuture<>();
-    }
-    Stage<T> stage = new Stage<>();
-    kept.add(stage);
+  /** Returns a stage that follows a call or another stage. */
+  <T extends @Nullable Object> CompletableFuture<T> newStage(CompletableFuture<?> previous) {
+    Stage<T> stage = new Stage<>(previous);
+    stages.add(stage);
     return stage;
   }
 
-  void workerStarting(Thread worker) {
-    workers.put(worker, new CountDownLatch(1));
-    running.incrementAndGet();
-  }
-
-  void workerEnding() {
-    running.decrementAndGet();
-    requireNonNull(workers.remove(Thread.currentThread())).countDown();
+  /**
+   * Returns what forgets the finished stages that are made from now on, once a rollback has undone
+   * their work.
+   */
+  public Runnable onSavepoint() {
+    long first = count.get();
+    return () -> stages.removeIf(stage -> stage.number >= first && stage.isDone());
   }
 
   /**
-   * If there are stages, waits until each call has run those that depend on it, and so on for the
-   * calls that they make. A stage that itself commits does not wait. Returns false at the deadline
-   * or an interrupt.
+   * Waits for the end of each chain, and returns a failure that the work has neither seen nor
+   * recovered from.
    */
-  public boolean awaitStages(Deadline deadline) {
-    while (chained && running.get() > 0 && !workers.containsKey(Thread.currentThread())) {
-      for (CountDownLatch ended : workers.values()) {
-        if (!deadline.await(ended::await)) {
-          return false;
+  public @Nullable Throwable awaitUnhandledFailure() throws InterruptedException {
+    long countBefore;
+    do {
+      countBefore = count.get();
+      for (Stage<?> stage : stages) {
+        if (!stage.continued) {
+          stage.await();
         }
       }
+    } while (count.get() != countBefore);
+    Set<Throwable> handled = handledFailures();
+    for (Stage<?> stage : stages) {
+      Throwable failure = stage.continued ? null : failureOf(stage);
+      if (failure != null && !handled.contains(failure)) {
+        return failure;
+      }
     }
-    return true;
+    return null;
   }
 
-  /** Takes the next end of a chain that nobody has joined, or returns null if there is none. */
-  public @Nullable CompletableFuture<?> pollEnd() {
-    Queue<Stage<?>> kept = requireNonNull(stages);
-    Stage<?> stage = kept.poll();
-    while (stage != null && (stage.consumed || stage.isCancelled())) {
-      stage = kept.poll();
+  /**
+   * One failure can end several stages, as with {@code thenCompose}, and need be handled only once.
+   */
+  private Set<Throwable> handledFailures() {
+    Set<Throwable> handled = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (Stage<?> stage : stages) {
+      Throwable own = failureOf(stage);
+      Throwable inherited = failureOf(stage.previous);
+      if (own != null && stage.joined) {
+        handled.add(own);
+      }
+      if (inherited != null && stage.isDone() && !inherited.equals(own)) {
+        handled.add(inherited);
+      }
     }
-    return stage;
+    return handled;
+  }
+
+  /** Returns what a future has failed with, less the wrappers that it gains along a chain. */
+  private static @Nullable Throwable failureOf(CompletableFuture<?> future) {
+    try {
+      future.getNow(null);
+      return null;
+    } catch (CompletionException | CancellationException wrapped) {
+      Throwable failure = wrapped;
+      while ((failure instanceof CompletionException || failure instanceof CancellationException)
+          && failure.getCause() != null) {
+        failure = failure.getCause();
+      }
+      return failure;
+    }
   }
 
   private final class Stage<T extends @Nullable Object> extends CompletableFuture<T> {
-    /** Whether its outcome has gone to another stage, or to the user. */
-    volatile boolean consumed;
+    final long number = count.getAndIncrement();
+    final CompletableFuture<?> previous;
+
+    /** Whether another stage follows it. */
+    volatile boolean continued;
+
+    /** Whether the work has seen its outcome. */
+    volatile boolean joined;
+
+    Stage(CompletableFuture<?> previous) {
+      this.previous = previous;
+    }
+
+    void await() throws InterruptedException {
+      try {
+        super.get();
+      } catch (ExecutionException | CancellationException failed) {
+        // It is judged once all have ended.
+      }
+    }
 
     @Override
     public <U extends @Nullable Object> CompletableFuture<U> newIncompleteFuture() {
-      consumed = true;
-      return newStage();
+      CompletableFuture<U> next = newStage(this);
+      continued = true;
+      return next;
     }
 
     @Override
     public T join() {
-      consumed = true;
+      joined = true;
       return super.join();
     }
 
     @Override
     public T get() throws InterruptedException, ExecutionException {
-      consumed = true;
-      return super.get();
+      try {
+        return super.get();
+      } finally {
+        joined = isDone();
+      }
     }
 
     @Override
@@ -119,7 +146,7 @@ public final class Chains {
       try {
         return super.get(timeout, unit);
       } finally {
-        consumed = isDone();
+        joined = isDone();
       }
     }
   }

@@ -3,15 +3,21 @@ package io.pgwire.impl.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.pgwire.Isolation;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.SqlState;
 import io.pgwire.Transaction;
+import io.pgwire.TransactionOptions;
 import io.pgwire.impl.testing.DatabaseTest;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -65,6 +71,142 @@ class AsyncTransactionTest extends DatabaseTest {
         }
       }
       assertThat(ids()).containsExactly(1, 2, 3);
+    }
+  }
+
+  private static CompletableFuture<Long> insertSlowly(Transaction tx, int id) {
+    return tx.sql("insert into t select $1::int from pg_sleep(0.01)", id).async().execute();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"allOf", "fold"})
+  void aCommitNeverCutsAChainThatStartsFromAnotherFuture(String form) {
+    Function<Transaction, CompletableFuture<Long>> chain =
+        tx ->
+            form.equals("allOf")
+                ? CompletableFuture.allOf(insertSlowly(tx, 1), insertSlowly(tx, 2))
+                    .thenCompose(both -> insertSlowly(tx, 3))
+                : CompletableFuture.completedFuture(0)
+                    .thenCompose(none -> insertSlowly(tx, 1))
+                    .thenCompose(one -> insertSlowly(tx, 2))
+                    .thenCompose(two -> insertSlowly(tx, 3));
+    for (Runnable run :
+        List.<Runnable>of(
+            () -> db.transaction(tx -> List.of(chain.apply(tx))),
+            () -> db.transaction(tx -> chain.apply(tx).isDone()),
+            () -> db.runInTransaction(tx -> assertThat(chain.apply(tx)).isNotNull()))) {
+      db.script("truncate t");
+      run.run();
+      assertThat(ids()).containsExactly(1, 2, 3);
+    }
+  }
+
+  @Test
+  void aReturnedCollectionMayHoldAChainOfAnotherExecutor() {
+    Executor later = CompletableFuture.delayedExecutor(20, TimeUnit.MILLISECONDS);
+    db.transaction(
+        tx ->
+            List.of(
+                tx.sql(INSERT, 1).async().execute(),
+                CompletableFuture.supplyAsync(() -> 2, later)
+                    .thenCompose(id -> insertSlowly(tx, id))));
+    assertThat(ids()).containsExactly(1, 2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"exceptionally", "join", "orTimeout"})
+  void runInTransactionCommitsAfterAFailureThatTheWorkHasHandled(String way) {
+    IllegalStateException declined = new IllegalStateException();
+    db.runInTransaction(
+        tx -> {
+          CompletableFuture<Long> chain =
+              insertSlowly(tx, 1)
+                  .thenCompose(
+                      one ->
+                          insertSlowly(tx, 2)
+                              .thenApply(
+                                  two -> {
+                                    throw declined;
+                                  }));
+          switch (way) {
+            case "exceptionally" -> chain.exceptionally(failure -> 0L);
+            case "join" -> assertThatThrownBy(chain::join).hasCause(declined);
+            default ->
+                assertThatThrownBy(chain.orTimeout(1, TimeUnit.MINUTES)::join).hasCause(declined);
+          }
+        });
+    assertThat(ids()).containsExactly(1, 2);
+  }
+
+  @Test
+  void runInTransactionRollsBackForAFailureThatWasOnlyWatched() {
+    IllegalStateException declined = new IllegalStateException();
+    assertThatThrownBy(
+            () ->
+                db.runInTransaction(
+                    tx ->
+                        insertSlowly(tx, 1)
+                            .thenRun(
+                                () -> {
+                                  throw declined;
+                                })
+                            .whenComplete((none, failure) -> {})))
+        .isSameAs(declined);
+    assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  void runInTransactionRollsBackForACancelledChain() {
+    closeGate();
+    assertThatThrownBy(
+            () ->
+                db.runInTransaction(
+                    tx -> {
+                      tx.sql(INSERT, 1).execute();
+                      tx.sql(WAIT_AT_GATE)
+                          .async()
+                          .execute()
+                          .thenCompose(passed -> insertSlowly(tx, 2))
+                          .cancel(true);
+                    }))
+        .isInstanceOf(CancellationException.class);
+    assertThat(ids()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aConflictOfAnAsyncCallIsRetriedThoughALaterCallReportsIt(boolean laterIsAsync) {
+    other.sql(INSERT, 1).execute();
+    AtomicInteger runs = new AtomicInteger();
+    db.transaction(
+        TransactionOptions.DEFAULT.withIsolation(Isolation.REPEATABLE_READ).withRetries(1),
+        tx -> {
+          tx.sql("table t").execute();
+          if (runs.incrementAndGet() == 1) {
+            other.sql("update t set id = 2").execute();
+          }
+          tx.sql("update t set id = id + 10").async().execute();
+          return laterIsAsync
+              ? tx.sql(INSERT, 20).async().execute().join()
+              : tx.sql(INSERT, 20).execute();
+        });
+    assertThat(runs).hasValue(2);
+    assertThat(ids()).containsExactly(12, 20);
+  }
+
+  @Test
+  void aStatementInAFailedTransactionHasTheFirstErrorAsItsCause() {
+    try (Transaction tx = db.begin()) {
+      tx.sql("select 1 / 0").async().execute();
+      for (ThrowingCallable later :
+          List.<ThrowingCallable>of(
+              () -> tx.sql(INSERT, 1).execute(),
+              () -> tx.script("select 1"),
+              () -> tx.batch(INSERT, List.of(List.of(1))))) {
+        assertThat(failure("25P02", later))
+            .cause()
+            .hasFieldOrPropertyWithValue("sqlState", "22012");
+      }
     }
   }
 
