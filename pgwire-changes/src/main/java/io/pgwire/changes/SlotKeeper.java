@@ -156,15 +156,15 @@ final class SlotKeeper {
       throw new SlotLostException(
           name, "no longer exists: it was dropped, or did not survive a failover");
     } else if (state.confirmed() > position) {
-      throw new SlotLostException(
-          name,
-          "is at %s, past this consumer's position %s: it was created anew, or %s"
-              .formatted(
-                  new Lsn(state.confirmed()),
-                  new Lsn(position),
-                  progress == null
-                      ? "the sink was restored, or another stream has moved it. If another instance of the sink was still running, read the position again and retry"
-                      : "another consumer has moved it"));
+      String problem =
+          "is at %s, past this consumer's position %s: it was created anew, or "
+              .formatted(new Lsn(state.confirmed()), new Lsn(position));
+      throw progress == null
+          ? new SlotLostException(
+              name,
+              problem + "the sink was restored, or another stream has moved it",
+              "If another instance of the sink was still running, read the position again and retry. Otherwise changes may be missing")
+          : new SlotLostException(name, problem + "another consumer has moved it");
     }
   }
 

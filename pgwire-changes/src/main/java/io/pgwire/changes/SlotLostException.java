@@ -11,9 +11,14 @@ public final class SlotLostException extends PgException {
   private static final long serialVersionUID = 1;
 
   SlotLostException(String slot, String problem) {
+    this(slot, problem, "Changes may be missing");
+  }
+
+  /** The last argument says when the cure is needed. */
+  SlotLostException(String slot, String problem, String verdict) {
     super(
         "55000",
-        "replication slot \"%s\" %s. Changes may be missing: call dropSlot(), forget any stored position, and start again with snapshot()"
-            .formatted(slot, problem));
+        "replication slot \"%s\" %s. %s: call dropSlot(), forget any stored position, and start again with snapshot()"
+            .formatted(slot, problem, verdict));
   }
 }
