@@ -177,15 +177,15 @@ final class TopLevelTransaction extends TransactionHandle {
   @Override
   void doRollback() {
     dismissGuard();
+    // After an error, nothing can block.
+    boolean cancel = workFailed && block().firstError() == null;
     try {
-      if (workFailed && block().firstError() == null) { // after an error, nothing can block
-        access.abandonTransaction();
-      } else {
+      if (!cancel) {
         asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));
       }
     } catch (PgException late) {
       // Calls that are still on their way will be refused, which is as good as undone.
     }
-    observers.command("ROLLBACK", access::rollBackAndRelease);
+    observers.command("ROLLBACK", () -> access.rollBackAndRelease(cancel));
   }
 }

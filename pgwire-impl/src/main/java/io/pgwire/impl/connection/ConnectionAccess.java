@@ -185,11 +185,19 @@ public final class ConnectionAccess {
 
   /** Rolls back if a transaction is open, and releases. The rollback happens even if slow. */
   public void rollBackAndRelease() {
+    rollBackAndRelease(false);
+  }
+
+  /** With {@code cancel}, statements that are still under way get no time to finish. */
+  public void rollBackAndRelease(boolean cancel) {
     EndTransaction rollback = new EndTransaction(false);
     lane.push(rollback);
     changes.onTransactionEnd();
     released = true;
     lane.release();
+    if (cancel) {
+      abandonTransaction(); // only now can no further statement be queued
+    }
     if (!Deadline.after(connection.settings().closeTimeout()).await(rollback)) {
       // Otherwise it would keep its locks for as long as one of its statements is blocked.
       abandonTransaction();
