@@ -47,6 +47,12 @@ final class Server {
       switch (refusal.sqlState()) {
         case "53300" ->
             ask(ServerChecks::requireLogicalDecoding); // wal_level=minimal allows no sender at all
+        case "28000" -> {
+          // Before PostgreSQL 10, the usual pg_hba.conf has no entry for this connection.
+          if (refusal.serverMessage().routine().orElse("").equals("ClientAuthentication")) {
+            ask(ServerChecks::requireLogicalDecoding);
+          }
+        }
         case "42501" ->
             throw new PgServerException(
                 Hints.add(
