@@ -23,9 +23,6 @@ final class ExchangeQueue {
   /** Bounds one write. Exchanges beyond it stay queued, where they can still be withdrawn. */
   private static final int WRITE_SIZE = 64 * 1024;
 
-  /** Bounds how long a read waits for its neighbours, and how many an error sends again. */
-  private static final int MAX_SHARING_A_SYNC = 64;
-
   /** The errors at Bind for a statement whose columns have changed, or that the server has lost. */
   private static final Set<String> STALE = Set.of("0A000", "08P01", "26000");
 
@@ -151,8 +148,7 @@ final class ExchangeQueue {
     if (ready.isHalfEmpty()) {
       room.signalAll();
     }
-    group(taken);
-    groupAheadOfCommit(taken);
+    SyncGroups.form(taken, fence);
     return !taken.isEmpty();
   }
 
@@ -217,45 +213,6 @@ final class ExchangeQueue {
     }
     stallDetector.sent();
     return true;
-  }
-
-  /** Leaves out the Syncs between neighbours that may share one. */
-  private void group(List<Exchange> taken) {
-    int size = 1;
-    for (int i = 1; i < taken.size(); i++) {
-      Exchange before = taken.get(i - 1);
-      Sharing next = taken.get(i).sharing;
-      before.sharesNextSync =
-          sharesSync(before.sharing) && sharesSync(next) && size < MAX_SHARING_A_SYNC;
-      if (before.sharesNextSync && (before.sharing == Sharing.FENCED || next == Sharing.FENCED)) {
-        before.fence = fence;
-      }
-      size = before.sharesNextSync ? size + 1 : 1;
-    }
-  }
-
-  /**
-   * Statements that leave with their COMMIT share a Sync too, as it waits for all their answers
-   * anyway. A failed BEGIN then skips them, so they need no check of it.
-   */
-  private static void groupAheadOfCommit(List<Exchange> taken) {
-    if (taken.isEmpty()
-        || !(taken.getLast() instanceof EndTransaction commit && commit.isPipelined())) {
-      return;
-    }
-    for (int i = taken.size() - 2; i > Math.max(0, taken.size() - MAX_SHARING_A_SYNC); i--) {
-      Exchange before = taken.get(i - 1);
-      if (taken.get(i) instanceof ExtendedExchange next
-          && next.canShareSync()
-          && before.canShareSync()) {
-        before.sharesNextSync = true;
-        next.carry(List.of());
-      }
-    }
-  }
-
-  private static boolean sharesSync(Sharing sharing) {
-    return sharing == Sharing.FENCED || sharing == Sharing.SAME_TRANSACTION;
   }
 
   /** Ends the oldest exchange in flight, which the server has answered in full. */
