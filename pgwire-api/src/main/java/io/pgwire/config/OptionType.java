@@ -27,6 +27,8 @@ public record OptionType<T>(Parser<T> parser, Function<T, String> printer) {
   private static final Pattern COUNT_AND_UNIT =
       Pattern.compile("([0-9]{1,12})\\p{javaWhitespace}*(ms|s|min|h|)");
 
+  private static final Pattern NOT_IN_A_HOST = Pattern.compile("[\\x00-\\x20'\"#]");
+
   static final OptionType<String> TEXT = text((text, subject) -> text);
 
   /** Text that messages show, so that a URL put there by mistake would show its password. */
@@ -168,16 +170,9 @@ public record OptionType<T>(Parser<T> parser, Function<T, String> printer) {
     if (value.startsWith("@")) {
       throw unsupported(subject, "abstract sockets, since Java cannot; give a directory");
     }
-    for (int i = 0; i < value.length(); i++) {
-      char c = value.charAt(i);
-      if (!value.startsWith("/")
-          && (c <= ' '
-              || c == '\''
-              || c == '"'
-              || c == '#'
-              || Pasted.invisible(value).isPresent())) {
-        throw invalid(subject, "a name or an address, with no spaces, quotes or comment");
-      }
+    if (!value.startsWith("/")
+        && (NOT_IN_A_HOST.matcher(value).find() || Pasted.invisible(value).isPresent())) {
+      throw invalid(subject, "a name or an address, with no spaces, quotes or comment");
     }
     return name(value, subject);
   }

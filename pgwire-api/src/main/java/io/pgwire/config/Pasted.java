@@ -1,6 +1,7 @@
 package io.pgwire.config;
 
 import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Finds what copying from a web page, a shell or a file has left in a connection string. */
@@ -11,11 +12,8 @@ public final class Pasted {
 
   /** Returns the name of the first invisible character in some text, if there is one. */
   static Optional<String> invisible(String text) {
-    return INVISIBLE
-        .matcher(text)
-        .results()
-        .findFirst()
-        .map(found -> nameOf(found.group().charAt(0)));
+    Matcher found = INVISIBLE.matcher(text);
+    return found.find() ? Optional.of(nameOf(text.charAt(found.start()))) : Optional.empty();
   }
 
   /** Returns a clause to end an error about some text with, or else the empty string. */

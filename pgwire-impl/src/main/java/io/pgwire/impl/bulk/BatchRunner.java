@@ -111,7 +111,7 @@ public final class BatchRunner {
     try {
       values = names.isEmpty() ? Parameters.valuesOf(row) : NamedArguments.of(names, row);
     } catch (PgException refused) {
-      throw Failures.inEntry(encoded, refused);
+      throw Failures.atIndex(encoded, refused);
     }
     DescribedStatement suited = statementFor(values);
     claimed.policy().checkStatement(suited.sql, values);
@@ -127,7 +127,7 @@ public final class BatchRunner {
       piece.endValue(mark);
     } catch (PgException refused) {
       misfit = true;
-      throw Failures.inEntry(encoded, refused);
+      throw Failures.atIndex(encoded, refused);
     }
     encoded++;
   }
@@ -143,7 +143,7 @@ public final class BatchRunner {
     try {
       return preparer.statement(text, values, access.deadline());
     } catch (PgServerException refused) {
-      throw encoded == 0 ? refused : Failures.inEntry(encoded, refused);
+      throw encoded == 0 ? refused : Failures.atIndex(encoded, refused);
     }
   }
 
@@ -181,7 +181,7 @@ public final class BatchRunner {
               access,
               batch,
               bound.sql,
-              exchange -> exchange.failedEntry() < 0 ? -1 : first + exchange.failedEntry());
+              exchange -> exchange.failedIndex() < 0 ? -1 : first + exchange.failedIndex());
     }
     started = true;
     uploader.send(batch.piece(bound.prepared, piece));

@@ -193,7 +193,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
       encoder.writeText(row, out);
       return true;
     } catch (PgException refused) {
-      throw Failures.inEntry(sent, refused);
+      throw Failures.atIndex(sent, refused);
     }
   }
 

@@ -26,17 +26,17 @@ final class CopyUpload {
   private final CopyIn copy;
   private final Uploader uploader;
   private final boolean binary;
-  private final long firstEntry;
+  private final long firstIndex;
   private Buffer piece = new Buffer(SLACK);
   private boolean hasRows;
 
-  /** The first row is entry {@code firstEntry} in errors. */
+  /** Errors give the first row the index {@code firstIndex}. */
   CopyUpload(
       ConnectionAccess access,
       CopyTable target,
       List<String> columns,
       boolean binary,
-      long firstEntry) {
+      long firstIndex) {
     this.table = target.table();
     Sql sql =
         access
@@ -48,9 +48,9 @@ final class CopyUpload {
                         String.join(", ", columns.stream().map(Sql::quote).toList()),
                         binary ? "binary" : "text"));
     this.copy = new CopyIn(sql.text());
-    this.uploader = new Uploader(access, copy, sql, this::failedEntry);
+    this.uploader = new Uploader(access, copy, sql, this::failedIndex);
     this.binary = binary;
-    this.firstEntry = firstEntry;
+    this.firstIndex = firstIndex;
     if (binary) {
       piece.bytes(BINARY_HEADER);
     }
@@ -90,11 +90,11 @@ final class CopyUpload {
   }
 
   /** The server's context is "COPY users, line 3" with the second word in its own language. */
-  private long failedEntry(Exchange exchange) {
+  private long failedIndex(Exchange exchange) {
     var error = exchange.error();
     Matcher line =
         Pattern.compile("(?m)^COPY " + Pattern.quote(table) + ", \\S+ (\\d{1,18})")
             .matcher(error == null ? "" : error.where().orElse(""));
-    return line.find() ? firstEntry + Long.parseLong(line.group(1)) - 1 : -1;
+    return line.find() ? firstIndex + Long.parseLong(line.group(1)) - 1 : -1;
   }
 }

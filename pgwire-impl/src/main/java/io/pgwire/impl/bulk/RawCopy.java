@@ -21,7 +21,7 @@ public final class RawCopy {
     Sql sql = require(access, text, Trait.COPY_IN);
     byte[] scratch = new byte[PIECE_SIZE];
     CopyIn copy = new CopyIn(text);
-    Uploader uploader = new Uploader(access, copy, sql, Exchange::failedEntry);
+    Uploader uploader = new Uploader(access, copy, sql, Exchange::failedIndex);
     try {
       for (Buffer piece; (piece = read(source, scratch)) != null; ) {
         uploader.send(copy.piece(piece));

@@ -18,15 +18,15 @@ final class Uploader {
   private final ConnectionAccess access;
   private final Upload upload;
   private final Sql sql;
-  private final ToLongFunction<Exchange> failedEntry;
+  private final ToLongFunction<Exchange> failedIndex;
   private Deadline deadline = Deadline.NONE;
   private boolean open;
 
-  Uploader(ConnectionAccess access, Upload upload, Sql sql, ToLongFunction<Exchange> failedEntry) {
+  Uploader(ConnectionAccess access, Upload upload, Sql sql, ToLongFunction<Exchange> failedIndex) {
     this.access = access;
     this.upload = upload;
     this.sql = sql;
-    this.failedEntry = failedEntry;
+    this.failedIndex = failedIndex;
   }
 
   /** Queues a piece, and throws if the server has refused an earlier one. */
@@ -84,6 +84,6 @@ final class Uploader {
   }
 
   private PgException failure(Exchange exchange) {
-    return Failures.of(exchange, sql, failedEntry.applyAsLong(exchange), deadline);
+    return Failures.of(exchange, sql, failedIndex.applyAsLong(exchange), deadline);
   }
 }

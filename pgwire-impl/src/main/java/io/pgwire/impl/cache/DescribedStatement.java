@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * A statement that the server has described on one connection, with the codecs for its parameters
  * and columns. It does not change, so any number of calls may use it at once.
  */
-public final class DescribedStatement extends CacheEntry {
+public final class DescribedStatement extends StatementForm {
 
   public final ServerStatement prepared;
   public final RowLayout layout;

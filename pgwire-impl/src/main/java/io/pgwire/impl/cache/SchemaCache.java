@@ -74,7 +74,7 @@ public final class SchemaCache {
   }
 
   /**
-   * Returns the parameter types that the server accepted. For a first form, any entry means that
+   * Returns the parameter types that the server accepted. For a first form, any list means that
    * inference fails.
    */
   public @Nullable List<Integer> declarationThatWorked(StatementKey key) {

@@ -40,10 +40,10 @@ public final class StatementCache {
   private final SchemaCache schema;
 
   /** By {@link #mapKey}. */
-  private final Map<Object, CacheEntry> entries = new ConcurrentHashMap<>();
+  private final Map<Object, StatementForm> forms = new ConcurrentHashMap<>();
 
   private final BargingLock lock = new BargingLock();
-  private final Deque<CacheEntry> oldestFirst = new ArrayDeque<>();
+  private final Deque<StatementForm> oldestFirst = new ArrayDeque<>();
 
   /** The reservations, each with a latch that opens when it ends. Changed under the lock. */
   private final Map<StatementKey, CountDownLatch> preparing = new ConcurrentHashMap<>();
@@ -61,29 +61,29 @@ public final class StatementCache {
   /** Returns the form of a statement that suits the arguments, if it is here. */
   public @Nullable DescribedStatement find(
       NameContext context, String sql, @Nullable Object[] arguments) {
-    CacheEntry entry = firstForm(context, sql);
-    for (StatementKey key; entry != null && (key = entry.next(arguments)) != null; ) {
-      entry = get(key);
+    StatementForm form = firstForm(context, sql);
+    for (StatementKey key; form != null && (key = form.next(arguments)) != null; ) {
+      form = get(key);
     }
-    return (DescribedStatement) entry;
+    return (DescribedStatement) form;
   }
 
-  @Nullable CacheEntry firstForm(NameContext context, String sql) {
-    return context.isDefault() ? use(entries.get(sql)) : get(StatementKey.first(context, sql));
+  @Nullable StatementForm firstForm(NameContext context, String sql) {
+    return context.isDefault() ? use(forms.get(sql)) : get(StatementKey.first(context, sql));
   }
 
-  public @Nullable CacheEntry get(StatementKey key) {
-    return use(entries.get(mapKey(key)));
+  public @Nullable StatementForm get(StatementKey key) {
+    return use(forms.get(mapKey(key)));
   }
 
-  private @Nullable CacheEntry use(@Nullable CacheEntry entry) {
-    if (entry == null || !entry.types.equals(schema.types())) {
+  private @Nullable StatementForm use(@Nullable StatementForm form) {
+    if (form == null || !form.types.equals(schema.types())) {
       return null;
     }
-    if (!entry.used) {
-      entry.used = true;
+    if (!form.used) {
+      form.used = true;
     }
-    return entry;
+    return form;
   }
 
   /** The usual key is the SQL itself, so that the usual look-up allocates nothing. */
@@ -134,20 +134,20 @@ public final class StatementCache {
   }
 
   /**
-   * Ends a reservation, and returns whether the entry was kept.
+   * Ends a reservation, and returns whether the form was kept.
    *
    * @param describedIn the generation before it was described
    */
-  public boolean endReservation(StatementKey key, @Nullable CacheEntry entry, long describedIn) {
+  public boolean endReservation(StatementKey key, @Nullable StatementForm form, long describedIn) {
     lock.lock();
     try {
-      if (entry == null || describedIn != generation) {
+      if (form == null || describedIn != generation) {
         return false;
       }
-      remove(entries.get(mapKey(key)));
+      remove(forms.get(mapKey(key)));
       makeRoom(key.sql().length());
-      entries.put(mapKey(key), entry);
-      oldestFirst.add(entry);
+      forms.put(mapKey(key), form);
+      oldestFirst.add(form);
       totalLength += key.sql().length();
       return true;
     } finally {
@@ -156,20 +156,20 @@ public final class StatementCache {
     }
   }
 
-  /** Forgets a stale entry, and the first form that led to it. */
-  public void evict(CacheEntry entry) {
+  /** Forgets a stale form, and the first form that led to it. */
+  public void evict(StatementForm form) {
     lock.lock();
     try {
-      remove(entry);
-      if (!entry.key.requests().isEmpty()) {
-        remove(entries.get(mapKey(StatementKey.first(entry.key.context(), entry.key.sql()))));
+      remove(form);
+      if (!form.key.requests().isEmpty()) {
+        remove(forms.get(mapKey(StatementKey.first(form.key.context(), form.key.sql()))));
       }
     } finally {
       lock.unlock();
     }
   }
 
-  /** Forgets every entry, those that are being described too. */
+  /** Forgets every form, those that are being described too. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // it is written under the lock
   public void clear() {
     lock.lock();
@@ -184,11 +184,11 @@ public final class StatementCache {
     }
   }
 
-  private void remove(@Nullable CacheEntry entry) {
-    if (entry != null && entries.remove(mapKey(entry.key), entry)) {
-      oldestFirst.remove(entry);
-      totalLength -= entry.key.sql().length();
-      if (entry instanceof DescribedStatement statement) {
+  private void remove(@Nullable StatementForm form) {
+    if (form != null && forms.remove(mapKey(form.key), form)) {
+      oldestFirst.remove(form);
+      totalLength -= form.key.sql().length();
+      if (form instanceof DescribedStatement statement) {
         names.retire(statement.prepared);
       }
     }
@@ -197,7 +197,7 @@ public final class StatementCache {
   private void makeRoom(int length) {
     int chances = oldestFirst.size();
     while (oldestFirst.size() >= capacity || totalLength + length > MAX_TOTAL_LENGTH) {
-      CacheEntry oldest = oldestFirst.getFirst();
+      StatementForm oldest = oldestFirst.getFirst();
       if (oldest.used && chances-- > 0) {
         oldest.used = false;
         oldestFirst.add(oldestFirst.removeFirst());

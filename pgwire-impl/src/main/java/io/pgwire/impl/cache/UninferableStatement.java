@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * A statement whose parameter types the server cannot infer, such as {@code select $1 + $2}. It
  * runs only with some types declared.
  */
-public final class UninferableStatement extends CacheEntry {
+public final class UninferableStatement extends StatementForm {
   /** The states of the errors that a declared type may cure; XX000 is from before version 10. */
   private static final Set<String> TYPE_ERRORS =
       Set.of(

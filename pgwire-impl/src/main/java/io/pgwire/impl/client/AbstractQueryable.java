@@ -117,6 +117,13 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     return this;
   }
 
+  /**
+   * Returns the transaction that this is, or is a savepoint of. Null for a pool or a connection.
+   */
+  @Nullable AbstractQueryable topLevel() {
+    return null;
+  }
+
   /** Called for each query that {@link #sql} returns. */
   void onQueryMade(Query<Row> query) {}
 

@@ -57,7 +57,7 @@ final class PipelineHandle implements Pipeline {
             || (own.isPositive() && own.compareTo(timeout) < 0))) {
       timeout = own;
     }
-    return new Entry<>(queries.size() - 1, ours.mapping);
+    return new PendingResult<>(queries.size() - 1, ours.mapping);
   }
 
   @Override
@@ -93,7 +93,7 @@ final class PipelineHandle implements Pipeline {
     }
   }
 
-  private PgException unavailable(int entry) {
+  private PgException unavailable(int index) {
     if (failure == null) {
       return new PgException("55000", "call run() on the pipeline before reading its results");
     }
@@ -101,19 +101,19 @@ final class PipelineHandle implements Pipeline {
     String fate =
         failed < 0
             ? "has no result, because the pipeline failed"
-            : failed == entry
+            : failed == index
                 ? "failed"
-                : (entry < failed ? "was rolled back" : "was skipped")
+                : (index < failed ? "was rolled back" : "was skipped")
                     + (", because entry " + failed + " failed");
     return new PgException(
-        failure.sqlState(), "entry " + entry + " " + fate, failure, failure.mayHaveTakenEffect());
+        failure.sqlState(), "entry " + index + " " + fate, failure, failure.mayHaveTakenEffect());
   }
 
-  private final class Entry<T extends @Nullable Object> implements Result<T> {
+  private final class PendingResult<T extends @Nullable Object> implements Result<T> {
     private final int index;
     private final RowMapping<T> mapping;
 
-    Entry(int index, RowMapping<T> mapping) {
+    PendingResult(int index, RowMapping<T> mapping) {
       this.index = index;
       this.mapping = mapping;
     }
@@ -127,7 +127,7 @@ final class PipelineHandle implements Pipeline {
 
     @Override
     public <R extends @Nullable Object> Result<R> as(Class<@NonNull R> type) {
-      return new Entry<>(index, RowMapping.<R>to(type));
+      return new PendingResult<>(index, RowMapping.<R>to(type));
     }
 
     @Override

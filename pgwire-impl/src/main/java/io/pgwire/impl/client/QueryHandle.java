@@ -169,7 +169,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
             new QueryExecution<>(this, rowsToKeep, deadline()),
             finish,
             span,
-            queryable instanceof TransactionHandle);
+            queryable.topLevel() != null);
     queryable.startAsync(call);
     return call.future();
   }
@@ -179,9 +179,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
   }
 
   boolean isUnrunOn(AbstractQueryable other) {
-    return !original.hasRun
-        && queryable instanceof TransactionHandle handle
-        && handle.topLevel().equals(other);
+    return !original.hasRun && other.equals(queryable.topLevel());
   }
 
   /** Returns the deadline of a run that starts now. */

@@ -57,6 +57,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   abstract void doRollback();
 
+  @Override
   abstract TopLevelTransaction topLevel();
 
   boolean isWithin(TransactionHandle other) {

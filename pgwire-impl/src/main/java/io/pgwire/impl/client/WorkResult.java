@@ -22,7 +22,7 @@ final class WorkResult {
       case CompletionStage<?> stage -> awaitAndCheck(await(stage, transaction), transaction);
       case Collection<?> results -> {
         for (Object element : results) {
-          if (needsCheck(element, transaction)) {
+          if (mustBeAwaited(element, transaction)) {
             awaitAndCheck(element, transaction);
           }
         }
@@ -75,7 +75,7 @@ final class WorkResult {
    * COMMIT may be pipelined behind a plain execute(). A transaction with no async call is not taken
    * to own any future.
    */
-  private static boolean needsCheck(@Nullable Object element, TopLevelTransaction transaction) {
+  private static boolean mustBeAwaited(@Nullable Object element, TopLevelTransaction transaction) {
     return switch (element) {
       case AsyncCall<?, ?>.Future future -> future.readsRows();
       case CompletionStage<?> stage -> transaction.asyncCalls.wereStarted();

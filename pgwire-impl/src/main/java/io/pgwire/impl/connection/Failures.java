@@ -30,13 +30,13 @@ public final class Failures {
 
   /** Explains an exchange that did not succeed, or that its caller stopped waiting for. */
   public static PgException of(
-      Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline) {
-    return of(exchange, sql, entry, deadline, false);
+      Exchange exchange, @Nullable Sql sql, long index, Deadline deadline) {
+    return of(exchange, sql, index, deadline, false);
   }
 
   /** Like the other, for a pipeline in which an earlier statement may have committed by itself. */
   public static PgException of(
-      Exchange exchange, @Nullable Sql sql, long entry, Deadline deadline, boolean afterCommit) {
+      Exchange exchange, @Nullable Sql sql, long index, Deadline deadline, boolean afterCommit) {
     Exchange.State state = exchange.state();
     ServerMessage error = exchange.error();
     if (exchange.missedItsTransaction()) {
@@ -44,7 +44,7 @@ public final class Failures {
     } else if (error != null && state != Exchange.State.LOST) {
       boolean mayHaveRun = exchange.hasEffect() && !exchange.failedToBind();
       boolean partial = afterCommit || (mayHaveRun && sql != null && sql.has(Trait.COMMITS));
-      PgException failure = rejected(error, sql, entry, deadline, partial);
+      PgException failure = rejected(error, sql, index, deadline, partial);
       ServerMessage first = exchange.firstErrorOfTransaction();
       if (error.sqlState().equals("25P02") && first != null && !first.equals(error)) {
         failure.initCause(new PgServerException(first, null, -1));
@@ -67,11 +67,11 @@ public final class Failures {
   static PgException ofScript(SimpleQuery script, Sql sql, Deadline deadline) {
     ServerMessage error = script.error();
     OptionalInt position = error == null ? OptionalInt.empty() : error.position();
-    long entry =
-        script.failedEntry() == 0 && position.isPresent()
+    long index =
+        script.failedIndex() == 0 && position.isPresent()
             ? sql.statementAt(position.getAsInt())
-            : script.failedEntry();
-    return of(script, sql, entry, deadline);
+            : script.failedIndex();
+    return of(script, sql, index, deadline);
   }
 
   /** Explains a wait, before anything was sent, that the deadline or an interrupt ended. */
@@ -107,14 +107,16 @@ public final class Failures {
         : new PgOutcomeUnknownException(failure.sqlState(), message, cause);
   }
 
-  /** Adds the entry of a batch or a pipeline to an error that came before the entry was sent. */
-  public static PgException inEntry(long entry, PgException error) {
+  /**
+   * Adds the index of a batch's row or a pipeline's query to an error that came before it was sent.
+   */
+  public static PgException atIndex(long index, PgException error) {
     if (error instanceof PgServerException refusal) {
       PgException named =
           new PgServerException(
               refusal.serverMessage(),
               refusal.sql().orElse(null),
-              entry,
+              index,
               refusal.mayHaveTakenEffect());
       named.initCause(refusal.getCause());
       return named;
@@ -122,15 +124,15 @@ public final class Failures {
     return error.getClass() != PgException.class
         ? error
         : new PgException(
-            error.sqlState(), "entry " + entry + " failed: " + error.getMessage(), error);
+            error.sqlState(), "entry " + index + " failed: " + error.getMessage(), error);
   }
 
   /** With {@code partial}, the statement may have committed some of its work before the error. */
   private static PgException rejected(
-      ServerMessage error, @Nullable Sql sql, long entry, Deadline deadline, boolean partial) {
+      ServerMessage error, @Nullable Sql sql, long index, Deadline deadline, boolean partial) {
     PgException rejection =
         new PgServerException(
-            withCure(error, sql), sql == null ? null : sql.text(), entry, partial);
+            withCure(error, sql), sql == null ? null : sql.text(), index, partial);
     boolean ours = deadline.hasPassed() || Thread.currentThread().isInterrupted();
     if (!ours || !error.sqlState().equals(CANCELED)) {
       return rejection;

@@ -46,7 +46,7 @@ public final class LeakGuard {
           what
               + " was never closed, so its connection is rolled back and reclaimed; open it in"
               + " try-with-resources; "
-              + access.connection().describeLastSql());
+              + access.connection().lastSqlForLog());
     } finally {
       reclaim.run();
     }

@@ -166,7 +166,7 @@ public final class PhysicalConnection {
   }
 
   /** Returns the start of the last SQL, as a clause for a log message. */
-  public String describeLastSql() {
+  public String lastSqlForLog() {
     Sql sql = lastSql;
     if (sql == null) {
       return "it had run no SQL";

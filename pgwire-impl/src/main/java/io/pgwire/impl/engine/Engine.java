@@ -216,7 +216,7 @@ public final class Engine {
     boolean uploading = false;
     try {
       while (true) {
-        switch (queue.scheduler.awaitWritersTurn(taken)) {
+        switch (queue.scheduler.awaitWriterWork(taken)) {
           case WRITE_TAKEN -> uploading = encode(taken);
           case FINISH_WRITE -> uploading = false;
           case TERMINATE -> {
@@ -248,7 +248,7 @@ public final class Engine {
       dispatchAll(framer);
       notifyInputDrained();
       ByteBuffer space = framer.space(); // before any wait, since it lets go of a large message
-      if (queue.scheduler.awaitReadersTurn(taken, backend.transport())) {
+      if (queue.scheduler.awaitReaderWork(taken, backend.transport())) {
         // Transactions under load lose more to the spinning than they gain.
         boolean loneCall = taken.size() == 1 && taken.getFirst().onRootLane;
         writeBeforeReading(taken);

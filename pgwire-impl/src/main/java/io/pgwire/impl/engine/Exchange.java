@@ -208,8 +208,8 @@ public abstract class Exchange implements Deadline.Wait {
     return true;
   }
 
-  /** Returns the entry of a batch or pipeline that the error belongs to, or -1. */
-  public long failedEntry() {
+  /** Returns the index of the statement or row that the error belongs to, or -1. */
+  public long failedIndex() {
     return -1;
   }
 

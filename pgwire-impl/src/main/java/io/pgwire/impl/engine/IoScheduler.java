@@ -77,7 +77,7 @@ final class IoScheduler {
   /**
    * Waits until the reader has work. Returns true if it is to write {@code taken} before reading.
    */
-  boolean awaitReadersTurn(List<Exchange> taken, Transport transport) throws IOException {
+  boolean awaitReaderWork(List<Exchange> taken, Transport transport) throws IOException {
     boolean hasInput = false;
     readerThread = Thread.currentThread();
     while (true) {
@@ -116,7 +116,7 @@ final class IoScheduler {
   }
 
   /** Waits until the writer has work. */
-  Task awaitWritersTurn(List<Exchange> taken) {
+  Task awaitWriterWork(List<Exchange> taken) {
     writerThread = Thread.currentThread();
     while (true) {
       boolean timed;

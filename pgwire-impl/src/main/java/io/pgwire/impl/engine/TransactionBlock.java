@@ -22,7 +22,7 @@ public final class TransactionBlock {
   }
 
   /** Fails outside a transaction block, where the statement after it would commit by itself. */
-  private static final List<String> CHECK =
+  private static final List<String> FAIL_OUTSIDE_BLOCK =
       List.of("SAVEPOINT pgwire_begun", "RELEASE pgwire_begun");
 
   private boolean ended;
@@ -71,7 +71,8 @@ public final class TransactionBlock {
     return switch (phase) {
       case OPEN -> null;
       case NEW, BEGINNING -> {
-        ((ExtendedExchange) exchange).carry(phase == Phase.NEW ? List.of(begin) : CHECK);
+        ((ExtendedExchange) exchange)
+            .carry(phase == Phase.NEW ? List.of(begin) : FAIL_OUTSIDE_BLOCK);
         phase = Phase.BEGINNING;
         yield null;
       }

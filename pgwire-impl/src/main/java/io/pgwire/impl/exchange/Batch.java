@@ -19,8 +19,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a statement many times under one Sync. Each entry of a piece is a length, and the part of
- * Bind that follows the names.
+ * Runs a statement many times under one Sync. Each row of a piece is a length, and the part of Bind
+ * that follows the names.
  */
 public final class Batch extends Upload {
   /** No portal has this name, so running it fails, and the server's log says why. */
@@ -29,13 +29,13 @@ public final class Batch extends Upload {
   /** A Flush lets the caller see an error early, but each costs a wake-up. */
   private static final int PIECES_PER_FLUSH = 8;
 
-  private final AtomicLong entries = new AtomicLong();
+  private final AtomicLong rowCount = new AtomicLong();
   private @Nullable ServerStatement lastWritten;
   private int pieces;
   private long completed;
   private boolean bound;
 
-  /** Returns the next entries. Their statement may differ from the last piece's in its types. */
+  /** Returns the next rows. Their statement may differ from the last piece's in its types. */
   public Exchange piece(ServerStatement statement, Buffer piece) {
     return part(piece.size(), out -> writePiece(statement, piece, out));
   }
@@ -45,15 +45,15 @@ public final class Batch extends Upload {
     return part(
         0,
         out -> {
-          entries.incrementAndGet();
+          rowCount.incrementAndGet();
           writeCommand(out, "BEGIN");
           Frontend.sync(out);
         });
   }
 
   @Override
-  public long failedEntry() {
-    return completed == entries.get() || isBeginning() ? -1 : completed;
+  public long failedIndex() {
+    return completed == rowCount.get() || isBeginning() ? -1 : completed;
   }
 
   @Override
@@ -73,7 +73,7 @@ public final class Batch extends Upload {
       Frontend.execute(out, UNNAMED, 0);
       at += 4 + length;
     }
-    entries.addAndGet(count);
+    rowCount.addAndGet(count);
     if (++pieces % PIECES_PER_FLUSH == 0) {
       Frontend.flush(out);
     }
@@ -107,6 +107,6 @@ public final class Batch extends Upload {
 
   @Override
   protected void onReadyForQuery(TransactionStatus status) {
-    requireComplete(completed > 0 && completed == entries.get());
+    requireComplete(completed > 0 && completed == rowCount.get());
   }
 }

@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A statement with its encoded arguments and, once it has run, its reply. An {@link Execute} runs a
- * chain of them.
+ * linked list of them.
  */
 public class BoundStatement extends StatementReply {
   private final ServerStatement statement;
   private final Buffer arguments;
-  private List<ServerStatement> checks = List.of();
+  private List<ServerStatement> toRevalidate = List.of();
   private boolean bound;
 
   /** Whether this run's Parse leaves the statement on the server. */
@@ -55,7 +55,7 @@ public class BoundStatement extends StatementReply {
    * Has the server check other statements first, so that it refuses a stale one before any runs.
    */
   public void revalidateFirst(List<ServerStatement> statements) {
-    checks = statements;
+    toRevalidate = statements;
   }
 
   /** Whether rows are ready for its caller to decode while it waits. */
@@ -83,9 +83,9 @@ public class BoundStatement extends StatementReply {
   }
 
   void writeBind(Buffer out, byte[] portal) {
-    for (int i = 0; i < checks.size(); i++) {
-      if (checks.get(i).isNamed()) {
-        Frontend.describeStatement(out, checks.get(i).name());
+    for (int i = 0; i < toRevalidate.size(); i++) {
+      if (toRevalidate.get(i).isNamed()) {
+        Frontend.describeStatement(out, toRevalidate.get(i).name());
       }
     }
     byte[] name = statement.nameForRun();

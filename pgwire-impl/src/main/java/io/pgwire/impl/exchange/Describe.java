@@ -51,7 +51,7 @@ public final class Describe extends ExtendedExchange {
   }
 
   @Override
-  public long failedEntry() {
+  public long failedIndex() {
     return isBeginning() || awaitsSavepoint || described == statements.size() ? -1 : described;
   }
 

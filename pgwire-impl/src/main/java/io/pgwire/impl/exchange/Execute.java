@@ -12,7 +12,7 @@ import io.pgwire.impl.protocol.Frontend;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Binds and runs a chain of statements under one Sync, which makes them atomic. */
+/** Binds and runs a list of statements under one Sync, which makes them atomic. */
 public final class Execute extends ExtendedExchange {
   private final int weight;
   private final BoundStatement first;
@@ -79,9 +79,9 @@ public final class Execute extends ExtendedExchange {
     return true;
   }
 
-  /** An error after the last statement comes from the commit, and belongs to no entry. */
+  /** An error after the last statement comes from the commit, and has no index. */
   @Override
-  public long failedEntry() {
+  public long failedIndex() {
     return current == null || isBeginning() ? -1 : completed;
   }
 

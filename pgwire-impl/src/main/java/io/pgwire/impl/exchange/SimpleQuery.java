@@ -32,7 +32,7 @@ public final class SimpleQuery extends Exchange {
 
   /** Returns how many statements succeeded before the error. */
   @Override
-  public long failedEntry() {
+  public long failedIndex() {
     return completed;
   }
 

@@ -85,7 +85,7 @@ public final class ChannelRegistry {
     if (names.isEmpty()) {
       throw new PgException("22023", "listen() needs at least one channel");
     }
-    names.forEach(name -> check(name, current, deadline));
+    names.forEach(name -> checkName(name, current, deadline));
     QueuedSubscription subscription =
         new QueuedSubscription(Set.copyOf(names), settings.subscriptionQueueSize(), this);
     Commands listen = commands("LISTEN", subscription.channels());
@@ -178,7 +178,7 @@ public final class ChannelRegistry {
     return new Commands(names.stream().map(name -> verb + " " + Sql.quote(name)).toList());
   }
 
-  private static void check(String name, ConnectionAccess access, Deadline deadline) {
+  private static void checkName(String name, ConnectionAccess access, Deadline deadline) {
     Buffer.requireStorable(name, "the channel name");
     int length = name.getBytes(UTF_8).length;
     String encoding = access.connection().parameters().snapshot().get("server_encoding");

@@ -26,7 +26,7 @@ import java.util.function.Consumer;
  * Opens and sets up the connections of one pool. Any number of threads may use it at once.
  *
  * @param listeners the user's listeners for notices and parameter changes
- * @param onRoleChange told the address of a server that is no longer the kind that the pool wants
+ * @param onFailover told the address of a server that is no longer the kind that the pool wants
  */
 record ConnectionFactory(
     PgConfig config,
@@ -35,7 +35,7 @@ record ConnectionFactory(
     ClientSettings settings,
     SchemaCache schema,
     ListenerRegistry listeners,
-    Consumer<String> onRoleChange) {
+    Consumer<String> onFailover) {
   Backend connect() {
     return settings.connect(connector);
   }

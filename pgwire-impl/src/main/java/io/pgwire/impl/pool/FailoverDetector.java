@@ -24,7 +24,7 @@ final class FailoverDetector {
     this.wasWritable = !isReadOnly(parameters);
   }
 
-  boolean hasChangedRole(Map<String, String> parameters) {
+  boolean hasFailedOver(Map<String, String> parameters) {
     return !connector.accepts(parameters)
         || (wantsWrites() && wasWritable && isReadOnly(parameters));
   }
@@ -33,7 +33,7 @@ final class FailoverDetector {
    * A refused write is the only sign on servers before 14, and on a connection that reached the old
    * primary after a failover, through a name that had not moved yet.
    */
-  boolean suggestsChangedRole(ServerMessage error, Map<String, String> parameters) {
+  boolean suggestsFailover(ServerMessage error, Map<String, String> parameters) {
     return error.sqlState().equals("25006")
         && wantsWrites()
         && (isReadOnly(parameters) || !parameters.containsKey("in_hot_standby"))

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.IoThreads;
 import io.pgwire.impl.observe.Log;
 import java.time.Duration;
 import java.util.List;
@@ -20,12 +21,14 @@ final class HouseKeeper implements Runnable {
 
   private final Router router;
   private final PoolSettings poolSettings;
+  private final IoThreads threads;
   private volatile boolean resting;
   private long lastReminder = System.nanoTime();
 
-  HouseKeeper(Router router, PoolSettings poolSettings) {
+  HouseKeeper(Router router, PoolSettings poolSettings, IoThreads threads) {
     this.router = router;
     this.poolSettings = poolSettings;
+    this.threads = threads;
   }
 
   /** Whether its thread must be unparked for it to notice a change soon. */
@@ -74,7 +77,7 @@ final class HouseKeeper implements Runnable {
 
   private void inspect() {
     long now = System.nanoTime();
-    long staying = router.entries.all().stream().filter(m -> !m.state.isRetired()).count();
+    long staying = router.entries.all().stream().filter(entry -> !entry.state.isRetired()).count();
     for (PoolEntry entry : router.entries.all().reversed()) {
       reportIfHeldTooLong(entry, now);
       if (entry.state.isRetired()) {
@@ -87,18 +90,18 @@ final class HouseKeeper implements Runnable {
         entry.state.retire();
         staying--;
       } else if (idle
-          && exceeds(Math.min(unused, now - entry.lastChecked), poolSettings.healthCheckPeriod())
+          && exceeds(Math.min(unused, now - entry.lastPinged), poolSettings.healthCheckPeriod())
           && entry.state.tryClaim()) {
         entry.claim = Claim.ofPool("a health check");
-        entry.connection.settings().threads().start("pool-check", () -> check(entry));
+        threads.start("pool-ping", () -> ping(entry));
       }
     }
   }
 
   /** The answer also brings any ParameterStatus that a reload or a promotion has left pending. */
-  private void check(PoolEntry entry) {
+  private void ping(PoolEntry entry) {
     entry.connection.ping(Deadline.after(poolSettings.healthCheckTimeout()));
-    entry.lastChecked = System.nanoTime();
+    entry.lastPinged = System.nanoTime();
     entry.free();
   }
 
@@ -110,13 +113,9 @@ final class HouseKeeper implements Runnable {
       entry.reportedClaim = claim;
       String message =
           "%s has held a connection for longer than pool_leak_threshold; %s"
-              .formatted(claim.purpose(), entry.connection.describeLastSql());
+              .formatted(claim.purpose(), entry.connection.lastSqlForLog());
       // A log handler is the user's code, and callers' timeouts depend on this thread.
-      entry
-          .connection
-          .settings()
-          .threads()
-          .start("leak", () -> Log.warn(message, requireNonNull(claim.origin())));
+      threads.start("leak", () -> Log.warn(message, requireNonNull(claim.origin())));
     }
   }
 

@@ -63,7 +63,7 @@ final class ListenConnection {
     return connected != null && connected.connection.isOpen();
   }
 
-  /** Reconnects if the connection is to this address, whose server has changed its role. */
+  /** Reconnects if the connection is to this address, whose server has failed over. */
   void reconnectIfAt(String address) {
     Connected connected = current;
     if (connected != null && connected.address.equals(address)) {
@@ -182,9 +182,9 @@ final class ListenConnection {
 
     @Override
     public void parameterChanged(ParameterChange change) {
-      if (failover.hasChangedRole(connection.parameters().snapshot())) {
+      if (failover.hasFailedOver(connection.parameters().snapshot())) {
         over.countDown();
-        factory.onRoleChange().accept(address);
+        factory.onFailover().accept(address);
       }
     }
 

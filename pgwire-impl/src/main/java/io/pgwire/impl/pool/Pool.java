@@ -73,7 +73,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
             settings.pipelines() ? poolSettings.pipelining() : PoolSettings.PoolPipelining.OFF,
             poolSettings.sharedReads(),
             schema);
-    this.houseKeeper = new HouseKeeper(router, poolSettings);
+    this.houseKeeper = new HouseKeeper(router, poolSettings, settings.threads());
     this.houseKeeperThread = settings.threads().unstarted("pool-keeper", houseKeeper);
     this.listenConnection = new ListenConnection(factory, new ChannelRegistry(settings));
   }
@@ -230,7 +230,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
     lifetime.end(Observers.NO_ROWS, null);
   }
 
-  /** Stops using every connection to a server that has changed its role. */
+  /** Stops using every connection to a server that has failed over. */
   private void retireConnectionsTo(String address) {
     for (PoolEntry entry : router.entries.all()) {
       if (entry.address.equals(address)) {

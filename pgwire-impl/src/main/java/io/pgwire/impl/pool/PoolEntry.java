@@ -48,7 +48,7 @@ final class PoolEntry implements EngineListener {
   volatile @Nullable StatementTrust joinableRead;
 
   volatile long lastUsed = System.nanoTime();
-  volatile long lastChecked = lastUsed;
+  volatile long lastPinged = lastUsed;
 
   PoolEntry(Backend backend, ConnectionFactory factory, Router router) {
     this.factory = factory;
@@ -64,7 +64,10 @@ final class PoolEntry implements EngineListener {
             Duration.ofNanos(life - ThreadLocalRandom.current().nextLong(life / 10 + 1)));
   }
 
-  /** Notes the server's role once the on-connect hook has run, since that may change settings. */
+  /**
+   * Notes whether the server is writable once the on-connect hook has run, since that may change
+   * settings.
+   */
   void onSetUp() {
     failover = factory.failoverDetector(connection.parameters().snapshot());
   }
@@ -131,8 +134,8 @@ final class PoolEntry implements EngineListener {
     try {
       if (connection.reset(Deadline.after(connection.settings().closeTimeout()))) {
         factory.setUp(access);
-        if (failover.hasChangedRole(connection.parameters().snapshot())) {
-          factory.onRoleChange().accept(address);
+        if (failover.hasFailedOver(connection.parameters().snapshot())) {
+          factory.onFailover().accept(address);
         }
       }
     } catch (RuntimeException | Error failure) {
@@ -151,8 +154,8 @@ final class PoolEntry implements EngineListener {
   @Override
   public void error(ServerMessage error) {
     if (!connection.isDirty()
-        && failover.suggestsChangedRole(error, connection.parameters().snapshot())) {
-      factory.onRoleChange().accept(address);
+        && failover.suggestsFailover(error, connection.parameters().snapshot())) {
+      factory.onFailover().accept(address);
     }
   }
 
@@ -162,8 +165,8 @@ final class PoolEntry implements EngineListener {
   @Override
   public void parameterChanged(ParameterChange change) {
     factory.listeners().parameterChanged(change);
-    if (!connection.isDirty() && failover.hasChangedRole(connection.parameters().snapshot())) {
-      factory.onRoleChange().accept(address);
+    if (!connection.isDirty() && failover.hasFailedOver(connection.parameters().snapshot())) {
+      factory.onFailover().accept(address);
     }
   }
 

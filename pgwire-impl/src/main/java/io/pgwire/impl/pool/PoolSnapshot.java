@@ -51,19 +51,19 @@ record PoolSnapshot(
   }
 
   /** Says what holds the connections, for a caller who could not get one. */
-  static String describe(List<PoolEntry> all, int max, int waiting, @Nullable Throwable failure) {
+  static String summary(List<PoolEntry> all, int max, int waiting, @Nullable Throwable failure) {
     StringJoiner text = new StringJoiner("\n  ");
     text.add(
         "%d of %d connections are open, and %d other callers wait"
             .formatted(all.size(), max, waiting));
-    all.stream().limit(MAX_LISTED).forEach(entry -> text.add(describe(entry)));
+    all.stream().limit(MAX_LISTED).forEach(entry -> text.add(summary(entry)));
     if (failure != null) {
       text.add("the last attempt to connect failed: " + failure.getMessage());
     }
     return text.toString();
   }
 
-  private static String describe(PoolEntry entry) {
+  private static String summary(PoolEntry entry) {
     String backend = "backend " + entry.connection.processId() + ": ";
     long now = System.nanoTime();
     if (!entry.state.isClaimed()) {

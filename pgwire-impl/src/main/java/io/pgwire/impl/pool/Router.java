@@ -261,7 +261,7 @@ final class Router {
     }
     timeouts.increment();
     throw new PgTimeoutException(
-        "no connection came free within " + limit + ": " + describe(), false, opener.failure());
+        "no connection came free within " + limit + ": " + summary(), false, opener.failure());
   }
 
   private void enqueue(WaitQueue queue, Waiter waiter) {
@@ -314,7 +314,7 @@ final class Router {
   private PgException tooManyWaiters() {
     return new PgNotSentException(
         "53300",
-        "pool_max_waiters (" + poolSettings.maxWaiters() + ") has been reached: " + describe(),
+        "pool_max_waiters (" + poolSettings.maxWaiters() + ") has been reached: " + summary(),
         opener.failure());
   }
 
@@ -324,7 +324,7 @@ final class Router {
         "this call would wait forever, as every connection is held by a thread that is waiting"
             + " for another; make it through the Transaction or connection that this thread"
             + " holds, or raise pool_max_conns: "
-            + describe(),
+            + summary(),
         null);
   }
 
@@ -332,7 +332,7 @@ final class Router {
     return Failures.notSent(new PgException("08003", "the pool is closed"));
   }
 
-  private String describe() {
-    return PoolSnapshot.describe(entries.all(), poolSettings.max(), waiting(), opener.failure());
+  private String summary() {
+    return PoolSnapshot.summary(entries.all(), poolSettings.max(), waiting(), opener.failure());
   }
 }

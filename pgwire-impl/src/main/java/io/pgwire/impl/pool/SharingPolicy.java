@@ -81,9 +81,9 @@ final class SharingPolicy {
     }
     StatementTrust trust = known == null ? start(sql) : known;
     trust.add(execution.overrun());
-    if (access != null && trust.needsFunctionCheck()) {
+    if (access != null && trust.needsFunctionLookup()) {
       try {
-        trust.checkFunctions(
+        trust.lookUpFunctions(
             names -> !sharedReads && hasVolatileFunction(access, names, execution.deadline));
       } catch (PgException unanswered) {
         // The call itself has succeeded.

@@ -63,7 +63,7 @@ final class StatementTrust {
     }
   }
 
-  boolean needsFunctionCheck() {
+  boolean needsFunctionLookup() {
     return points >= TRUSTED
         && sql.onlyReads()
         && !sql.functions().isEmpty()
@@ -71,7 +71,7 @@ final class StatementTrust {
   }
 
   /** Asks whether the functions of a read may write or lock. */
-  void checkFunctions(Predicate<Set<String>> anyVolatile) {
+  void lookUpFunctions(Predicate<Set<String>> anyVolatile) {
     Object version = schema.version();
     points = 0; // so that one caller asks, and another only much later if this throws
     boolean harmless = !anyVolatile.test(sql.functions());

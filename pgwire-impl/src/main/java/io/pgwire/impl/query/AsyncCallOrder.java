@@ -92,10 +92,10 @@ public final class AsyncCallOrder {
   }
 
   /**
-   * Starts a call unless {@code check} throws. That runs once {@link #awaitAll} would wait for the
-   * call.
+   * Starts a call unless {@code precondition} throws. That runs once {@link #awaitAll} would wait
+   * for the call.
    */
-  public void start(ConnectionAccess access, AsyncCall<?, ?> call, Runnable check) {
+  public void start(ConnectionAccess access, AsyncCall<?, ?> call, Runnable precondition) {
     if (!started) {
       started = true;
     }
@@ -108,7 +108,7 @@ public final class AsyncCallOrder {
       return;
     }
     try {
-      check.run();
+      precondition.run();
     } catch (PgException refused) {
       limit.release();
       call.fail(refused);

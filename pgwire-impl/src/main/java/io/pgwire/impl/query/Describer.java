@@ -50,7 +50,7 @@ final class Describer implements AutoCloseable {
     if (access.await(describe, deadline)) {
       return null;
     }
-    int failed = describe.error() == null ? -1 : (int) describe.failedEntry();
+    int failed = describe.error() == null ? -1 : (int) describe.failedIndex();
     PgException failure = Failures.of(describe, failed < 0 ? null : sqls.get(failed), -1, deadline);
     if (failed >= 0 && failure instanceof PgServerException error && isAboutTheSql(error)) {
       mustUndo = inSavepoint;

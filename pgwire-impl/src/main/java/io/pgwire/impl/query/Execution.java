@@ -37,7 +37,7 @@ public abstract class Execution {
   private Exchange.Sharing sharing = Exchange.Sharing.NONE;
   private @Nullable Execute exchange;
 
-  private @Nullable CompositeCheck check;
+  private @Nullable CompositeCheck compositeCheck;
 
   /**
    * The layouts of the few replies whose columns or types differ from their statement's
@@ -49,22 +49,22 @@ public abstract class Execution {
     this.deadline = deadline;
   }
 
-  /** Returns the number of entries: 1 for a query, and one for each query of a pipeline. */
+  /** Returns the number of queries, which is 1 unless this is a pipeline. */
   abstract int size();
 
-  abstract @Nullable Object[] arguments(int entry);
+  abstract @Nullable Object[] arguments(int index);
 
-  /** Returns the statement of an entry, in the latest attempt. */
-  abstract DescribedStatement statement(int entry);
+  /** Returns the statement of a query, in the latest attempt. */
+  abstract DescribedStatement statement(int index);
 
-  /** Returns an entry's arguments and reply, in the latest attempt. */
-  abstract BoundStatement bound(int entry);
+  /** Returns a query's arguments and reply, in the latest attempt. */
+  abstract BoundStatement bound(int index);
 
   /** Whether any statement of the latest attempt came from the cache. */
   abstract boolean usedCache();
 
-  /** Returns the number that an error gives to an entry, or -1 for none. */
-  abstract int entryNumber(int entry);
+  /** Returns what {@code PgServerException.entry()} says of a query, or -1 for nothing. */
+  abstract int reportedIndex(int index);
 
   /**
    * Returns the SQL of a single query, or null for a pipeline, which never shares a pooled
@@ -108,7 +108,7 @@ public abstract class Execution {
   }
 
   /**
-   * Queues a chain of bound statements.
+   * Queues a list of bound statements.
    *
    * @param checkComposites whether a {@link CompositeCheck} must go along, as none was made
    *     beforehand
@@ -116,21 +116,21 @@ public abstract class Execution {
   final void send(ConnectionAccess access, BoundStatement first, boolean checkComposites) {
     boolean mayWrite = false;
     Set<DescribedStatement> withComposites = null;
-    for (int entry = 0; entry < size(); entry++) {
-      if (checkComposites && statement(entry).needsCompositeCheck()) {
+    for (int index = 0; index < size(); index++) {
+      if (checkComposites && statement(index).needsCompositeCheck()) {
         withComposites = withComposites == null ? new HashSet<>() : withComposites;
-        withComposites.add(statement(entry));
+        withComposites.add(statement(index));
       }
-      mayWrite |= statement(entry).sql.mayWrite();
+      mayWrite |= statement(index).sql.mayWrite();
     }
-    check =
+    compositeCheck =
         withComposites == null ? null : new CompositeCheck(access, withComposites, first, deadline);
-    exchange = check == null ? new Execute(first) : check.newExchange();
+    exchange = compositeCheck == null ? new Execute(first) : compositeCheck.newExchange();
     exchange.limit(deadline, mayWrite);
     exchange.share(sharing);
     access.submit(exchange, deadline);
-    for (int entry = 0; entry < size(); entry++) {
-      access.changes().onQueued(statement(entry).sql, arguments(entry));
+    for (int index = 0; index < size(); index++) {
+      access.changes().onQueued(statement(index).sql, arguments(index));
     }
   }
 
@@ -143,21 +143,21 @@ public abstract class Execution {
   final void await(ConnectionAccess access, BooleanSupplier mayRetry) {
     Execute sent = Objects.requireNonNull(exchange);
     boolean succeeded = access.await(sent, deadline);
-    for (int entry = 0; entry < size(); entry++) {
-      access.changes().onFinished(statement(entry).sql, arguments(entry), succeeded);
+    for (int index = 0; index < size(); index++) {
+      access.changes().onFinished(statement(index).sql, arguments(index), succeeded);
     }
     if (!succeeded) {
       throw failure(access, sent, mayRetry);
     }
-    for (int entry = 0; entry < size(); entry++) {
-      lookUpTypes(access, statement(entry), bound(entry));
+    for (int index = 0; index < size(); index++) {
+      lookUpTypes(access, statement(index), bound(index));
     }
   }
 
   private RuntimeException failure(
       ConnectionAccess access, Execute sent, BooleanSupplier mayRetry) {
     ServerMessage error = sent.hasEnded() ? sent.error() : null;
-    if (error == null || sent.failedEntry() < 0) {
+    if (error == null || sent.failedIndex() < 0) {
       PgException failure =
           Failures.of(
               sent,
@@ -167,21 +167,23 @@ public abstract class Execution {
               mayCommitBefore(access, size()));
       return error != null && sent.lostItsFence() ? StaleRetry.againWithCache(failure) : failure;
     }
-    int entry = (int) sent.failedEntry() - (check == null ? 0 : check.statementCount());
-    if (check != null && entry < 0) {
+    int index =
+        (int) sent.failedIndex() - (compositeCheck == null ? 0 : compositeCheck.statementCount());
+    if (compositeCheck != null && index < 0) {
       PgException failure = Failures.of(sent, statement(0).sql, -1, deadline);
-      return check.allowsResending(access, error) ? StaleRetry.again(failure) : failure;
+      return compositeCheck.allowsResending(access, error) ? StaleRetry.again(failure) : failure;
     }
-    DescribedStatement failed = statement(entry);
+    DescribedStatement failed = statement(index);
     PgException failure =
-        Failures.of(sent, failed.sql, entryNumber(entry), deadline, mayCommitBefore(access, entry));
+        Failures.of(
+            sent, failed.sql, reportedIndex(index), deadline, mayCommitBefore(access, index));
     boolean stale =
         sent.failedToBind()
             && sent.failure() == null
             && StaleRetry.forget(access.connection(), failed, usedCache(), error);
     if (!stale
         || access.isInTransaction()
-        || entry > firstEntryWithEffect()
+        || index > firstIndexWithEffect()
         || !mayRetry.getAsBoolean()) {
       return failure;
     }
@@ -189,20 +191,20 @@ public abstract class Execution {
     return size() == 1 ? StaleRetry.againWithCache(failure) : StaleRetry.again(failure);
   }
 
-  /** Whether a statement ahead of an entry, such as a CALL, can have committed by itself. */
-  private boolean mayCommitBefore(ConnectionAccess access, int entry) {
+  /** Whether a statement ahead of an index, such as a CALL, can have committed by itself. */
+  private boolean mayCommitBefore(ConnectionAccess access, int index) {
     return !access.isInTransaction()
-        && IntStream.range(0, entry)
+        && IntStream.range(0, index)
             .anyMatch(earlier -> statement(earlier).sql.has(Sql.Trait.COMMITS));
   }
 
-  /** Returns the first entry that does more than change settings, which a failure undoes. */
-  final int firstEntryWithEffect() {
-    int entry = 0;
-    while (entry < size() - 1 && statement(entry).sql.effects().onlySets()) {
-      entry++;
+  /** Returns the first query that does more than change settings, which a failure undoes. */
+  final int firstIndexWithEffect() {
+    int index = 0;
+    while (index < size() - 1 && statement(index).sql.effects().onlySets()) {
+      index++;
     }
-    return entry;
+    return index;
   }
 
   private void lookUpTypes(
@@ -214,9 +216,9 @@ public abstract class Execution {
     }
   }
 
-  /** Returns the layout of the rows that an entry received. */
-  final RowLayout layout(int entry) {
-    RowLayout described = statement(entry).layout;
-    return layouts == null ? described : layouts.getOrDefault(bound(entry), described);
+  /** Returns the layout of the rows that a query received. */
+  final RowLayout layout(int index) {
+    RowLayout described = statement(index).layout;
+    return layouts == null ? described : layouts.getOrDefault(bound(index), described);
   }
 }

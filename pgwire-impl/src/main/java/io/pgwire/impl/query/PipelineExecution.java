@@ -19,15 +19,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a pipeline's queries. An entry that changes what names mean, such as a SET LOCAL
+ * One run of a pipeline's queries. A query that changes what names mean, such as a SET LOCAL
  * search_path, ends a stage: the next can be described only after it has run. Stages travel
  * together once all their statements are cached, and until then one by one, in a transaction.
  */
 public final class PipelineExecution extends Execution {
   private final List<QuerySpec<?>> queries;
 
-  /** The number of the first entry in the user's pipeline, of which this may be one stage. */
-  private final int firstEntry;
+  /** The index of its first query in the user's pipeline, of which this may be one stage. */
+  private final int firstIndex;
 
   private final List<DescribedStatement> statements = new ArrayList<>();
   private final List<BoundStatement> boundStatements = new ArrayList<>();
@@ -38,19 +38,19 @@ public final class PipelineExecution extends Execution {
     this(queries, 0, deadline);
   }
 
-  private PipelineExecution(List<QuerySpec<?>> queries, int firstEntry, Deadline deadline) {
+  private PipelineExecution(List<QuerySpec<?>> queries, int firstIndex, Deadline deadline) {
     super(deadline);
     this.queries = queries;
-    this.firstEntry = firstEntry;
+    this.firstIndex = firstIndex;
   }
 
-  public <T extends @Nullable Object> StatementResult<T> result(int entry, RowMapping<T> mapping) {
+  public <T extends @Nullable Object> StatementResult<T> result(int index, RowMapping<T> mapping) {
     for (PipelineExecution stage : stages) {
-      if (entry < stage.firstEntry + stage.size()) {
-        return stage.result(entry - stage.firstEntry, mapping);
+      if (index < stage.firstIndex + stage.size()) {
+        return stage.result(index - stage.firstIndex, mapping);
       }
     }
-    return new StatementResult<>(bound(entry), layout(entry), mapping);
+    return new StatementResult<>(bound(index), layout(index), mapping);
   }
 
   @Override
@@ -70,7 +70,7 @@ public final class PipelineExecution extends Execution {
     }
     BoundStatement first = encode();
     if (usedCache && !access.isInTransaction()) {
-      revalidateLaterEntriesFirst(plan);
+      revalidateLaterStatementsFirst(plan);
     }
     send(access, first, allCached);
     await(access, () -> true);
@@ -81,16 +81,16 @@ public final class PipelineExecution extends Execution {
     try {
       preparer.describeMissing(plan.sqls.values(), deadline);
     } catch (PgServerException refused) {
-      int entry =
+      int index =
           queries.stream().map(query -> query.sql).toList().indexOf(refused.sql().orElse(""));
-      throw entry < 0 ? refused : Failures.inEntry(entryNumber(entry), refused);
+      throw index < 0 ? refused : Failures.atIndex(reportedIndex(index), refused);
     }
     statements.clear();
-    for (int entry = 0; entry < size(); entry++) {
+    for (int index = 0; index < size(); index++) {
       try {
-        statements.add(preparer.statement(queries.get(entry).sql, arguments(entry), deadline));
+        statements.add(preparer.statement(queries.get(index).sql, arguments(index), deadline));
       } catch (PgException refused) {
-        throw Failures.inEntry(entryNumber(entry), refused);
+        throw Failures.atIndex(reportedIndex(index), refused);
       }
     }
     usedCache = preparer.usedCache();
@@ -98,20 +98,20 @@ public final class PipelineExecution extends Execution {
 
   private BoundStatement encode() {
     boundStatements.clear();
-    for (int entry = 0; entry < size(); entry++) {
+    for (int index = 0; index < size(); index++) {
       try {
-        BoundStatement bound = queries.get(entry).bind(statement(entry), BoundStatement.ALL_ROWS);
-        boundStatements.add(entry == 0 ? bound : boundStatements.getLast().then(bound));
+        BoundStatement bound = queries.get(index).bind(statement(index), BoundStatement.ALL_ROWS);
+        boundStatements.add(index == 0 ? bound : boundStatements.getLast().then(bound));
       } catch (PgException failure) {
-        throw misfit(Failures.inEntry(entryNumber(entry), failure));
+        throw misfit(Failures.atIndex(reportedIndex(index), failure));
       }
     }
     return boundStatements.getFirst();
   }
 
   /** Lets the server refuse a stale statement while the pipeline can still be sent again. */
-  private void revalidateLaterEntriesFirst(Plan plan) {
-    int first = firstEntryWithEffect();
+  private void revalidateLaterStatementsFirst(Plan plan) {
+    int first = firstIndexWithEffect();
     int end = plan.stageStarts.stream().filter(start -> start > first).findFirst().orElse(size());
     bound(first)
         .revalidateFirst(
@@ -150,18 +150,18 @@ public final class PipelineExecution extends Execution {
   }
 
   @Override
-  @Nullable Object[] arguments(int entry) {
-    return queries.get(entry).arguments;
+  @Nullable Object[] arguments(int index) {
+    return queries.get(index).arguments;
   }
 
   @Override
-  DescribedStatement statement(int entry) {
-    return statements.get(entry);
+  DescribedStatement statement(int index) {
+    return statements.get(index);
   }
 
   @Override
-  BoundStatement bound(int entry) {
-    return boundStatements.get(entry);
+  BoundStatement bound(int index) {
+    return boundStatements.get(index);
   }
 
   @Override
@@ -170,8 +170,8 @@ public final class PipelineExecution extends Execution {
   }
 
   @Override
-  int entryNumber(int entry) {
-    return firstEntry + entry;
+  int reportedIndex(int index) {
+    return firstIndex + index;
   }
 
   @Override
@@ -179,7 +179,7 @@ public final class PipelineExecution extends Execution {
     return null;
   }
 
-  /** What the SQL and the cache say about the entries, each checked against the policy. */
+  /** What the SQL and the cache say about the queries, each checked against the policy. */
   private final class Plan {
     final Map<String, Sql> sqls = new LinkedHashMap<>();
     final List<DescribedStatement> cached = new ArrayList<>();
@@ -189,10 +189,10 @@ public final class PipelineExecution extends Execution {
       NameContext context = access.changes().context();
       boolean cacheHolds = true;
       boolean advancedSequence = false;
-      for (int entry = 0; entry < size(); entry++) {
-        String text = queries.get(entry).sql;
+      for (int index = 0; index < size(); index++) {
+        String text = queries.get(index).sql;
         DescribedStatement statement =
-            access.connection().cache().find(context, text, arguments(entry));
+            access.connection().cache().find(context, text, arguments(index));
         if (statement != null && cacheHolds && !statement.needsCompositeCheckBeforehand()) {
           cached.add(statement);
         }
@@ -201,22 +201,22 @@ public final class PipelineExecution extends Execution {
           sql =
               sqls.computeIfAbsent(
                   text, same -> statement == null ? access.connection().scan(text) : statement.sql);
-          access.policy().checkStatement(sql, arguments(entry));
+          access.policy().checkStatement(sql, arguments(index));
           if (!advancedSequence) {
             access.policy().checkSequenceState(sql);
           }
         } catch (PgException refused) {
-          throw Failures.inEntry(entryNumber(entry), refused);
+          throw Failures.atIndex(reportedIndex(index), refused);
         }
         advancedSequence |= sql.effects().advancesSequence();
         // What may commit cannot run in a transaction block.
-        if (entry < size() - 1 && !sql.has(Trait.COMMITS)) {
-          NameContext next = sql.effects().applyTo(context, arguments(entry));
+        if (index < size() - 1 && !sql.has(Trait.COMMITS)) {
+          NameContext next = sql.effects().applyTo(context, arguments(index));
           boolean outdates =
               sql.effects().changesSchema(context)
-                  || sql.effects().changesSessionNames(arguments(entry));
+                  || sql.effects().changesSessionNames(arguments(index));
           if (outdates || !next.equals(context)) {
-            stageStarts.add(entry + 1);
+            stageStarts.add(index + 1);
           }
           cacheHolds &= !outdates;
           context = next;

@@ -83,7 +83,9 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   @Override
   void attempt(ConnectionAccess access, boolean useCache) {
     DescribedStatement cached =
-        useCache ? StatementPreparer.cachedUnchecked(access, query.sql, query.arguments) : null;
+        useCache
+            ? StatementPreparer.cachedPendingCompositeCheck(access, query.sql, query.arguments)
+            : null;
     send(
         access,
         cached == null ? bind(access, useCache) : bind(access, cached, true),
@@ -133,17 +135,17 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   }
 
   @Override
-  @Nullable Object[] arguments(int entry) {
+  @Nullable Object[] arguments(int index) {
     return query.arguments;
   }
 
   @Override
-  DescribedStatement statement(int entry) {
+  DescribedStatement statement(int index) {
     return Objects.requireNonNull(statement);
   }
 
   @Override
-  BoundStatement bound(int entry) {
+  BoundStatement bound(int index) {
     return Objects.requireNonNull(bound);
   }
 
@@ -153,7 +155,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   }
 
   @Override
-  int entryNumber(int entry) {
+  int reportedIndex(int index) {
     return -1;
   }
 

@@ -33,7 +33,7 @@ final class ResultTypes {
   /** Below the server's limit on the columns of a result. */
   private static final int FIELDS_PER_STATEMENT = 1000;
 
-  private final Set<Integer> checked = new HashSet<>();
+  private final Set<Integer> lookedUp = new HashSet<>();
   private final ConnectionAccess access;
   private RowLayout layout;
 
@@ -102,17 +102,17 @@ final class ResultTypes {
   private void complete(Consumer<RowReader<Void>> rows, Deadline deadline) {
     RecordFieldScan scan = new RecordFieldScan(layout);
     rows.accept(scan);
-    if (!checked.containsAll(scan.types())) {
+    if (!lookedUp.containsAll(scan.types())) {
       Set<Integer> wanted = new HashSet<>(scan.types());
       if (!layout.types().needingLookup(wanted, false).isEmpty()) {
         wanted.addAll(DescribedStatement.typesOf(layout.fields()));
-        wanted.addAll(checked);
+        wanted.addAll(lookedUp);
         TypeCatalog types = TypeLookup.resolve(access, List.of(), wanted, deadline);
         layout = types.equals(layout.types()) ? layout : layout.with(types);
         scan = new RecordFieldScan(layout);
         rows.accept(scan);
       }
-      checked.addAll(wanted);
+      lookedUp.addAll(wanted);
     }
     List<Integer> opaque = scan.opaqueTypes();
     for (int from = 0; from < opaque.size(); from += FIELDS_PER_STATEMENT) {

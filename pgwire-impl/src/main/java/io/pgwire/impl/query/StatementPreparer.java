@@ -3,8 +3,8 @@ package io.pgwire.impl.query;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgServerException;
-import io.pgwire.impl.cache.CacheEntry;
 import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.cache.StatementForm;
 import io.pgwire.impl.cache.StatementKey;
 import io.pgwire.impl.cache.UninferableStatement;
 import io.pgwire.impl.connection.ConnectionAccess;
@@ -42,7 +42,7 @@ public final class StatementPreparer {
   private final boolean useCache;
 
   /** The forms that this call has met, which the cache may have been unable to keep. */
-  private final Map<StatementKey, CacheEntry> seen = new HashMap<>();
+  private final Map<StatementKey, StatementForm> seen = new HashMap<>();
 
   private boolean usedCache;
 
@@ -62,12 +62,12 @@ public final class StatementPreparer {
   /** Returns a statement that is cached and may run here as it is. Never waits. */
   public static @Nullable DescribedStatement cached(
       ConnectionAccess access, String sql, @Nullable Object[] arguments) {
-    DescribedStatement statement = cachedUnchecked(access, sql, arguments);
+    DescribedStatement statement = cachedPendingCompositeCheck(access, sql, arguments);
     return statement == null || statement.needsCompositeCheck() ? null : statement;
   }
 
   /** Like {@link #cached}, for a caller who sends a {@link CompositeCheck} along. */
-  static @Nullable DescribedStatement cachedUnchecked(
+  static @Nullable DescribedStatement cachedPendingCompositeCheck(
       ConnectionAccess access, String sql, @Nullable Object[] arguments) {
     DescribedStatement statement =
         access.connection().cache().find(access.changes().context(), sql, arguments);
@@ -84,36 +84,36 @@ public final class StatementPreparer {
 
   /** Returns the statement if that takes no round trip. */
   public @Nullable DescribedStatement known(String text, @Nullable Object[] arguments) {
-    CacheEntry entry = find(StatementKey.first(context, text), null);
-    for (StatementKey key; entry != null && (key = entry.next(arguments)) != null; ) {
-      entry = find(key, null);
+    StatementForm form = find(StatementKey.first(context, text), null);
+    for (StatementKey key; form != null && (key = form.next(arguments)) != null; ) {
+      form = find(key, null);
     }
-    return (DescribedStatement) entry;
+    return (DescribedStatement) form;
   }
 
   /** Checks SQL against the access's policy, and returns its statement. */
   public DescribedStatement statement(
       String text, @Nullable Object[] arguments, Deadline deadline) {
-    CacheEntry entry = firstForm(text, arguments, deadline);
-    for (StatementKey key; (key = entry.next(arguments)) != null; ) {
-      CacheEntry next = find(key, deadline);
-      entry = next == null ? describeFurtherForm(entry, key, deadline) : next;
+    StatementForm form = firstForm(text, arguments, deadline);
+    for (StatementKey key; (key = form.next(arguments)) != null; ) {
+      StatementForm next = find(key, deadline);
+      form = next == null ? describeFurtherForm(form, key, deadline) : next;
     }
-    return (DescribedStatement) entry;
+    return (DescribedStatement) form;
   }
 
   /** Like {@link #statement}, but stops at the form whose types the server infers. */
-  public CacheEntry firstForm(String text, @Nullable Object[] arguments, Deadline deadline) {
+  public StatementForm firstForm(String text, @Nullable Object[] arguments, Deadline deadline) {
     StatementKey key = StatementKey.first(context, text);
-    CacheEntry entry = find(key, deadline);
-    Sql sql = entry == null ? connection.scan(text) : entry.sql;
+    StatementForm form = find(key, deadline);
+    Sql sql = form == null ? connection.scan(text) : form.sql;
     access.policy().checkStatement(sql, arguments);
-    if (entry == null && useCache && access.isPooled() && !access.isInTransaction()) {
+    if (form == null && useCache && access.isPooled() && !access.isInTransaction()) {
       // Dozens of callers may share this connection, and one description serves them all.
       connection.cache().awaitReservation(key, deadline);
-      entry = find(key, deadline);
+      form = find(key, deadline);
     }
-    if (entry == null) {
+    if (form == null) {
       describeFirstForms(List.of(sql), deadline);
     }
     return requireNonNull(seen.get(key));
@@ -128,21 +128,21 @@ public final class StatementPreparer {
   /**
    * With a null deadline this never waits, and so misses a statement whose composites need a check.
    */
-  private @Nullable CacheEntry find(StatementKey key, @Nullable Deadline deadline) {
-    CacheEntry entry = seen.get(key);
-    if (entry != null || !useCache) {
-      return entry;
+  private @Nullable StatementForm find(StatementKey key, @Nullable Deadline deadline) {
+    StatementForm form = seen.get(key);
+    if (form != null || !useCache) {
+      return form;
     }
-    entry = connection.cache().get(key);
-    if (entry == null
-        || (entry instanceof DescribedStatement statement
+    form = connection.cache().get(key);
+    if (form == null
+        || (form instanceof DescribedStatement statement
             && statement.needsCompositeCheck()
             && (deadline == null || !TypeLookup.isCurrent(access, statement, deadline)))) {
       return null;
     }
     usedCache = true;
-    seen.put(key, entry);
-    return entry;
+    seen.put(key, form);
+    return form;
   }
 
   private void describeFirstForms(List<Sql> sqls, Deadline deadline) {
@@ -201,7 +201,7 @@ public final class StatementPreparer {
   }
 
   private DescribedStatement describeFurtherForm(
-      CacheEntry previous, StatementKey key, Deadline deadline) {
+      StatementForm previous, StatementKey key, Deadline deadline) {
     Sql sql = previous.sql;
     List<Integer> request = key.requests().getLast();
     try (CacheUpdate update = new CacheUpdate(deadline)) {
@@ -269,7 +269,7 @@ public final class StatementPreparer {
     private final StatementNames names = connection.statementNames();
     private final long generation = connection.cache().generation();
     private final Set<StatementKey> reserved = new LinkedHashSet<>();
-    private final Map<StatementKey, CacheEntry> added = new HashMap<>();
+    private final Map<StatementKey, StatementForm> added = new HashMap<>();
     private final Set<ServerStatement> parsed = new HashSet<>();
 
     CacheUpdate(Deadline deadline) {
@@ -314,9 +314,9 @@ public final class StatementPreparer {
           : TypeLookup.resolve(usable, bound, read, deadline);
     }
 
-    void add(CacheEntry entry) {
-      added.put(entry.key, entry);
-      seen.put(entry.key, entry);
+    void add(StatementForm form) {
+      added.put(form.key, form);
+      seen.put(form.key, form);
     }
 
     @Override
@@ -324,12 +324,12 @@ public final class StatementPreparer {
       describer.close();
       boolean sameNames = context.equals(access.changes().context());
       for (StatementKey key : reserved) {
-        CacheEntry entry = sameNames ? added.get(key) : null;
-        if (entry instanceof DescribedStatement statement && !statement.knowsItsTypes()) {
-          entry = null;
+        StatementForm form = sameNames ? added.get(key) : null;
+        if (form instanceof DescribedStatement statement && !statement.knowsItsTypes()) {
+          form = null;
         }
-        if (connection.cache().endReservation(key, entry, generation)
-            && entry instanceof DescribedStatement kept) {
+        if (connection.cache().endReservation(key, form, generation)
+            && form instanceof DescribedStatement kept) {
           parsed.remove(kept.prepared);
         }
       }

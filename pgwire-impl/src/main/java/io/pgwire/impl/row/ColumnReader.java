@@ -76,7 +76,7 @@ record ColumnReader(
         component == null
             ? "which " + primitive + " cannot hold; read it as " + box
             : "but " + component + " is " + primitive + "; declare it " + box;
-    return new PgException("22002", describe(column) + " is NULL, " + problem, null, true);
+    return new PgException("22002", label(column) + " is NULL, " + problem, null, true);
   }
 
   private PgException failure(ValueException cause) {
@@ -89,14 +89,14 @@ record ColumnReader(
         cause.sqlState(),
         "%s cannot be read as %s%s: %s"
             .formatted(
-                describe(column),
+                label(column),
                 target.name(),
                 component == null ? "" : " for " + component,
                 cause.getMessage()),
         cause.getCause());
   }
 
-  private static String describe(Column column) {
+  private static String label(Column column) {
     return "column \"" + column.name() + "\" (" + column.typeName() + ")";
   }
 }

@@ -52,7 +52,7 @@ public final class Connector {
   /**
    * Blocks until the first ReadyForQuery of a session that suits target_session_attrs. As in libpq,
    * each address gets the whole connect_timeout, a server that is out of reach, not ready, full or
-   * in the wrong role gives way to the next, and a refused login ends the search.
+   * of the wrong kind gives way to the next, and a refused login ends the search.
    *
    * @throws io.pgwire.PgServerException if the server refuses the login
    * @throws PgNotSentException if no address will do (08001) or this thread is interrupted (57014)
@@ -85,7 +85,7 @@ public final class Connector {
 
   /**
    * Returns whether a live session with these reported parameters still suits target_session_attrs.
-   * Servers before PostgreSQL 14 do not report their role, and always pass.
+   * Servers before PostgreSQL 14 do not report whether they are a standby, and always pass.
    */
   public boolean accepts(Map<String, String> parameters) {
     return target.accepts(parameters);
@@ -107,7 +107,7 @@ public final class Connector {
   private final class Search {
     private final StringJoiner reasons = new StringJoiner("; nor to ", "could not connect to ", "");
     private final List<Exception> failures = new ArrayList<>();
-    private final List<Endpoint> inWrongRole = new ArrayList<>();
+    private final List<Endpoint> unsuitable = new ArrayList<>();
 
     /** The refusal of a server that had no free connection, which says more than a dead host. */
     private @Nullable PgException full;
@@ -122,7 +122,7 @@ public final class Connector {
         }
       }
       if (target.isPreference()) { // without waiting for the dead hosts once more
-        for (Endpoint endpoint : List.copyOf(inWrongRole)) {
+        for (Endpoint endpoint : List.copyOf(unsuitable)) {
           Backend backend = tryAt(endpoint, TargetSessionAttrs.ANY);
           if (backend != null) {
             return backend;
@@ -156,7 +156,7 @@ public final class Connector {
         if (objection == null) {
           return backend;
         }
-        inWrongRole.add(endpoint);
+        unsuitable.add(endpoint);
         reasons.add(endpoint + ": " + objection + " (target_session_attrs)");
       } catch (IOException e) {
         note(endpoint.toString(), e);

@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * One entry of the options host, hostaddr and port.
+ * One server of those listed in the options host, hostaddr and port.
  *
  * @param address the hostaddr, or empty
  */

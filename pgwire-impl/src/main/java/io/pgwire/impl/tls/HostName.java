@@ -77,9 +77,9 @@ final class HostName {
     try {
       Collection<List<?>> all = certificate.getSubjectAlternativeNames();
       List<String> names = new ArrayList<>();
-      for (List<?> entry : all == null ? List.<List<?>>of() : all) {
-        if (entry.get(0) instanceof Integer type && type == kind) {
-          names.add(String.valueOf(entry.get(1)));
+      for (List<?> name : all == null ? List.<List<?>>of() : all) {
+        if (name.get(0) instanceof Integer type && type == kind) {
+          names.add(String.valueOf(name.get(1)));
         }
       }
       return names;

@@ -65,8 +65,8 @@ public final class TypeCatalog {
 
   /** Returns the definition of a type, if it is a known composite. */
   public @Nullable TypeDefinition composite(int oid) {
-    Known entry = known.get(oid);
-    return entry != null && entry.definition.kind() == Kind.COMPOSITE ? entry.definition : null;
+    Known cached = known.get(oid);
+    return cached != null && cached.definition.kind() == Kind.COMPOSITE ? cached.definition : null;
   }
 
   /**
@@ -83,16 +83,16 @@ public final class TypeCatalog {
       if (TypeNames.of(oid) != null || !seen.add(oid)) {
         continue;
       }
-      Known entry = known.get(oid);
-      if (entry == null) {
+      Known cached = known.get(oid);
+      if (cached == null) {
         doubtful.add(oid);
         continue;
       }
-      Kind kind = entry.definition.kind();
+      Kind kind = cached.definition.kind();
       if (kind == Kind.COMPOSITE || (enums && kind == Kind.ENUM)) {
         doubtful.add(oid);
       }
-      left.addAll(entry.definition.parts());
+      left.addAll(cached.definition.parts());
     }
     return doubtful;
   }
@@ -106,8 +106,8 @@ public final class TypeCatalog {
     Map<Integer, TypeDefinition> found = new HashMap<>();
     for (TypeDefinition definition : answer) {
       found.put(definition.oid(), definition);
-      Known entry = known.get(definition.oid());
-      if (entry != null && !entry.definition.equals(definition)) {
+      Known cached = known.get(definition.oid());
+      if (cached != null && !cached.definition.equals(definition)) {
         return false;
       }
     }
@@ -148,8 +148,8 @@ public final class TypeCatalog {
       PgType type = new PgType(definition.oid(), definition.name(), codec, List.copyOf(users));
       known.putIfAbsent(definition.oid(), new Known(definition, type, depth));
     }
-    Known entry = known.get(definition.oid());
-    return entry == null || entry.definition.equals(definition);
+    Known cached = known.get(definition.oid());
+    return cached == null || cached.definition.equals(definition);
   }
 
   private Codec codec(TypeDefinition definition, List<PgType> parts) {
@@ -176,10 +176,10 @@ public final class TypeCatalog {
       }
       return new PgType(oid, name, scalar == null ? container(name) : scalar, customFor(name));
     }
-    Known entry = known.get(oid);
-    return entry == null
+    Known cached = known.get(oid);
+    return cached == null
         ? new PgType(oid, Integer.toUnsignedString(oid), TextFormCodec.INSTANCE, List.of())
-        : entry.type;
+        : cached.type;
   }
 
   PgType builtIn(String name) {

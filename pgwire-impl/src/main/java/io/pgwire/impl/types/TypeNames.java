@@ -10,7 +10,7 @@ public final class TypeNames {
   public static final int RECORD = 2249;
   public static final int RECORD_ARRAY = 2287;
 
-  /** Each entry is a name, its OID and, if it has an array type, the OID of that. */
+  /** Each item is a name, its OID and, if it has an array type, the OID of that. */
   private static final String TABLE =
       """
       bool:16:1000 bytea:17:1001 char:18:1002 name:19:1003 int8:20:1016 int2:21:1005
@@ -43,10 +43,10 @@ public final class TypeNames {
 
   static {
     for (String row : TABLE.strip().split("\\s+", -1)) {
-      String[] entry = row.split(":", 3);
-      NAMES.put(Integer.valueOf(entry[1]), entry[0]);
-      if (entry.length == 3) {
-        NAMES.put(Integer.valueOf(entry[2]), "_" + entry[0]);
+      String[] parts = row.split(":", 3);
+      NAMES.put(Integer.valueOf(parts[1]), parts[0]);
+      if (parts.length == 3) {
+        NAMES.put(Integer.valueOf(parts[2]), "_" + parts[0]);
       }
     }
   }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * What the server has said about one <em>form</em> of a statement: its SQL with one choice of
  * parameter types. See {@link StatementKey}.
  */
-public abstract sealed class CacheEntry permits DescribedStatement, UninferableStatement {
+public abstract sealed class StatementForm permits DescribedStatement, UninferableStatement {
   public final StatementKey key;
   public final Sql sql;
 
@@ -18,7 +18,7 @@ public abstract sealed class CacheEntry permits DescribedStatement, UninferableS
   /** Whether it was used since the cache last looked for one to evict. */
   volatile boolean used;
 
-  CacheEntry(StatementKey key, Sql sql, TypeCatalog types) {
+  StatementForm(StatementKey key, Sql sql, TypeCatalog types) {
     this.key = key;
     this.sql = sql;
     this.types = types;
