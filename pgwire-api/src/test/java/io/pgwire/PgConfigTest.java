@@ -211,15 +211,20 @@ class PgConfigTest {
   }
 
   @Test
-  void builderLeavesTheOriginalAloneAndTheDatabaseFollowsTheUser() {
+  void aBuilderLeavesTheOriginalAndWhatItHasBuiltAlone() {
     PgConfig ada = parse("postgres://ada@h");
     PgConfig.Builder builder = ada.toBuilder().user("bob").port(7).password("a b%");
     PgConfig bob = builder.build();
     assertThat(builder.host("other").database("shop").build().option("dbname")).contains("shop");
     assertThat(ada.option("dbname")).contains("ada");
-    assertThat(bob.option("dbname")).contains("bob");
     assertThat(bob.option("password")).contains("a b%");
     assertThat(bob).hasToString("PgConfig[host=h, port=7, user=bob, password=***]");
+  }
+
+  @Test
+  void theDefaultDatabaseFollowsAChangedUser() {
+    PgConfig bob = parse("postgres://ada@h").toBuilder().user("bob").build();
+    assertThat(bob.option("dbname")).contains("bob");
   }
 
   @Test

@@ -135,7 +135,7 @@ class ResolutionTest {
   }
 
   @Test
-  void suppliersAndContextSurviveACopyAndTheLastPasswordWins() throws Exception {
+  void suppliersAndContextSurviveACopy() throws Exception {
     Supplier<String> supplier = () -> "token";
     SSLContext context = SSLContext.getInstance("TLS");
     PgConfig.Builder builder = parse("password=old").toBuilder();
@@ -144,6 +144,12 @@ class ResolutionTest {
     assertThat(copy.passwordSupplier()).containsSame(supplier);
     assertThat(copy.oauthTokenSupplier()).containsSame(supplier);
     assertThat(copy.sslContext()).containsSame(context);
+  }
+
+  @Test
+  void theLastKindOfPasswordWins() {
+    PgConfig copy =
+        parse("password=old").toBuilder().password(() -> "token").build().toBuilder().build();
     assertThat(copy.option("password")).isEmpty();
     assertThat(copy.toBuilder().password("new").build().passwordSupplier()).isEmpty();
   }

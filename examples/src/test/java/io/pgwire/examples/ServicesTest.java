@@ -50,6 +50,16 @@ class ServicesTest {
       for (int i = 0; i < answers.size(); i++) {
         assertThat(answers.get(i).join()).isEqualTo("200 é" + i);
       }
+    }
+  }
+
+  @Test
+  void theHttpServiceRefusesWhatItCannotFindOrStore() throws Exception {
+    NoteService.install(db);
+    var loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    try (NoteService service = new NoteService(db, loopback);
+        HttpClient client = HttpClient.newHttpClient()) {
+      Notes notes = new Notes(client, service.address());
       assertThat(notes.send("GET", "missing", "").join()).startsWith("404");
       assertThat(notes.send("PUT", "bad", "\0").join()).startsWith("400");
       assertThat(notes.send("PUT", "k".repeat(201), "").join()).startsWith("400");

@@ -131,7 +131,7 @@ class DeliveryTest extends ChangesTestBase {
   }
 
   @Test
-  void theLagGrowsWithNoConsumerAndASlotCanBeDropped() {
+  void theLagGrowsWithNoConsumerAndEndsWithAnAcknowledgement() {
     assertThat(durable().lag()).isEmpty();
     durable().open().close();
     insertKilobytes(1000);
@@ -140,6 +140,11 @@ class DeliveryTest extends ChangesTestBase {
     ChangeStream stream = open(durable());
     skipTo(stream, Commit.class).acknowledge();
     eventually(() -> durable().lag().orElseThrow() == 0);
+  }
+
+  @Test
+  void aSlotCanBeDroppedOnceNobodyReadsIt() {
+    ChangeStream stream = open(durable());
     failure("55006", durable()::dropSlot);
     stream.close();
     assertThat(Changes.of(server.url()).slot(slot).dropSlot()).isFalse();

@@ -81,13 +81,19 @@ class EventsTest extends ChangesTestBase {
   }
 
   @Test
-  void aChangedKeyShowsBothAndAKeyIsNotARow() {
+  void aChangedKeyShowsBoth() {
     insert(1);
     ChangeStream stream = open(temporary());
     Update update = after("update t set id = 2", stream).only(Update.class);
     assertThat(update.key().as(Integer.class)).isEqualTo(1);
     assertThat(update.row().as(Item.class)).isEqualTo(new Item(2, "v1"));
+  }
 
+  @Test
+  void aKeyIsNotARow() {
+    insert(1);
+    ChangeStream stream = open(temporary());
+    Update update = after("update t set id = 2", stream).only(Update.class);
     Row key = after("delete from t", stream).only(Delete.class).key();
     assertThat(key.columns()).map(Column::name).containsExactly("id");
     assertThat(key.getLong("id")).isEqualTo(2);
@@ -134,7 +140,14 @@ class EventsTest extends ChangesTestBase {
     }
     assertThat(after("update t set id = 2", stream).only(Update.class).unsentColumns())
         .containsExactly("v");
+  }
 
+  @Test
+  void aFullIdentitySendsAnUnchangedLargeValue() {
+    db.script(
+        "alter table t alter v set storage external, add n int; insert into t values (1, repeat('x', 10000), 0)");
+    ChangeStream stream = open(temporary());
+    after("update t set n = 1", stream);
     db.script("alter table t replica identity full");
     Update full = after("update t set n = 2", stream).only(Update.class);
     assertThat(full.unsentColumns()).isEmpty();
@@ -208,7 +221,7 @@ class EventsTest extends ChangesTestBase {
   }
 
   @Test
-  void messagesArriveAndAreAcknowledgedLikeChanges() {
+  void aTransactionalMessageArrivesInItsTransaction() {
     assumeTrue(server.majorVersion() >= 14);
     ChangeStream stream = open(durable());
     LogicalMessage sent =
@@ -216,7 +229,12 @@ class EventsTest extends ChangesTestBase {
             .only(LogicalMessage.class);
     assertThat(List.of(sent.prefix(), sent.text(), sent.isTransactional()))
         .containsExactly("outbox", "é", true);
+  }
 
+  @Test
+  void aNonTransactionalMessageArrivesAloneAndIsAcknowledgedLikeAChange() {
+    assumeTrue(server.majorVersion() >= 14);
+    ChangeStream stream = open(durable());
     db.script(
         "begin; select pg_logical_emit_message(true, 'a', ''); select pg_logical_emit_message(false, 'b', '\\xff00'::bytea); rollback");
     insert(1);

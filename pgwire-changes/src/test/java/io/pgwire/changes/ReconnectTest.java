@@ -38,13 +38,16 @@ class ReconnectTest extends ChangesTestBase {
   }
 
   @Test
-  void aTemporarySlotReportsAGapAndTakesItsSnapshotAgain() {
+  void aTemporarySlotReportsAGap() {
     ChangeStream plain = open(temporary());
     killSender();
     next(plain, ChangeGap.class);
     assertNothingMore(plain);
-    plain.close();
+  }
 
+  @Test
+  void aTemporarySlotTakesItsSnapshotAgainAfterAGap() {
+    insert(1);
     ChangeStream stream = open(temporary().snapshot());
     List<Integer> existing = transaction(stream).ids();
     eventually(
@@ -184,45 +187,58 @@ class ReconnectTest extends ChangesTestBase {
     assertThatThrownBy(() -> next(stream)).isInstanceOf(SlotLostException.class);
   }
 
-  @Test
-  void aFailoverIsFollowedOnlyIfTheNewPrimaryHasAllThatWasDelivered() {
+  /** Returns a standby that has a copy of the slot. */
+  private PgServer standbyWithSlot() {
     useOwn(logical());
     durable().open().close();
-    durable().slot("ahead").open().close();
-    PgServer standby = closing(server.standby()); // with copies of both slots
+    return closing(server.standby());
+  }
+
+  private Changes fromEither(PgServer standby, int primaryPort) {
     String url =
         "postgresql://postgres@%s:%s,%1$s:%s/%s"
-            .formatted(server.host(), standby.port(), server.port(), database);
-    Proxy proxy = closing(Proxy.to(server));
-    ChangeStream safe =
-        open(
-            of(url.replace(":" + server.port(), ":" + proxy.port()), "")
-                .publication("p")
-                .slot(slot));
-    ChangeStream ahead = open(of(url, "").publication("p").slot("ahead"));
-    insert(1);
-    transaction(safe);
-    transaction(ahead);
-    proxy.close();
+            .formatted(server.host(), standby.port(), primaryPort, database);
+    return of(url, "").publication("p").slot(slot);
+  }
+
+  private void promoteOnceCaughtUp(PgServer standby) {
     Lsn end = writeElsewhere();
     eventually(
         () -> standby.query("select pg_last_wal_replay_lsn() >= '%s'".formatted(end)).equals("t"));
-
     standby.promote();
     closing(Pg.connect(standby.url(database)))
         .script("insert into t select generate_series(1000, 2000)");
-    assertThat(transaction(safe).ids()).hasSize(1001);
+  }
 
+  @Test
+  void aFailoverIsFollowedIfTheNewPrimaryHasAllThatWasDelivered() {
+    PgServer standby = standbyWithSlot();
+    Proxy proxy = closing(Proxy.to(server));
+    ChangeStream stream = open(fromEither(standby, proxy.port()));
+    insert(1);
+    transaction(stream);
+    proxy.close();
+    promoteOnceCaughtUp(standby);
+    assertThat(transaction(stream).ids()).hasSize(1001);
+  }
+
+  @Test
+  void aFailoverIsRefusedIfTheNewPrimaryLacksWhatWasDelivered() {
+    PgServer standby = standbyWithSlot();
+    ChangeStream stream = open(fromEither(standby, server.port()));
+    insert(1);
+    transaction(stream);
+    promoteOnceCaughtUp(standby);
     insert(2);
-    Lsn stored = transaction(ahead).commit().position();
+    Lsn stored = transaction(stream).commit().position();
     server.stop();
     standby.execute(
         "select pg_switch_wal(); create table more as select 1; select pg_switch_wal()");
-    assertThatThrownBy(() -> next(ahead))
+    assertThatThrownBy(() -> next(stream))
         .isInstanceOf(SlotLostException.class)
         .hasMessageContaining("failover");
     assertThatThrownBy(
-            of(standby.url(database), "").publication("p").slot("ahead").after(stored)::open)
+            of(standby.url(database), "").publication("p").slot(slot).after(stored)::open)
         .isInstanceOf(SlotLostException.class)
         .hasMessageContaining("behind a failover");
   }

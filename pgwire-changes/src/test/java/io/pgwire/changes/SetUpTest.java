@@ -2,6 +2,7 @@ package io.pgwire.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgServerException;
 import io.pgwire.PgTimeoutException;
@@ -21,6 +22,11 @@ class SetUpTest extends ChangesTestBase {
     failure("22023", changes.publication("p").after(Lsn.ZERO)::open);
     failure("22023", changes::dropSlot);
     failure("22023", changes::lag);
+  }
+
+  @Test
+  void aPositionIsParsedAndOrderedAsAnUnsignedPair() {
+
     failure("22P02", () -> Lsn.parse("16"));
     assertThat(Lsn.parse("FFFFFFFF/00000001"))
         .isGreaterThan(Lsn.parse("0/2"))
@@ -111,12 +117,15 @@ class SetUpTest extends ChangesTestBase {
   }
 
   @Test
+  void aFailoverSlotIsRefusedBefore17() {
+    assumeTrue(server.majorVersion() < 17);
+    assertThat(failure("0A000", durable().failover()::open)).hasMessageContaining("17");
+    assertThat(slots()).isEmpty();
+  }
+
+  @Test
   void aSlotCanBeMarkedForFailover() {
-    if (server.majorVersion() < 17) {
-      assertThat(failure("0A000", durable().failover()::open)).hasMessageContaining("17");
-      assertThat(slots()).isEmpty();
-      return;
-    }
+    assumeTrue(server.majorVersion() >= 17);
     insert(1);
     Received snapshot = transaction(open(durable().snapshot().failover()));
     assertThat(snapshot.ids()).containsExactly(1);

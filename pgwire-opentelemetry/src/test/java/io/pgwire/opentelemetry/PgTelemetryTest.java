@@ -179,9 +179,13 @@ class PgTelemetryTest {
     assertThat(onlySpan().getParentSpanContext()).isEqualTo(parent.getSpanContext());
   }
 
+  private PgPool measuredPool() {
+    return Pg.pool(PgTelemetry.instrument(config, sdk, "main"));
+  }
+
   @Test
   void aPoolIsMeasuredUntilItCloses() {
-    try (PgPool pool = Pg.pool(PgTelemetry.instrument(config, sdk, "main"))) {
+    try (PgPool pool = measuredPool()) {
       assertThat(poolMetrics())
           .containsAllEntriesOf(
               Map.of(
@@ -195,21 +199,36 @@ class PgTelemetryTest {
                   1L,
                   "create_time",
                   1L));
+    }
+    assertThat(poolMetrics()).containsOnlyKeys("create_time");
+  }
+
+  @Test
+  void aWaitThatTimesOutIsCounted() {
+    try (PgPool pool = measuredPool();
+        PgConnection borrowed = pool.borrow()) {
+      assertThatThrownBy(pool.sql("select 1").timeout(Duration.ofMillis(20))::one)
+          .isInstanceOf(PgTimeoutException.class);
+      assertThat(duration().getAttributes())
+          .isEqualTo(
+              select.toBuilder()
+                  .put("error.type", "io.pgwire.PgTimeoutException")
+                  .put("db.response.status_code", "57014")
+                  .build());
+      assertThat(poolMetrics())
+          .containsAllEntriesOf(Map.of("count idle", 0L, "count used", 1L, "timeouts", 1L))
+          .doesNotContainKey("wait_time");
+    }
+  }
+
+  @Test
+  void aWaitIsPendingAndThenTimed() {
+    try (PgPool pool = measuredPool()) {
       CompletableFuture<Row> waiter;
       try (PgConnection borrowed = pool.borrow()) {
-        assertThatThrownBy(pool.sql("select 1").timeout(Duration.ofMillis(20))::one)
-            .isInstanceOf(PgTimeoutException.class);
-        assertThat(duration().getAttributes())
-            .isEqualTo(
-                select.toBuilder()
-                    .put("error.type", "io.pgwire.PgTimeoutException")
-                    .put("db.response.status_code", "57014")
-                    .build());
         waiter =
             CompletableFuture.supplyAsync(pool.sql("select 1")::one, Thread::startVirtualThread);
         await().until(() -> poolMetrics().get("pending_requests") == 1);
-        assertThat(poolMetrics())
-            .containsAllEntriesOf(Map.of("count idle", 0L, "count used", 1L, "timeouts", 1L));
       }
       waiter.join();
       assertThat(poolMetrics())

@@ -77,7 +77,7 @@ class AutoConfigurationTest extends SpringTest {
   }
 
   @Test
-  void callsAreObservedAndThePoolIsMeasured() {
+  void callsAreObserved() {
     start(List.of());
     insert(1);
     assertThatThrownBy(() -> insert(1)).isInstanceOf(PgServerException.class);
@@ -91,6 +91,13 @@ class AutoConfigurationTest extends SpringTest {
                   .count())
           .isOne();
     }
+  }
+
+  @Test
+  void thePoolIsMeasured() {
+    start(List.of());
+    insert(1);
+    MeterRegistry meters = context.getBean(MeterRegistry.class);
     assertThat(meters.get("pgwire.connections.idle").gauge().value()).isOne();
     assertThat(meters.get("pgwire.connections.max").gauge().value()).isEqualTo(10);
   }

@@ -27,7 +27,7 @@ class PgServerTest {
   }
 
   @Test
-  void rulesAndSettingsHoldOnReturnAndSurviveARestart() throws SQLException {
+  void theBuildersRulesSettingsAndFilesHoldFromTheStart() throws SQLException {
     try (PgServer server =
         PgServer.builder()
             .hba("host all all all reject")
@@ -37,12 +37,17 @@ class PgServerTest {
       String url = server.url();
       assertThatThrownBy(() -> Jdbc.connect(url)).hasMessageContaining("rejects connection");
       assertThat(server.query("select pg_read_file('note')")).isEqualTo("hello");
-
       server.hba("host all all all trust");
       assertThat(Jdbc.query(url, "show work_mem")).isEqualTo("5MB");
+    }
+  }
+
+  @Test
+  void aSettingHoldsOnReturnAndSurvivesARestart() throws SQLException {
+    try (PgServer server = PgServer.builder().setting("work_mem", "5MB").start()) {
+      String url = server.url();
       server.set("work_mem", "6MB");
       assertThat(Jdbc.query(url, "show work_mem")).isEqualTo("6MB");
-
       server.stop();
       assertThatThrownBy(() -> Jdbc.connect(url)).isInstanceOf(SQLException.class);
       server.start();

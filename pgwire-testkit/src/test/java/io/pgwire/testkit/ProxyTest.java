@@ -37,12 +37,19 @@ class ProxyTest {
   }
 
   @Test
-  void latencyDelaysEachDirectionAndLosesNothing() throws SQLException {
+  void latencyDelaysEachDirection() throws SQLException {
     try (Connection connection = Jdbc.connect(proxy.url())) {
       proxy.latency(Duration.ofMillis(100));
       long start = System.nanoTime();
       assertThat(Jdbc.query(connection, "select 1")).isEqualTo("1");
       assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(Duration.ofMillis(200));
+    }
+  }
+
+  @Test
+  void latencyLosesNothingOfALongAnswer() throws SQLException {
+    try (Connection connection = Jdbc.connect(proxy.url())) {
+      proxy.latency(Duration.ofMillis(100));
       // Delaying 64 KB at a time would take longer than the test may run.
       assertThat(Jdbc.query(connection, "select repeat('x', 50000000)")).hasSize(50_000_000);
     }

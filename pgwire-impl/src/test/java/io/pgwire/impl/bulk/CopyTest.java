@@ -82,6 +82,12 @@ class CopyTest extends DatabaseTest {
             () -> db.copyIn(IN, lines(Integer.MAX_VALUE, i -> i == 1 ? 0 : i)));
     assertThat(error).hasMessageContaining("line 2");
     assertThat(ids()).isEmpty();
+    assertUsable(db);
+  }
+
+  @Test
+  void aRefusedCopyStopsAnEndlessUpload() {
+
     failure("42P01", () -> db.copyIn("copy nope from stdin", lines(Integer.MAX_VALUE, i -> i)));
     assertUsable(db);
   }

@@ -69,6 +69,11 @@ class TypedCopyTest extends DatabaseTest {
     copy.from(List.of(List.of(3, "c"), new Object[] {4, "d"}));
     assertThat(db.copyOutOf("select id || coalesce(note, '-') from t -- all", String.class))
         .containsExactly("1a", "2-", "3c", "4d");
+  }
+
+  @Test
+  void noRowsCopyNothing() {
+    TableCopy copy = db.copyInto("t");
     assertThat(copy.from(Stream.empty())).isZero();
   }
 
@@ -140,19 +145,27 @@ class TypedCopyTest extends DatabaseTest {
   }
 
   @Test
-  void aLateStringSwitchesToTextAndTheCopyStaysAtomic() {
+  void aLateStringSwitchesToTextAndReadsEachRowOnce() {
     AtomicInteger read = new AtomicInteger();
-    List<List<?>> tail = List.of(List.of("9000", "\\N\t\\.\r\n你"), List.of("x", ""));
-    Stream<?> bad = Stream.concat(items(9000), tail.stream());
+    Stream<?> rows =
+        Stream.concat(
+            items(9000), Stream.of(List.of("9000", "\\N\t\\.\r\n你"), new Item(9001, null)));
     TableCopy copy = db.copyInto("t").columns("id", "note");
-    assertThat(failure(PgServerException.class, "22P02", () -> copy.from(bad)).entry())
-        .hasValue(9001);
-    assertThat(ids()).isEmpty();
-    Stream<?> good = Stream.concat(items(9000), Stream.of(tail.getFirst(), new Item(9001, null)));
-    assertThat(copy.from(good.peek(row -> read.incrementAndGet()))).isEqualTo(9002);
+    assertThat(copy.from(rows.peek(row -> read.incrementAndGet()))).isEqualTo(9002);
     assertThat(read).hasValue(9002);
     assertThat(db.copyOutOf("select note from t where id >= 9000 order by id", String.class))
         .containsExactly("\\N\t\\.\r\n你", null);
+  }
+
+  @Test
+  void aCopyThatHasSwitchedToTextStaysAtomic() {
+    Stream<?> rows =
+        Stream.concat(items(9000), Stream.of(List.of("9000", "\\N\t\\.\r\n你"), List.of("x", "")));
+    TableCopy copy = db.copyInto("t").columns("id", "note");
+    assertThat(failure(PgServerException.class, "22P02", () -> copy.from(rows)).entry())
+        .hasValue(9001);
+    assertThat(ids()).isEmpty();
+    assertUsable(db);
   }
 
   @Test

@@ -244,14 +244,21 @@ class InvisibleCacheTest extends DatabaseTest {
   }
 
   @Test
-  void aTemporaryTableFollowsItsArgumentsAndItsTenant() {
-    List<String> tenants = createTenants();
+  void aTemporaryTableFollowsItsArguments() {
+
     for (int run = 0; run < 4; run++) {
       Object value = run % 2 == 0 ? 1 : "a";
       try (Transaction tx = db.begin()) {
         tx.sql("create temp table copy on commit drop as select $1 v", value).execute();
         assertThat(tx.sql("table copy").one().get(0)).isEqualTo(value);
       }
+    }
+  }
+
+  @Test
+  void aTemporaryTableFollowsItsTenant() {
+    List<String> tenants = createTenants();
+    for (int run = 0; run < 4; run++) {
       try (Transaction tx = db.begin()) {
         tx.sql("set local search_path = " + tenants.get(run % 2)).execute();
         tx.sql("create temp table t(like t) on commit drop").execute();

@@ -9,6 +9,7 @@ import io.pgwire.Row;
 import io.pgwire.Transaction;
 import io.pgwire.impl.testing.DatabaseTest;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -17,6 +18,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class StatementCacheTest extends DatabaseTest {
   private static final String ALL = "select * from t";
+
+  private static final Map<Object, String> SELECT_BY_VALUE =
+      Map.of(1, "select '1'::int", 1.5f, "select '1.5'::real", "abcd", "select 'abcd'::text");
 
   @BeforeEach
   void cacheAStatement() {
@@ -164,6 +168,14 @@ class StatementCacheTest extends DatabaseTest {
       failure(bad.equals("selec") ? "42601" : "22012", pipeline::run);
       assertThat(small.sql("select 3 -- " + bad).one().getInt(0)).isEqualTo(3);
     }
+    assertThat(prepared(small)).hasSizeLessThanOrEqualTo(2);
+  }
+
+  @Test
+  void parsesThatFailAtOnceLeaveNoTrace() {
+    PgConnection small = connect("statement_cache_size=2");
+    small.sql("select 1").one();
+    small.sql("select 2").one();
     inParallel(20, i -> failure("42601", () -> small.sql("selec 4").one()));
     assertThat(prepared(small)).hasSizeLessThanOrEqualTo(2);
   }
@@ -182,21 +194,24 @@ class StatementCacheTest extends DatabaseTest {
   }
 
   @Test
-  void fetchAndExecuteFollowWhatTheyName() {
-    for (Object value : List.of(1, 1.5f, "abcd")) {
-      String select =
-          "select '%s'::%s"
-              .formatted(
-                  value,
-                  value instanceof Integer ? "int" : value instanceof Float ? "real" : "text");
-      try (Transaction tx = db.begin()) {
-        tx.sql("declare c cursor for " + select).execute();
-        assertThat(tx.sql("fetch all from c").one().get(0)).isEqualTo(value);
-      }
-      db.script("prepare p as " + select);
-      assertThat(db.sql("execute p").one().get(0)).isEqualTo(value);
-      db.sql("deallocate p").execute();
-    }
+  void fetchFollowsTheCursorThatItNames() {
+    SELECT_BY_VALUE.forEach(
+        (value, select) -> {
+          try (Transaction tx = db.begin()) {
+            tx.sql("declare c cursor for " + select).execute();
+            assertThat(tx.sql("fetch all from c").one().get(0)).isEqualTo(value);
+          }
+        });
+  }
+
+  @Test
+  void executeFollowsTheStatementThatItNames() {
+    SELECT_BY_VALUE.forEach(
+        (value, select) -> {
+          db.script("prepare p as " + select);
+          assertThat(db.sql("execute p").one().get(0)).isEqualTo(value);
+          db.sql("deallocate p").execute();
+        });
   }
 
   @Test

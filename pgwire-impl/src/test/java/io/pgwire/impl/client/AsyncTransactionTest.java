@@ -211,7 +211,7 @@ class AsyncTransactionTest extends DatabaseTest {
   }
 
   @Test
-  void aReturnedCollectionIsCheckedLikeOneResult() {
+  void aReturnedCollectionWithAFailedCallRollsBack() {
     for (int run = 0; run < 2; run++) {
       PgException refused =
           failure(
@@ -224,68 +224,91 @@ class AsyncTransactionTest extends DatabaseTest {
                               tx.sql(INSERT, 1).async().execute())));
       assertThat(refused).cause().hasFieldOrPropertyWithValue("sqlState", SqlState.NO_DATA_FOUND);
     }
-    failure("55000", () -> db.transaction(tx -> List.of(tx.sql(INSERT, 1), tx.sql(INSERT, 2))));
     assertThat(ids()).isEmpty();
   }
 
   @Test
-  void runInTransactionFailsForAFailedChainUnlessTheWorkHasJoinedIt() {
+  void aReturnedCollectionOfQueriesThatNeverRanIsRefused() {
+
+    failure("55000", () -> db.transaction(tx -> List.of(tx.sql(INSERT, 1), tx.sql(INSERT, 2))));
+    assertThat(ids()).isEmpty();
+  }
+
+  private static CompletableFuture<Long> insertAndFail(Transaction tx, Throwable failure) {
+    return tx.sql(INSERT, 1)
+        .async()
+        .execute()
+        .thenCompose(count -> CompletableFuture.failedFuture(failure));
+  }
+
+  @Test
+  void runInTransactionFailsForAFailedChain() {
     IllegalStateException declined = new IllegalStateException();
-    Function<Transaction, CompletableFuture<Long>> failing =
-        tx ->
-            tx.sql(INSERT, 1)
-                .async()
-                .execute()
-                .thenCompose(count -> CompletableFuture.failedFuture(declined));
-    assertThatThrownBy(() -> db.runInTransaction(tx -> eventually(failing.apply(tx)::isDone)))
+    assertThatThrownBy(
+            () -> db.runInTransaction(tx -> eventually(insertAndFail(tx, declined)::isDone)))
         .isSameAs(declined);
     assertThat(ids()).isEmpty();
-    db.runInTransaction(tx -> assertThatThrownBy(failing.apply(tx)::join).hasCause(declined));
+  }
+
+  @Test
+  void runInTransactionCommitsIfTheWorkHasJoinedAFailedChain() {
+    IllegalStateException declined = new IllegalStateException();
+    db.runInTransaction(
+        tx -> assertThatThrownBy(insertAndFail(tx, declined)::join).hasCause(declined));
     assertThat(ids()).containsExactly(1);
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"throw", "interrupt", "close"})
-  void aRollbackCancelsWhatIsBlockedAndFreesTheLocks(String end) {
-    PgConnection patient = connect(end.equals("close") ? "close_timeout=100ms" : "close_timeout=0");
+  /** Locks row 1, and starts a call that the gate blocks. */
+  private CompletableFuture<Long> insertAndBlock(Transaction tx) {
     closeGate();
-    Function<Transaction, CompletableFuture<Long>> work =
-        tx -> {
-          tx.sql(INSERT, 1).execute();
-          CompletableFuture<Long> blocked = tx.sql(WAIT_AT_GATE).async().execute();
-          awaitBlocked(1);
-          return blocked;
-        };
-    switch (end) {
-      case "throw" ->
-          assertThatThrownBy(
-                  () ->
-                      patient.transaction(
-                          work.andThen(
-                              blocked -> {
-                                throw new CancellationException();
-                              })))
-              .isInstanceOf(CancellationException.class);
-      case "interrupt" -> {
-        failure(
-            "57014",
+    tx.sql(INSERT, 1).execute();
+    CompletableFuture<Long> blocked = tx.sql(WAIT_AT_GATE).async().execute();
+    awaitBlocked(1);
+    return blocked;
+  }
+
+  private void assertRolledBack(PgConnection connection) {
+    assertThat(other.sql(INSERT, 1).execute()).isOne();
+    assertUsable(connection);
+  }
+
+  @Test
+  void workThatThrowsCancelsWhatIsBlocked() {
+    PgConnection patient = connect("close_timeout=0");
+    assertThatThrownBy(
             () ->
                 patient.transaction(
-                    work.andThen(
-                        blocked -> {
-                          Thread.currentThread().interrupt();
-                          return blocked;
-                        })));
-        assertThat(Thread.interrupted()).isTrue();
-      }
-      default -> {
-        try (Transaction tx = patient.begin()) {
-          var unused = work.apply(tx);
-        }
-      }
+                    tx -> {
+                      var unused = insertAndBlock(tx);
+                      throw new CancellationException();
+                    }))
+        .isInstanceOf(CancellationException.class);
+    assertRolledBack(patient);
+  }
+
+  @Test
+  void anInterruptCancelsWhatIsBlocked() {
+    PgConnection patient = connect("close_timeout=0");
+    failure(
+        "57014",
+        () ->
+            patient.transaction(
+                tx -> {
+                  CompletableFuture<Long> blocked = insertAndBlock(tx);
+                  Thread.currentThread().interrupt();
+                  return blocked;
+                }));
+    assertThat(Thread.interrupted()).isTrue();
+    assertRolledBack(patient);
+  }
+
+  @Test
+  void aPlainCloseCancelsWhatIsBlockedAfterCloseTimeout() {
+    PgConnection hurried = connect("close_timeout=100ms");
+    try (Transaction tx = hurried.begin()) {
+      var unused = insertAndBlock(tx);
     }
-    assertThat(other.sql(INSERT, 1).execute()).isOne();
-    assertUsable(patient);
+    assertRolledBack(hurried);
   }
 
   @Test

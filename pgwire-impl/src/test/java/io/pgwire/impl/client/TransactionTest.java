@@ -2,7 +2,6 @@ package io.pgwire.impl.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.pgwire.Isolation;
 import io.pgwire.Pg;
@@ -10,12 +9,8 @@ import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgOutcomeUnknownException;
-import io.pgwire.PgPool;
 import io.pgwire.PgServerException;
-import io.pgwire.Pipeline;
-import io.pgwire.Query;
 import io.pgwire.Queryable;
-import io.pgwire.Row;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
 import io.pgwire.TransactionStatus;
@@ -23,18 +18,13 @@ import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.PgServer;
 import io.pgwire.testkit.Proxy;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class TransactionTest extends DatabaseTest {
   private static final String INSERT = "insert into t values ($1)";
@@ -49,19 +39,35 @@ class TransactionTest extends DatabaseTest {
   }
 
   @Test
-  void onlyACommittedTransactionStays() {
+  void closingRollsBack() {
     try (Transaction tx = db.begin()) {
       insert(tx, 1);
     }
+    assertThat(ids()).isEmpty();
+    assertThat(db.sql("table t").list()).isEmpty();
+  }
+
+  @Test
+  void othersSeeTheWorkOnlyAfterTheCommit() {
     try (Transaction tx = db.begin()) {
       tx.script("insert into t values (2)");
       assertThat(ids()).isEmpty();
       tx.commit();
     }
+    assertThat(ids()).containsExactly(2);
+  }
+
+  @Test
+  void workThatReturnsIsCommitted() {
     assertThat(db.<Long>transaction(tx -> insert(tx, 3))).isEqualTo(1);
+    assertThat(ids()).containsExactly(3);
+  }
+
+  @Test
+  void workThatThrowsIsRolledBack() {
     assertThatThrownBy(() -> db.transaction(tx -> insert(tx, 4) / (insert(tx, 5) - 1)))
         .isInstanceOf(ArithmeticException.class);
-    assertThat(ids()).containsExactly(2, 3);
+    assertThat(ids()).isEmpty();
   }
 
   @Test
@@ -119,16 +125,22 @@ class TransactionTest extends DatabaseTest {
   }
 
   @Test
-  void commitWaitsForAsyncStatementsAndRefusesIfOneFailed() {
+  void aCommitWaitsForAsyncCalls() {
     db.transaction(
         tx -> IntStream.range(0, 3).mapToObj(i -> tx.sql(INSERT, i).async().execute()).toList());
+    assertThat(ids()).containsExactly(0, 1, 2);
+  }
+
+  @Test
+  void aCommitIsRefusedIfAnAsyncCallWasNeverSent() {
+
     try (Transaction tx = db.begin()) {
       insert(tx, 3);
       CompletableFuture<Long> neverSent = tx.sql(INSERT, new Object()).async().execute();
       failure("25P02", tx::commit);
       assertThatThrownBy(neverSent::join).hasMessageContaining("$1");
     }
-    assertThat(ids()).containsExactly(0, 1, 2);
+    assertThat(ids()).isEmpty();
   }
 
   @Test
@@ -212,10 +224,18 @@ class TransactionTest extends DatabaseTest {
   }
 
   @Test
-  void anEndedTransactionRefusesWork() {
+  void sqlCannotEndATransaction() {
     Transaction tx = db.begin();
     failure("0A000", () -> tx.sql("commit").execute());
     failure("0A000", () -> tx.script("select 1; rollback"));
+    insert(tx, 1);
+    tx.commit();
+    assertThat(ids()).containsExactly(1);
+  }
+
+  @Test
+  void anEndedTransactionRefusesWork() {
+    Transaction tx = db.begin();
     Transaction savepoint = tx.savepoint();
     tx.commit();
     failure("25000", () -> insert(tx, 1));
@@ -284,220 +304,6 @@ class TransactionTest extends DatabaseTest {
       }
       assertUsable(replica);
     }
-  }
-
-  @Test
-  void workThatReturnsWhatItNeverRanIsRolledBack() {
-    String insert = "insert into t values (1)";
-    assertThat(failure("55000", () -> db.transaction(tx -> tx.sql(insert))))
-        .hasMessageContaining("execute()");
-    failure("55000", () -> db.transaction(tx -> tx.sql(insert).as(Long.class).async()));
-    failure("55000", () -> db.transaction(tx -> tx.copyInto("t")));
-    failure(
-        "55000",
-        () ->
-            db.transaction(
-                tx -> {
-                  tx.sql(insert).execute();
-                  Pipeline pipeline = tx.pipeline();
-                  pipeline.add(tx.sql("insert into t values (2)"));
-                  return pipeline;
-                }));
-    assertThat(ids()).isEmpty();
-    assertThat(db.transaction(tx -> db.sql(insert)).execute()).isOne();
-  }
-
-  @Test
-  void aReturnedFutureIsAwaitedBeforeTheCommit() {
-    CompletableFuture<Void> go = new CompletableFuture<>();
-    Task<CompletableFuture<Long>> work =
-        fork(
-            () ->
-                db.transaction(
-                    tx ->
-                        tx.sql("insert into t values (1)")
-                            .async()
-                            .execute()
-                            .thenCompose(debit -> go)
-                            .thenCompose(
-                                ready -> tx.sql("insert into t values (2)").async().execute())));
-    eventually(() -> count("pg_locks where relation = 't'::regclass") == 1);
-    assertThat(ids()).isEmpty();
-    go.complete(null);
-    assertThat(work.join()).isCompletedWithValue(1L);
-    assertThat(ids()).containsExactly(1, 2);
-  }
-
-  @Test
-  void aReturnedFutureThatFailsRollsBack() {
-    IllegalStateException declined = new IllegalStateException();
-    Throwable thrown =
-        catchThrowable(
-            () ->
-                db.transaction(
-                        tx ->
-                            tx.sql("insert into t values (1)")
-                                .async()
-                                .execute()
-                                .thenCompose(debit -> CompletableFuture.failedFuture(declined)))
-                    .join());
-    assertThat(thrown).isSameAs(declined);
-    assertThat(ids()).isEmpty();
-  }
-
-  @Test
-  @SuppressWarnings("FutureReturnValueIgnored") // the mistake is the point
-  void aFutureOfAFutureIsAwaitedToo() {
-    var unused =
-        db.transaction(
-            tx ->
-                tx.sql("insert into t values (1)")
-                    .async()
-                    .execute()
-                    .thenApply(debit -> tx.sql("insert into t values (2)").async().execute()));
-    assertThat(ids()).containsExactly(1, 2);
-  }
-
-  @Test
-  void aReturnedCallOnThePoolMayWaitForTheCommit() {
-    PgPool pool = closing(Pg.pool(url(server.url(), "")));
-    CompletableFuture<Long> afterwards =
-        pool.transaction(
-            tx -> {
-              tx.sql("lock t").execute();
-              return pool.sql("insert into t values (1)").async().execute();
-            });
-    assertThat(afterwards.join()).isOne();
-  }
-
-  @Test
-  void asyncCallsAndTheirCommitLeaveWithoutWaitingForAnAnswer() {
-    Proxy proxy = proxy();
-    PgConnection far = connect(proxy, "");
-    String insert = "insert into t values ($1)";
-    far.sql(insert, 0).execute();
-    proxy.stallReplies();
-    Task<Long> work =
-        fork(
-            () ->
-                far.transaction(
-                    tx ->
-                        Stream.of(1, 2, 3)
-                            .map(id -> tx.sql(insert, id).async().execute())
-                            .toList()
-                            .stream()
-                            .count()));
-    eventually(() -> ids().size() == 4);
-    assertThat(work.result()).isNotDone();
-    proxy.resume();
-    assertThat(work.join()).isEqualTo(3);
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"error", "timeout", "bad argument", "cancel"})
-  void aCommitBehindAsyncCallsIsUndoneByWhateverStopsOneOfThem(String stop) {
-    String insert = "insert into t select $1 from pg_advisory_xact_lock_shared(1) where 1 / $2 = 1";
-    db.sql(insert, 0, 1).execute();
-    closeGate();
-    try (Transaction tx = db.begin()) {
-      tx.sql("insert into t values (2)").execute();
-      Query<Row> query =
-          switch (stop) {
-            case "error" -> tx.sql(insert, 1, 0);
-            case "timeout" -> tx.sql(insert, 1, 1).timeout(Duration.ofMillis(100));
-            case "bad argument" -> tx.sql(insert, 1.5, 1);
-            default -> tx.sql(insert, 1, 1);
-          };
-      CompletableFuture<Long> call = query.async().execute();
-      if (stop.equals("cancel")) {
-        awaitBlocked(1);
-        call.cancel(true);
-      }
-      failure("25P02", tx::commit);
-    }
-    assertThat(ids()).containsExactly(0);
-  }
-
-  @Test
-  void callsThatFollowABeginWhichFailsDoNotRunOutsideIt() {
-    try (PgServer primary = PgServer.builder().start();
-        PgServer standby = primary.standby();
-        Proxy proxy = Proxy.to(standby);
-        PgConnection far = Pg.connect(proxy.url())) {
-      String lock = "select pg_advisory_lock($1)";
-      far.sql(lock, 0).execute();
-      proxy.stallReplies();
-      proxy.record();
-      Transaction tx = far.begin(TransactionOptions.DEFAULT.withReadOnly(false));
-      List<CompletableFuture<Long>> calls =
-          Stream.of(1, 2).map(key -> tx.sql(lock, key).async().execute()).toList();
-      Task<Throwable> commit = fork(() -> catchThrowable(tx::commit));
-      eventually(() -> messageTypes(proxy.sent(0)).endsWith("Q"));
-      proxy.resume();
-      assertThat(commit.join()).hasMessageContaining("rolled back");
-      failure("0A000", calls.getFirst()::join);
-      failure(PgNotSentException.class, "25P02", calls.getLast()::join);
-      assertThat(standby.query("select count(*) from pg_locks where locktype = 'advisory'"))
-          .isEqualTo("1");
-    }
-  }
-
-  @Test
-  void anInterruptedCommitBehindAStrangerHarmsNobodyAndCommitsNothing() {
-    String insert = "insert into t values ($1)";
-    db.sql(insert, 0).execute();
-    closeGate();
-    Task<Long> stranger = fork(() -> db.sql(WAIT_AT_GATE).execute());
-    awaitBlocked(1);
-    Task<Object> work =
-        fork(() -> db.transaction(tx -> List.of(tx.sql(insert, 1).async().execute())));
-    work.awaitParked();
-    work.thread().interrupt();
-    eventually(
-        () -> work.result().isDone() || work.thread().getState() == Thread.State.TIMED_WAITING);
-    openGate();
-    assertThat(stranger.join()).isOne();
-    failure(PgNotSentException.class, "57014", work::join);
-    assertUsable(db);
-    assertThat(ids()).containsExactly(0);
-  }
-
-  @Test
-  void cancellingACallThatItsCommitHasFollowedRollsBack() {
-    Proxy proxy = proxy();
-    PgConnection watched = connect(proxy, "");
-    String insert = "insert into t select $1 from pg_advisory_xact_lock_shared(1)";
-    watched.sql(insert, 0).execute();
-    closeGate();
-    proxy.record();
-    Transaction tx = watched.begin();
-    List<CompletableFuture<Long>> calls =
-        Stream.of(1, 2).map(id -> tx.sql(insert, id).async().execute()).toList();
-    Task<Object> commit = fork(Executors.callable(tx::commit));
-    eventually(() -> messageTypes(proxy.sent(0)).endsWith("Q"));
-    awaitBlocked(1);
-    calls.getLast().cancel(true);
-    failure("25P02", commit::join);
-    assertThat(ids()).containsExactly(0);
-  }
-
-  @Test
-  void whicheverAsyncCallFailsTheOthersSaySoAndNothingCommits() {
-    String insert = "insert into t select $1 where 1 / $2 = 1";
-    db.sql(insert, 0, 1).execute();
-    for (int round = 0; round < 300; round++) {
-      int failing = round % 4;
-      Transaction tx = db.begin();
-      List<CompletableFuture<Long>> calls =
-          IntStream.range(0, 4)
-              .mapToObj(i -> tx.sql(insert, i + 1, i == failing ? 0 : 1).async().execute())
-              .toList();
-      assertThat(failure("25P02", tx::commit)).hasMessageContaining("22012");
-      calls.subList(0, failing).forEach(CompletableFuture::join);
-      failure("22012", calls.get(failing)::join);
-      calls.subList(failing + 1, 4).forEach(call -> failure("25P02", call::join));
-    }
-    assertThat(ids()).containsExactly(0);
   }
 
   @Test

@@ -116,7 +116,12 @@ class DeadlineTest extends DatabaseTest {
           .containsExactly(1);
     }
     mayHaveTakenEffect(() -> limited.script(slow));
-    failure("22023", () -> limited.withTimeout(Duration.ofSeconds(-1)));
+  }
+
+  @Test
+  void aNegativeTimeoutIsRefused() {
+
+    failure("22023", () -> db.withTimeout(Duration.ofSeconds(-1)));
   }
 
   @Test

@@ -50,8 +50,8 @@ class EventsTest extends DatabaseTest {
   }
 
   @Test
-  void aReloadIsReportedAndNoSettingOfTheServerIsOverridden() throws InterruptedException {
-    try (PgServer own = PgServer.builder().setting("DateStyle", "German, DMY").start();
+  void noSettingOfTheServerIsOverridden() {
+    try (PgServer own = germanServer();
         PgConnection connection = Pg.connect(own.url())) {
       assertThat(
               connection
@@ -59,12 +59,23 @@ class EventsTest extends DatabaseTest {
                   .as(String.class)
                   .list())
           .containsExactly("client_encoding");
+    }
+  }
+
+  @Test
+  void aReloadIsReported() throws InterruptedException {
+    try (PgServer own = germanServer();
+        PgConnection connection = Pg.connect(own.url())) {
       connection.onParameterChange(changes::add);
       own.set("DateStyle", "SQL, MDY");
       eventually(() -> connection.sql("select 1").execute() == 1 && !changes.isEmpty());
       assertThat(changes.take())
           .isEqualTo(new ParameterChange("DateStyle", "German, DMY", "SQL, MDY"));
     }
+  }
+
+  private static PgServer germanServer() {
+    return PgServer.builder().setting("DateStyle", "German, DMY").start();
   }
 
   @Test

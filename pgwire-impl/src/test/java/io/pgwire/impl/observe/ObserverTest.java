@@ -114,15 +114,27 @@ class ObserverTest extends DatabaseTest {
   }
 
   @Test
-  void connectionsAndWaitsAreSeen() {
+  void aFailedConnectIsSeen() {
     failure("3D000", () -> Pg.connect(observed("dbname=nope", observer)));
+    assertThat(seen).containsExactly("connect ! 3D000");
+  }
+
+  @Test
+  void aPoolAndItsWaitsAreSeen() {
     try (PgPool pool = Pg.pool(observed("pool_max_conns=1&pool_acquire_timeout=50ms", observer));
         PgConnection borrowed = pool.borrow()) {
       failure("57014", fork(pool::borrow)::join);
+    }
+    assertThat(seen).startsWith("connect", "wait ! 57014").contains("pool of 1");
+  }
+
+  @Test
+  void aLostConnectionIsSeen() {
+    PgPool pool = closing(Pg.pool(observed("pool_max_conns=1", observer)));
+    try (PgConnection borrowed = pool.borrow()) {
       terminate(borrowed.processId());
       eventually(() -> seen.contains("connection ! 57P01"));
     }
-    assertThat(seen).startsWith("connect ! 3D000", "connect", "wait ! 57014").contains("pool of 1");
   }
 
   @Test

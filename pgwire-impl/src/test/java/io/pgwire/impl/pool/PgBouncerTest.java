@@ -53,26 +53,54 @@ class PgBouncerTest extends PoolTestBase {
   }
 
   @Test
-  void everyFlowWorks() throws IOException {
-    String insert = "insert into " + table + " values ($1)";
+  void aBatchWorks() {
+    assertThat(pool.batch("insert into " + table + " values ($1)", List.of(List.of(1), List.of(2))))
+        .isEqualTo(2);
+    assertThat(ids()).containsExactly(1, 2);
+  }
+
+  @Test
+  void copyWorksAfterOneHasFailed() throws IOException {
     String copy = "copy " + table + " from stdin";
-    assertThat(pool.batch(insert, List.of(List.of(1), List.of(2)))).isEqualTo(2);
     failure(
         "23505",
         () -> pool.copyIn(copy, new ByteArrayInputStream("1\n".repeat(99_999).getBytes(UTF_8))));
     assertThat(pool.copyIn(copy, new ByteArrayInputStream("3\n".getBytes(UTF_8)))).isOne();
-    assertThat(pool.copyOut("copy " + table + " to stdout").readAllBytes()).hasSize(6);
+    assertThat(pool.copyOut("copy " + table + " to stdout").readAllBytes())
+        .asString(UTF_8)
+        .isEqualTo("3\n");
+    inParallel(20, i -> assertUsable(pool));
+  }
+
+  @Test
+  void aPipelineWorks() {
     Pipeline pipeline = pool.pipeline();
-    pipeline.add(pool.sql(insert, 4));
+    pipeline.add(pool.sql("insert into " + table + " values ($1)", 4));
     Result<Row> all = pipeline.add(pool.sql("table " + table));
     pipeline.run();
-    assertThat(all.count()).isEqualTo(4);
+    assertThat(all.one().getInt(0)).isEqualTo(4);
+  }
+
+  @Test
+  void aStreamWorks() {
     assertThat(pool.sql("select generate_series(1, 5000)").stream().count()).isEqualTo(5000);
+  }
+
+  @Test
+  void aFunctionCallWorks() {
     assertThat(pool.call("int4pl", Integer.class, 1, 2)).isEqualTo(3);
+  }
+
+  @Test
+  void aTimeoutCancelsThroughThePooler() {
     failure("57014", () -> pool.sql("select pg_sleep(60)").timeout(Duration.ofMillis(100)).one());
+    inParallel(20, i -> assertUsable(pool));
+  }
+
+  @Test
+  void aFloatKeepsEveryDigit() {
     assertThat(pool.sql("select 0.1::float8 + 0.2::float8").one().getDouble(0))
         .isEqualTo(0.30000000000000004);
-    inParallel(20, i -> assertUsable(pool));
   }
 
   @Test

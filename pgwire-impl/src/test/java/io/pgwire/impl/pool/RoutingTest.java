@@ -26,9 +26,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RoutingTest extends PoolTestBase {
   @Test
-  void oneCallerUsesOneConnectionAndMoreCallersGrowThePool() {
+  void oneCallerUsesOneConnection() {
     PgPool pool = pool("pool_max_conns=3");
     assertThat(IntStream.range(0, 20).map(i -> pid(pool)).distinct()).hasSize(1);
+  }
+
+  @Test
+  void moreCallersGrowThePool() {
+    PgPool pool = pool("pool_max_conns=3");
     closeGate();
     List<CompletableFuture<Long>> calls =
         IntStream.range(0, 3).mapToObj(i -> pool.sql(WAIT_AT_GATE).async().execute()).toList();

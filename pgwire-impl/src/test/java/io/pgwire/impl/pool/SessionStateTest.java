@@ -200,6 +200,12 @@ class SessionStateTest extends PoolTestBase {
           "0A000",
           () -> pool.batch(set, List.of(List.of("a.b", "1", true), List.of("a.b", "1", false))));
     }
+  }
+
+  @Test
+  void aSessionSettingMadeInATransactionIsReset() {
+    PgPool pool = fullPool(1, "");
+    String set = "select set_config($1, $2, $3)";
     pool.transaction(tx -> tx.sql(set, "app.tenant", "1", false).execute());
     assertThat(text(pool, "current_setting('app.tenant')")).isEmpty();
   }
@@ -214,8 +220,19 @@ class SessionStateTest extends PoolTestBase {
         CREATE TABLE %s.restored AS SELECT pg_catalog.current_setting('lock_timeout') v;"""
             .formatted(schema));
     assertThat(text(pool, "select v from restored")).isEqualTo("7s");
+    assertThat(text(pool, "current_setting('lock_timeout')")).isEqualTo("0");
+  }
+
+  @Test
+  void aScriptThatFailsAfterTouchingTheSessionIsFollowedByAReset() {
+    PgPool pool = fullPool(1, "");
     failure("22012", () -> pool.script("begin; set lock_timeout = '8s'; commit; select 1 / 0"));
     assertThat(text(pool, "current_setting('lock_timeout')")).isEqualTo("0");
+  }
+
+  @Test
+  void aScriptThatOnlySetsIsRefused() {
+    PgPool pool = fullPool(1, "");
     failure("0A000", () -> pool.script("begin; set lock_timeout = '8s'; commit"));
   }
 
@@ -266,13 +283,21 @@ class SessionStateTest extends PoolTestBase {
       failure("22023", () -> pool.pipeline().add(tx.sql(INSERT, 1)));
       failure("22023", () -> second.pipeline().add(tx.sql(INSERT, 1)));
       failure("22023", () -> pool.pipeline().add(borrowed.sql(INSERT, 1)));
+    }
+    try (Transaction tx = db.begin()) {
+      failure("22023", () -> db.pipeline().add(tx.sql(INSERT, 1)));
+    }
+  }
+
+  @Test
+  void aTransactionsPipelineRunsQueriesOfItsPoolAndItsSavepointInsideIt() {
+    PgPool pool = pool("");
+    try (Transaction tx = pool.begin()) {
       Pipeline inside = tx.pipeline();
       inside.add(pool.sql(INSERT, 1));
       inside.add(tx.savepoint().sql(INSERT, 2));
       inside.run();
-    }
-    try (Transaction tx = db.begin()) {
-      failure("22023", () -> db.pipeline().add(tx.sql(INSERT, 1)));
+      assertThat(tx.sql("table t").execute()).isEqualTo(2);
     }
     assertThat(ids()).isEmpty();
   }

@@ -168,6 +168,13 @@ class UpkeepTest extends PoolTestBase {
     assertThat(closer.join()).isTrue();
     assertThat(ids()).containsExactly(1);
     eventually(() -> count(sessions()) == 0);
+  }
+
+  @Test
+  void aClosedPoolRefusesWork() {
+    PgPool pool = fullPool(1, "");
+    pool.listen("a");
+    pool.close();
     failure("08003", () -> pid(pool));
     failure("08003", () -> pool.listen("a"));
     failure("08003", pool::borrow);

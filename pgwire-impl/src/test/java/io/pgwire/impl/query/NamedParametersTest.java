@@ -53,9 +53,14 @@ class NamedParametersTest extends DatabaseTest {
   }
 
   @Test
-  void aColonOfSqlsOwnNeedsNoNames() {
+  void aSlicesColonNeedsNoNames() {
     assertThat(db.sql("select (array[1, 2])[i:i] from (select $1::int i) t", 2).one().getString(0))
         .isEqualTo("{2}");
+  }
+
+  @Test
+  void aJsonConstructorsColonIsNoName() {
+
     assumeTrue(server.majorVersion() >= 16);
     assertThat(
             db.sql(

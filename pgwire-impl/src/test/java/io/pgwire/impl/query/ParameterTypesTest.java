@@ -411,22 +411,26 @@ class ParameterTypesTest extends DatabaseTest {
     assertThat(server.log()).containsOnlyOnce(sql);
   }
 
+  private static String withParameters(int count) {
+    return IntStream.rangeClosed(1, count)
+        .mapToObj(n -> "$" + n)
+        .collect(Collectors.joining(",", "select 1 in (", ")"));
+  }
+
   @Test
   void tooManyParametersAreRefusedUnsent() {
-    for (int count : List.of(65_536, 65_535)) {
-      String sql =
-          IntStream.rangeClosed(1, count)
-              .mapToObj(n -> "$" + n)
-              .collect(Collectors.joining(",", "select 1 in (", ")"));
-      Object[] ones = Collections.nCopies(count, 1).toArray();
-      if (count > 65_535) {
-        assertThat(failure("54000", () -> db.sql(sql, ones).one())).hasMessageContaining("any($1)");
-        failure("54000", () -> db.batch(sql, List.of(List.of(ones))));
-        failure("54000", () -> db.sql(sql).one());
-      } else {
-        assertThat(db.sql(sql, ones).one().getBoolean(0)).isTrue();
-      }
-    }
+    String sql = withParameters(65_536);
+    Object[] ones = Collections.nCopies(65_536, 1).toArray();
+    assertThat(failure("54000", () -> db.sql(sql, ones).one())).hasMessageContaining("any($1)");
+    failure("54000", () -> db.batch(sql, List.of(List.of(ones))));
+    failure("54000", () -> db.sql(sql).one());
+    assertUsable(db);
+  }
+
+  @Test
+  void theMostParametersThatTheProtocolAllowsWork() {
+    Object[] ones = Collections.nCopies(65_535, 1).toArray();
+    assertThat(db.sql(withParameters(65_535), ones).one().getBoolean(0)).isTrue();
   }
 
   static Stream<Case> mistakes() {

@@ -177,6 +177,11 @@ class QueryTest extends DatabaseTest {
     assertThat(results).extracting(Result::count).containsExactly(0L, 2L, 2L, 0L);
     assertThat(results.get(2).as(Integer.class).list()).containsExactly(1, 2);
     assertThat(results.get(3).columns()).hasSize(1);
+  }
+
+  @Test
+  void anEmptyScriptGivesNoResult() {
+
     assertThat(db.script("")).isEmpty();
     assertThat(db.script(" ; -- nothing")).isEmpty();
   }

@@ -66,11 +66,19 @@ class StreamTest extends DatabaseTest {
   }
 
   @Test
-  void theOwnersNestedCallFailsAtOnceAndOtherThreadsWait() {
-    Task<Long> stranger;
+  void theOwnersNestedCallFailsAtOnce() {
     try (Stream<Integer> rows = series(db, 100_000_000)) {
       assertThat(rows.iterator().next()).isEqualTo(1);
       assertThat(failure("55006", () -> db.sql("select 1").one())).hasMessageContaining("a stream");
+    }
+    assertUsable(db);
+  }
+
+  @Test
+  void otherThreadsWaitUntilTheStreamIsClosed() {
+    Task<Long> stranger;
+    try (Stream<Integer> rows = series(db, 100_000_000)) {
+      assertThat(rows.iterator().next()).isEqualTo(1);
       stranger = fork(() -> db.sql("select 1").execute());
       stranger.awaitParked();
     }

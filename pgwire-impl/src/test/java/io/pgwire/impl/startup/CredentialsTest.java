@@ -117,15 +117,23 @@ class CredentialsTest {
     }
   }
 
+  private String passfileWith(String password) throws IOException {
+    return passfile(server.host() + ":" + server.port() + ":postgres:by_scram:" + password, UTF_8);
+  }
+
   @Test
-  void passwordFileIsReadAtEachLoginAndYieldsToAGivenPassword() throws IOException {
-    String line = server.host() + ":" + server.port() + ":postgres:by_scram:";
-    String file = passfile(line + "old", UTF_8);
+  void passwordFileIsReadAtEachLogin() throws IOException {
+    String file = passfileWith("old");
     PgConfig config = as("by_scram").option("passfile", file).build();
     assertThat(refusal(config.toBuilder())).hasMessageContaining("the password came from " + file);
-    assertThat(user(config.toBuilder().password(PASSWORD))).isEqualTo("by_scram");
-    passfile(line + PASSWORD, UTF_8);
+    passfileWith(PASSWORD);
     assertThat(user(config.toBuilder())).isEqualTo("by_scram");
+  }
+
+  @Test
+  void passwordFileYieldsToAGivenPassword() throws IOException {
+    PgConfig config = as("by_scram").option("passfile", passfileWith("old")).build();
+    assertThat(user(config.toBuilder().password(PASSWORD))).isEqualTo("by_scram");
   }
 
   @Test

@@ -223,8 +223,18 @@ class HostsTest {
     try (PgConnection db = Pg.connect(local("sslmode=verify-full" + hosts))) {
       assertThat(db.sql("select current_user::text").as(String.class).one()).isEqualTo(OS_USER);
     }
+  }
+
+  @Test
+  void aUnixSocketRefusesAnotherPeer() {
+
     assertThatThrownBy(() -> Pg.connect(local("user=somebody_else")))
         .hasMessageContaining("Peer authentication failed");
+  }
+
+  @Test
+  void aMissingSocketIsNamed(@TempDir Path empty) {
+
     assertThatThrownBy(() -> Pg.connect(local("host=" + empty)))
         .hasMessageContaining(empty + "/.s.PGSQL." + primary.port());
   }

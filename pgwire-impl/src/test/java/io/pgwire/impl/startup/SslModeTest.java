@@ -106,13 +106,28 @@ class SslModeTest {
   }
 
   @Test
-  void theUsersContextDecidesOnTrustAndIdentityButNotOnTheName() {
+  void theUsersContextGivesTheIdentity() {
     assertThat(protocol(withContext("sslmode=verify-full host=db.test user=holder", ROOT)))
         .startsWith("TLS");
+  }
+
+  @Test
+  void theUsersContextDoesNotDecideOnTheName() throws Exception {
+
     assertThatThrownBy(() -> protocol(withContext("sslmode=verify-full host=server", ROOT)))
         .hasMessageContaining("not for \"server\"");
+  }
+
+  @Test
+  void theUsersContextDecidesOnTrust() throws Exception {
+
     assertThatThrownBy(() -> protocol(withContext("sslmode=require", Identity.authority("other"))))
         .hasMessageContaining("handshake failed");
+  }
+
+  @Test
+  void aRootFileBesideTheUsersContextIsRefused() throws Exception {
+
     assertThatThrownBy(() -> protocol(withContext(goodRoot, ROOT)))
         .hasMessageContaining("sslrootcert would have no effect");
   }
@@ -127,6 +142,11 @@ class SslModeTest {
   void protocolVersionBoundsHold() {
     assertThat(protocol("ssl_max_protocol_version=TLSv1.2")).isEqualTo("TLSv1.2");
     assertThat(protocol("ssl_min_protocol_version=TLSv1.3")).isEqualTo("TLSv1.3");
+  }
+
+  @Test
+  void aServerBelowTheMinimumVersionIsRefused() {
+
     assumeTrue(SERVER.majorVersion() >= 12, "older servers have no ssl_max_protocol_version");
     try (PgServer old =
         IDENTITY.serve(PgServer.builder()).setting("ssl_max_protocol_version", "TLSv1.2").start()) {

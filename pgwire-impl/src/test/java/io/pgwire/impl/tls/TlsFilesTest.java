@@ -140,11 +140,16 @@ class TlsFilesTest {
   }
 
   @Test
-  void revocationListsAreEnforced() throws IOException {
+  void aRevocationListIsEnforced() throws IOException {
     String verify = "sslmode=verify-ca" + file("sslrootcert", ROOT.certificatePem());
     assertThat(protocol(verify + file("sslcrl", ROOT.revoke(HOLDER)))).startsWith("TLS");
     assertRefused(verify + file("sslcrl", ROOT.revoke(IDENTITY)), "revoked");
     assertRefused(verify + file("sslcrl", Identity.authority("x").revoke()), "revocation status");
+  }
+
+  @Test
+  void aDirectoryOfRevocationListsIsEnforced() throws IOException {
+    String verify = "sslmode=verify-ca" + file("sslrootcert", ROOT.certificatePem());
     Path lists = Files.createDirectory(dir.resolve("lists"));
     assertRefused(verify + " sslcrldir=" + lists, "openssl rehash");
     write(lists.resolve("0123abcd.r0"), ROOT.revoke(IDENTITY));

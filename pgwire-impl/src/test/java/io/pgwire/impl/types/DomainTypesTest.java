@@ -230,6 +230,11 @@ class DomainTypesTest extends DatabaseTest {
       assertThat(failure("42804", use))
           .hasMessageContainingAll("record", "@JvmRecord", "map()", "PgCodec");
     }
+  }
+
+  @Test
+  void aClassForJsonIsToldOfTheHook() {
+
     assertThat(failure("42804", () -> db.sql("select '{}'::jsonb").as(Bean.class).one()))
         .hasMessageContaining("PgJson");
   }

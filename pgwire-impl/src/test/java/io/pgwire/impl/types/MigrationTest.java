@@ -35,7 +35,7 @@ class MigrationTest extends DatabaseTest {
   }
 
   @Test
-  void newAndRenamedLabelsAreSeen() {
+  void aNewLabelIsSeen() {
     other.script("create type mood as enum ('sad'); create table t(id serial, v mood)");
     db.sql(WRITE, Mood.SAD).execute();
     String last = "select v from t order by id desc limit 1";
@@ -44,10 +44,18 @@ class MigrationTest extends DatabaseTest {
     other.script("insert into t(v) values ('glad')");
     assertThat(db.sql(last).as(Mood.class).one()).isEqualTo(Mood.GLAD);
     db.sql(WRITE, Mood.GLAD).execute();
+    assertThat(ids()).containsExactly(1, 2, 3);
+  }
+
+  @Test
+  void aRenamedLabelIsSeen() {
+
     assumeTrue(server.majorVersion() >= 10);
+    other.script("create type mood as enum ('sad', 'glad'); create table t(id serial, v mood)");
+    db.sql(WRITE, Mood.GLAD).execute();
     other.script("alter type mood rename value 'glad' to 'Glad'");
     db.sql(WRITE, Mood.GLAD).execute();
-    assertThat(ids()).containsExactly(1, 2, 3, 4);
+    assertThat(ids()).containsExactly(1, 2);
   }
 
   @Test

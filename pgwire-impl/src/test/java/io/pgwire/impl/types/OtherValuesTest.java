@@ -111,13 +111,18 @@ class OtherValuesTest extends ValueTestBase {
   }
 
   @Test
-  void aParameterOfAnotherTypeAsksForACastAndHidesTheValue() {
+  void aParameterOfAnotherTypeAsksForACast() {
     assumeVersion(10);
     assertThatThrownBy(() -> db.sql("select $1::text", 42).one())
         .isInstanceOf(PgException.class)
         .hasMessage(
             "parameter $1 (text) cannot take this Integer: bind a String, or cast the parameter"
                 + " in the SQL, as in $1::int4");
+  }
+
+  @Test
+  void aRefusedParameterHidesItsValue() {
+
     assertThatThrownBy(() -> db.sql("select $1::int4", 98_765_432_100L).one())
         .hasMessageNotContaining("98765")
         .hasNoCause();
@@ -155,6 +160,11 @@ class OtherValuesTest extends ValueTestBase {
     assertThat(builtIn)
         .hasSizeGreaterThan(complete ? 150 : 130)
         .allSatisfy(t -> assertThat(new TypeCatalog().get(t.oid()).name()).isEqualTo(t.typname()));
+  }
+
+  @Test
+  void aColumnGivesItsTypesNameAndOid() {
+
     assertThat(db.sql("select '{}'::int4[] a").one().columns())
         .extracting(Column::name, Column::typeName, Column::typeOid)
         .containsExactly(tuple("a", "_int4", 1007L));

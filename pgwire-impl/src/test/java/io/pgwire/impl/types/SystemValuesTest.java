@@ -29,6 +29,11 @@ class SystemValuesTest extends ValueTestBase {
     assertReadFails("pg_lsn", "80000000/0", Long.class, "BigInteger");
     assertBindFails("pg_lsn", -1L, "outside");
     assertBindFails("pg_lsn", "16-B3", "two hex numbers");
+  }
+
+  @Test
+  void anXid8NeverTurnsNegative() {
+
     assumeVersion(13);
     assertBothWays("xid8", "9223372036854775807", Long.MAX_VALUE);
     assertBindFails("xid8", BigInteger.TWO.pow(64), "outside");
@@ -43,7 +48,7 @@ class SystemValuesTest extends ValueTestBase {
   }
 
   @Test
-  void anAddressKeepsItsFamilyAndNoNameIsResolved() throws UnknownHostException {
+  void anAddressKeepsItsFamily() throws UnknownHostException {
     byte[] mapped = HexFormat.of().parseHex("00000000000000000000ffff01020304");
     assertBinds("inet", Inet6Address.getByAddress(null, mapped, -1), "::ffff:1.2.3.4");
     for (Row row : bothFormats("inet", "::ffff:1.2.3.4")) {
@@ -54,6 +59,11 @@ class SystemValuesTest extends ValueTestBase {
     }
     assertReadFails("inet", "::1", Inet4Address.class, "other family");
     assertBindFails("inet", Inet6Address.getByAddress(null, mapped, 3), "scope");
+  }
+
+  @Test
+  void noHostNameIsResolved() {
+
     failure("22P02", () -> db.sql("select $1::inet", "localhost").one());
   }
 

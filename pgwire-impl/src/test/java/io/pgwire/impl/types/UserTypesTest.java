@@ -62,8 +62,14 @@ class UserTypesTest extends ContainerTestBase {
     assertBothWays("positive", "1", 1);
     assertBothWays("ints", "{1}", List.of(1));
     failure("23514", () -> db.sql("select $1::positive", 0).one());
+  }
+
+  @Test
+  void domainsNestWithArraysAndComposites() {
+
     assumeTrue(server.majorVersion() >= 11);
-    db.script("create domain home address");
+    db.script(
+        "create domain positive int4 check (value > 0); create domain ints int4[]; create domain home address");
     assertBothWays("positive[]", "{1}", List.of(1));
     assertBothWays("ints[]", "{\"{1}\",\"{2,3}\"}", List.of(List.of(1), List.of(2, 3)));
     assertBinds("home", new Address(1, "a"), "(a,1)");
@@ -82,6 +88,12 @@ class UserTypesTest extends ContainerTestBase {
     assertBothWays("address", "(\"\",1)", Map.of("street", "", "zip_code", 1));
     assertReadsAs("'(a,1)'::address", new Street("a"));
     assertBinds("address", Map.of("street", "a", "zip_code", "1"), "(a,1)");
+  }
+
+  @Test
+  void aCompositeThatDoesNotFitSaysWhy() {
+    record Street(String street) {}
+    Person person = new Person(Mood.SAD, List.of());
     assertBindFails("address", new Street("a"), "attribute \"zip_code\"", "add one to Street");
     assertBindFails("address", person, "Person.mood");
     assertBindFails("address", Map.of("street", "a"), "exactly the keys");
@@ -151,7 +163,13 @@ class UserTypesTest extends ContainerTestBase {
   void aUsersRangeHasItsSubtypesCodec() {
     db.script("create type words as range (subtype = text, collation = \"C\")");
     assertBothWays("words", "[\"\",\"a,)\"]", Range.of("", "a,)", "[]"));
+  }
+
+  @Test
+  void aUsersMultirangeHasItsSubtypesCodec() {
+
     assumeTrue(server.majorVersion() >= 14);
+    db.script("create type words as range (subtype = text, collation = \"C\")");
     assertBothWays("words_multirange", "{[a,\"b)}\")}", List.of(Range.of("a", "b)}")));
   }
 
