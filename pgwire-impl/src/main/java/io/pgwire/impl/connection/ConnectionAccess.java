@@ -183,7 +183,11 @@ public final class ConnectionAccess {
     return lane.releaseIfUnclaimed();
   }
 
-  /** Rolls back if a transaction is open, and releases. The rollback happens even if slow. */
+  /**
+   * Rolls back if a transaction is open, and releases. Work that is under way gets close_timeout to
+   * end, and is then cancelled. The ROLLBACK is queued by the time this returns, but may be
+   * unanswered.
+   */
   public void rollBackAndRelease() {
     rollBackAndRelease(false);
   }
@@ -196,13 +200,19 @@ public final class ConnectionAccess {
     released = true;
     lane.release();
     if (cancel) {
-      abandonTransaction(); // only now can no further statement be queued
+      cutShort(); // only now can no further statement be queued
     }
     if (!Deadline.after(connection.settings().closeTimeout()).await(rollback)) {
       // Otherwise it would keep its locks for as long as one of its statements is blocked.
-      abandonTransaction();
+      cutShort();
     }
     afterRelease.getAndSet(ConnectionAccess::nothing).run();
+  }
+
+  /** Removes all that stands between a queued ROLLBACK and the server. */
+  private void cutShort() {
+    lane.revokeInner();
+    abandonTransaction();
   }
 
   /** Sends an exchange, waits for it, and throws if it failed. */

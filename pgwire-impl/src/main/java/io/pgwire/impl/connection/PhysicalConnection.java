@@ -160,6 +160,11 @@ public final class PhysicalConnection {
     return engine.rootLane().holder();
   }
 
+  /** Whether a claim made through a {@link ConnectionAccess} holds others back. */
+  public boolean isClaimed() {
+    return engine.rootLane().isClaimed();
+  }
+
   /** Scans SQL as this session's settings would have the server read it. */
   public Sql scan(String sql) {
     return Sql.scan(sql, engine.parameters().standardStrings());

@@ -111,9 +111,14 @@ public abstract class Exchange implements Deadline.Wait {
     return true;
   }
 
-  /** Whether more pieces are certain to follow this. */
+  /** Whether this is a piece of an upload that further pieces must follow. */
   protected boolean continues() {
     return false;
+  }
+
+  /** For the start of an upload, returns a last piece that makes the server undo it. */
+  protected @Nullable Exchange abort() {
+    return null;
   }
 
   /** Whether this is written only when nothing is in flight. */

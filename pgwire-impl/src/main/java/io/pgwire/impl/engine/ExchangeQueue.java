@@ -84,6 +84,16 @@ final class ExchangeQueue {
     }
   }
 
+  void revokeInner(Lane lane) {
+    lock.lock();
+    try {
+      lane.revokeInner(ready);
+      room.signalAll();
+    } finally {
+      scheduler.unlockAndWake();
+    }
+  }
+
   /** Queues an exchange. With no deadline given, it does not wait for room. */
   void submit(Lane lane, Exchange exchange, @Nullable Deadline deadline) {
     lock.lock();

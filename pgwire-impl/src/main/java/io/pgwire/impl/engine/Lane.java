@@ -27,6 +27,12 @@ public final class Lane {
   private volatile @Nullable Lane inner;
   private boolean released;
 
+  /** Whether the outer lane has taken the connection back before this was released. */
+  private boolean revoked;
+
+  /** The piece that would abort the upload that is under way here, if one is. */
+  private @Nullable Exchange abortUpload;
+
   Lane(ExchangeQueue queue, @Nullable Lane outer, @Nullable TransactionBlock block, Claim claim) {
     this.queue = queue;
     this.outer = outer;
@@ -67,6 +73,14 @@ public final class Lane {
     return queue.releaseIfUnclaimed(this);
   }
 
+  /**
+   * Takes the connection back from every claim within this lane, whose holder may be stuck in the
+   * user's code. An unfinished upload is aborted, and all that the holder submits later is dropped.
+   */
+  public void revokeInner() {
+    queue.revokeInner(this);
+  }
+
   /** Returns the thread that last used the innermost lane within this one, if there is one. */
   public @Nullable Thread holder() {
     Thread holder = null;
@@ -76,7 +90,8 @@ public final class Lane {
     return holder;
   }
 
-  boolean isClaimed() {
+  /** Whether it has an inner lane. */
+  public boolean isClaimed() {
     return inner != null;
   }
 
@@ -105,7 +120,9 @@ public final class Lane {
 
   void route(Exchange exchange, ExchangeList ready) {
     if (released) {
-      exchange.end(State.DROPPED, new PgException("25000", claim.purpose() + " has already ended"));
+      String reason =
+          revoked ? " was ended by the rollback of its transaction" : " has already ended";
+      exchange.end(State.DROPPED, new PgException("25000", claim.purpose() + reason));
     } else if (inner != null) {
       held.add(exchange);
     } else if (exchange instanceof Request request) {
@@ -120,6 +137,21 @@ public final class Lane {
       exchange.block = block;
       exchange.onRootLane = outer == null;
       ready.add(exchange);
+      if (!exchange.continues()) {
+        abortUpload = exchange.abort();
+      }
+    }
+  }
+
+  void revokeInner(ExchangeList ready) {
+    // Releasing one inner lane may grant a request that was held behind it.
+    for (Lane nested; (nested = inner) != null; ) {
+      nested.revokeInner(ready);
+      if (nested.abortUpload != null) {
+        nested.route(nested.abortUpload, ready);
+      }
+      nested.revoked = true;
+      nested.route(new Release(), ready);
     }
   }
 

@@ -37,13 +37,12 @@ public final class Batch extends Upload {
 
   /** Returns the next rows. Their statement may differ from the last piece's in its types. */
   public Exchange piece(ServerStatement statement, Buffer piece) {
-    return part(piece.size(), out -> writePiece(statement, piece, out));
+    return dataPiece(piece.size(), out -> writePiece(statement, piece, out));
   }
 
   /** Like {@link #finish}, but turns the implicit transaction into one that stays open. */
   public Exchange finishWithoutCommit() {
-    return part(
-        0,
+    return lastPiece(
         out -> {
           rowCount.incrementAndGet();
           writeCommand(out, "BEGIN");

@@ -27,7 +27,7 @@ public final class CopyIn extends Upload {
 
   /** Returns the next bytes of the copy. */
   public Exchange piece(Buffer piece) {
-    return part(piece.size(), out -> Frontend.copyData(out, piece.array(), 0, piece.size()));
+    return dataPiece(piece.size(), out -> Frontend.copyData(out, piece.array(), 0, piece.size()));
   }
 
   @Override

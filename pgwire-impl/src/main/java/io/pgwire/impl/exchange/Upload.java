@@ -19,17 +19,23 @@ public abstract class Upload extends ExtendedExchange {
   /** Provokes an error, so that the server undoes what it has been sent. */
   abstract void writeAbort(Buffer out);
 
-  /** Returns a further part of this exchange. One with a weight promises that more will follow. */
-  final Exchange part(int weight, Consumer<Buffer> content) {
-    return new Piece(weight, content);
+  /** Returns a piece of data, which further pieces must follow. */
+  final Exchange dataPiece(int weight, Consumer<Buffer> content) {
+    return new Piece(weight, false, content);
+  }
+
+  /** Returns a piece that ends the upload. */
+  final Exchange lastPiece(Consumer<Buffer> content) {
+    return new Piece(0, true, content);
   }
 
   public Exchange finish() {
-    return new Piece(0, this::writeFinish);
+    return lastPiece(this::writeFinish);
   }
 
+  @Override
   public final Exchange abort() {
-    return new Piece(0, this::writeAbort);
+    return lastPiece(this::writeAbort);
   }
 
   /** Returns the number of rows that the server reported. */
@@ -40,16 +46,18 @@ public abstract class Upload extends ExtendedExchange {
   /** Has no answer of its own, and is left out if the upload was never sent or has failed. */
   private final class Piece extends Exchange {
     private final int weight;
+    private final boolean last;
     private final Consumer<Buffer> content;
 
-    Piece(int weight, Consumer<Buffer> content) {
+    Piece(int weight, boolean last, Consumer<Buffer> content) {
       this.weight = weight;
+      this.last = last;
       this.content = content;
     }
 
     @Override
     protected boolean continues() {
-      return weight > 0;
+      return !last;
     }
 
     @Override

@@ -103,7 +103,10 @@ final class PoolEntry implements EngineListener {
   /** Ends a user's claim. The session is reset first if the user may have changed it. */
   void release() {
     lastUsed = System.nanoTime();
-
+    if (connection.isClaimed()) {
+      state
+          .retire(); // a call raced with its transaction's end, and the next user would wait for it
+    }
     if (!connection.isDirty() || state.isRetired()) {
       free();
       return;
