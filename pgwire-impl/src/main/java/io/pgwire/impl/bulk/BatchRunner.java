@@ -35,7 +35,7 @@ public final class BatchRunner {
 
   private final ConnectionAccess claimed;
   private final String text;
-  private final List<String> names;
+  private final List<String> parameterNames;
   private final boolean useCache;
   private ConnectionAccess access;
   private StatementPreparer preparer;
@@ -57,7 +57,7 @@ public final class BatchRunner {
     this.claimed = claimed;
     this.access = claimed;
     this.text = sql.text();
-    this.names = sql.names();
+    this.parameterNames = sql.names();
     this.useCache = useCache;
     this.preparer = new StatementPreparer(claimed, useCache);
   }
@@ -109,7 +109,10 @@ public final class BatchRunner {
   private void add(@Nullable Object row) {
     @Nullable Object[] values;
     try {
-      values = names.isEmpty() ? Parameters.valuesOf(row) : NamedArguments.of(names, row);
+      values =
+          parameterNames.isEmpty()
+              ? Parameters.valuesOf(row)
+              : NamedArguments.of(parameterNames, row);
     } catch (PgException refused) {
       throw Failures.atIndex(encoded, refused);
     }
@@ -123,7 +126,7 @@ public final class BatchRunner {
     statement = suited;
     try {
       int mark = piece.beginValue();
-      suited.encode(values, names, piece);
+      suited.encode(values, parameterNames, piece);
       piece.endValue(mark);
     } catch (PgException refused) {
       misfit = true;
@@ -133,7 +136,7 @@ public final class BatchRunner {
   }
 
   private DescribedStatement statementFor(@Nullable Object[] values) {
-    DescribedStatement known = preparer.known(text, values);
+    DescribedStatement known = preparer.withoutRoundTrip(text, values);
     if (known != null) {
       return known;
     }
@@ -201,7 +204,7 @@ public final class BatchRunner {
         && started
         && answered == 0
         && batch.failedToBind()
-        && StaleRetry.forget(claimed.connection(), statement, true, rejection.serverMessage())
+        && StaleRetry.evictIfStale(claimed.connection(), statement, true, rejection.serverMessage())
         && !claimed.isInTransaction();
   }
 }

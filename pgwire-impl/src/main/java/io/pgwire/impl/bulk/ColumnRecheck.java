@@ -32,7 +32,7 @@ final class ColumnRecheck {
   void send() {
     if (!sent) {
       sent = true;
-      describe.limit(access.deadline(), false);
+      describe.setDeadline(access.deadline(), false);
       access.push(describe);
     }
   }

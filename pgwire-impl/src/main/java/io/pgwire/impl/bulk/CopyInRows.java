@@ -103,7 +103,8 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
         useCache -> {
           DescribedStatement cached =
               useCache && repeatable
-                  ? StatementPreparer.cached(claimed, selectAll(target), Sql.NO_ARGUMENTS)
+                  ? StatementPreparer.cachedWithoutComposites(
+                      claimed, selectAll(target), Sql.NO_ARGUMENTS)
                   : null;
           try {
             return attempt(claimed, target, rows, cached);

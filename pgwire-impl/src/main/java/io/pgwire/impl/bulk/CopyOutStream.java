@@ -39,7 +39,7 @@ public final class CopyOutStream extends InputStream {
     CopyOutStream stream;
     try {
       stream = new CopyOutStream(access, RawCopy.require(access, text, Trait.COPY_OUT));
-      stream.copy.limit(access.deadline(), stream.sql.mayWrite());
+      stream.copy.setDeadline(access.deadline(), stream.sql.mayModify());
       access.submit(stream.copy, access.deadline());
     } catch (RuntimeException | Error failure) {
       access.release();

@@ -89,7 +89,10 @@ final class CopyUpload {
     uploader.abort();
   }
 
-  /** The server's context is "COPY users, line 3" with the second word in its own language. */
+  /**
+   * Reads the row's number from the error's context, as no field has it. That is "COPY users, line
+   * 3", with "line" in the server's language. Nothing is decided by it.
+   */
   private long failedIndex(Exchange exchange) {
     var error = exchange.error();
     Matcher line =

@@ -76,7 +76,7 @@ final class Uploader {
   private void begin() {
     deadline = access.deadline();
     if (!open) {
-      upload.limit(deadline, true);
+      upload.setDeadline(deadline, true);
       access.submit(upload, deadline);
       access.changes().onQueued(sql, Sql.NO_ARGUMENTS);
       open = true;

@@ -53,18 +53,18 @@ public final class DescribedStatement extends StatementForm {
       List<Integer> declared,
       BitSet decided,
       List<DestinationType> destinations,
-      TypeCatalog types,
-      TypeCatalog resolved) {
-    super(key, sql, types);
+      TypeCatalog catalogVersion,
+      TypeCatalog catalog) {
+    super(key, sql, catalogVersion);
     this.prepared = prepared;
     this.declared = declared;
     this.decided = decided;
-    this.parameters = Parameters.of(prepared.parameterTypes(), destinations, resolved);
-    this.layout = RowLayout.choose(prepared.columns(), resolved);
-    this.typesToCheck = resolved.needingLookup(prepared.parameterTypes(), false);
-    typesToCheck.addAll(resolved.needingLookup(typesOf(prepared.columns()), false));
+    this.parameters = Parameters.of(prepared.parameterTypes(), destinations, catalog);
+    this.layout = RowLayout.choose(prepared.columns(), catalog);
+    this.typesToCheck = catalog.needingLookup(prepared.parameterTypes(), false);
+    typesToCheck.addAll(catalog.needingLookup(typesOf(prepared.columns()), false));
     for (int oid : typesToCheck) {
-      TypeDefinition composite = resolved.composite(oid);
+      TypeDefinition composite = catalog.composite(oid);
       if (composite != null) {
         composites.put(Integer.toUnsignedLong(oid), attributesOf(composite));
       }
@@ -72,29 +72,29 @@ public final class DescribedStatement extends StatementForm {
   }
 
   @Override
-  public @Nullable StatementKey next(@Nullable Object[] arguments) {
+  public @Nullable StatementKey keyOfBetterForm(@Nullable Object[] arguments) {
     if (arguments.length != declared.size()
         || arguments.length != prepared.parameterTypes().size()) {
       return null; // encoding reports a wrong count
     }
-    int[] request = null;
+    int[] wanted = null;
     for (int i = 0; i < arguments.length; i++) {
       int type = parameters.typeToDeclare(i, arguments[i], sql.parameters().get(i));
       if (type != TypeChoice.INFERRED
           && !decided.get(i)
           && declared.get(i) == TypeChoice.INFERRED) {
-        request = request == null ? new int[arguments.length] : request;
-        request[i] = type;
+        wanted = wanted == null ? new int[arguments.length] : wanted;
+        wanted[i] = type;
       }
     }
-    return request == null ? null : key.then(request);
+    return wanted == null ? null : key.then(wanted);
   }
 
-  /** Returns the parameters that are decided once the server has seen a request. */
-  public BitSet decidedWith(List<Integer> request) {
+  /** Returns the parameters that are decided once the server has seen the wanted types. */
+  public BitSet decidedWith(List<Integer> wanted) {
     BitSet all = (BitSet) decided.clone();
-    for (int i = 0; i < request.size(); i++) {
-      all.set(i, all.get(i) || request.get(i) != TypeChoice.INFERRED);
+    for (int i = 0; i < wanted.size(); i++) {
+      all.set(i, all.get(i) || wanted.get(i) != TypeChoice.INFERRED);
     }
     return all;
   }
@@ -120,7 +120,10 @@ public final class DescribedStatement extends StatementForm {
     return !typesToCheck.isEmpty();
   }
 
-  /** A procedure can commit only as the first statement of its transaction. */
+  /**
+   * Whether that check needs a round trip of its own. Sent ahead under the same Sync, it would keep
+   * a CALL from committing.
+   */
   public boolean needsCompositeCheckBeforehand() {
     return needsCompositeCheck() && sql.has(Trait.COMMITS);
   }
@@ -130,28 +133,31 @@ public final class DescribedStatement extends StatementForm {
     return !layout.types().needingLookup(prepared.parameterTypes(), true).isEmpty();
   }
 
-  public BoundStatement bind(@Nullable Object[] arguments, List<String> names, int rowsToKeep) {
-    return new BoundStatement(prepared, encode(arguments, names), layout.fields(), rowsToKeep);
+  public BoundStatement bind(
+      @Nullable Object[] arguments, List<String> parameterNames, int rowsToKeep) {
+    return new BoundStatement(
+        prepared, encode(arguments, parameterNames), layout.fields(), rowsToKeep);
   }
 
   /** Binds for a result whose rows are decoded as they arrive. */
   public BoundStatement bind(
-      @Nullable Object[] arguments, List<String> names, RowReader<?> reader) {
-    return new EarlyDecodingStatement(prepared, encode(arguments, names), layout.fields(), reader);
+      @Nullable Object[] arguments, List<String> parameterNames, RowReader<?> reader) {
+    return new EarlyDecodingStatement(
+        prepared, encode(arguments, parameterNames), layout.fields(), reader);
   }
 
   /** The buffer has room for a short first row too, which reuses it. */
-  private Buffer encode(@Nullable Object[] arguments, List<String> names) {
+  private Buffer encode(@Nullable Object[] arguments, List<String> parameterNames) {
     int columns = layout.fields().size();
     int size = Math.max(6 + 14 * arguments.length + 2 * columns, 6 + 14 * Math.min(columns, 4));
     Buffer encoded = new Buffer(size);
-    encode(arguments, names, encoded);
+    encode(arguments, parameterNames, encoded);
     return encoded;
   }
 
   /** Writes the part of Bind that follows the names. */
-  public void encode(@Nullable Object[] arguments, List<String> names, Buffer out) {
-    parameters.encode(arguments, names, out);
+  public void encode(@Nullable Object[] arguments, List<String> parameterNames, Buffer out) {
+    parameters.encode(arguments, parameterNames, out);
     layout.writeFormats(out);
   }
 

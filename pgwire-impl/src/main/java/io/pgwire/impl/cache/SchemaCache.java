@@ -74,8 +74,8 @@ public final class SchemaCache {
   }
 
   /**
-   * Returns the parameter types that the server accepted. For a first form, any list means that
-   * inference fails.
+   * Returns the parameter types that the server accepted. Under a first form's key, a list only
+   * records that the server cannot infer the types.
    */
   public @Nullable List<Integer> declarationThatWorked(StatementKey key) {
     return declarations.get(key);

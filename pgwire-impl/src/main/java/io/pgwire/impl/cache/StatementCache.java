@@ -21,9 +21,9 @@ import org.jspecify.annotations.Nullable;
  * The described statements of one connection, bounded in number and in length of SQL. A statement
  * enters only once the server has confirmed it.
  *
- * <p>Callers' threads use it. Hits take no lock, so eviction gives each used statement a second
- * chance instead of keeping an exact order. Changes take its own lock, which is never held during
- * I/O.
+ * <p>Callers' threads use it, and the reader clears it when the server reports a new search_path.
+ * Hits take no lock, so eviction gives each used statement a second chance instead of keeping an
+ * exact order. Changes take its own lock, which is never held during I/O.
  */
 public final class StatementCache {
   private static final int MAX_TOTAL_LENGTH = 4 << 20;
@@ -62,7 +62,7 @@ public final class StatementCache {
   public @Nullable DescribedStatement find(
       NameContext context, String sql, @Nullable Object[] arguments) {
     StatementForm form = firstForm(context, sql);
-    for (StatementKey key; form != null && (key = form.next(arguments)) != null; ) {
+    for (StatementKey key; form != null && (key = form.keyOfBetterForm(arguments)) != null; ) {
       form = get(key);
     }
     return (DescribedStatement) form;
@@ -77,7 +77,7 @@ public final class StatementCache {
   }
 
   private @Nullable StatementForm use(@Nullable StatementForm form) {
-    if (form == null || !form.types.equals(schema.types())) {
+    if (form == null || !form.catalogVersion.equals(schema.types())) {
       return null;
     }
     if (!form.used) {
@@ -88,7 +88,7 @@ public final class StatementCache {
 
   /** The usual key is the SQL itself, so that the usual look-up allocates nothing. */
   private static Object mapKey(StatementKey key) {
-    return key.context().isDefault() && key.requests().isEmpty() ? key.sql() : key;
+    return key.context().isDefault() && key.wantedTypes().isEmpty() ? key.sql() : key;
   }
 
   /**
@@ -161,7 +161,7 @@ public final class StatementCache {
     lock.lock();
     try {
       remove(form);
-      if (!form.key.requests().isEmpty()) {
+      if (!form.key.wantedTypes().isEmpty()) {
         remove(forms.get(mapKey(StatementKey.first(form.key.context(), form.key.sql()))));
       }
     } finally {
@@ -189,7 +189,7 @@ public final class StatementCache {
       oldestFirst.remove(form);
       totalLength -= form.key.sql().length();
       if (form instanceof DescribedStatement statement) {
-        names.retire(statement.prepared);
+        names.closeLater(statement.prepared);
       }
     }
   }

@@ -1,7 +1,7 @@
 package io.pgwire.impl.cache;
 
-import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.types.TypeCatalog;
+import io.pgwire.impl.sql.Sql;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,18 +12,18 @@ public abstract sealed class StatementForm permits DescribedStatement, Uninferab
   public final StatementKey key;
   public final Sql sql;
 
-  /** The schema's types before it was described. It is stale once they have been replaced. */
-  public final TypeCatalog types;
+  /** The schema's catalog before this was described. This is stale once that has been replaced. */
+  public final TypeCatalog catalogVersion;
 
   /** Whether it was used since the cache last looked for one to evict. */
   volatile boolean used;
 
-  StatementForm(StatementKey key, Sql sql, TypeCatalog types) {
+  StatementForm(StatementKey key, Sql sql, TypeCatalog catalogVersion) {
     this.key = key;
     this.sql = sql;
-    this.types = types;
+    this.catalogVersion = catalogVersion;
   }
 
   /** Returns the key of the form that these arguments need instead, or null if this suits them. */
-  public abstract @Nullable StatementKey next(@Nullable Object[] arguments);
+  public abstract @Nullable StatementKey keyOfBetterForm(@Nullable Object[] arguments);
 }

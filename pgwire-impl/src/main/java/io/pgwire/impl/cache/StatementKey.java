@@ -9,16 +9,16 @@ import java.util.List;
  * Names one form of a statement. The first form has the parameter types that the server infers.
  * Arguments that do not suit a form lead to the key of a further one.
  *
- * @param requests for each form after the first, the type that each argument asked for
+ * @param wantedTypes for each form after the first, the type that each argument asked for
  */
-public record StatementKey(NameContext context, String sql, List<List<Integer>> requests) {
+public record StatementKey(NameContext context, String sql, List<List<Integer>> wantedTypes) {
   public static StatementKey first(NameContext context, String sql) {
     return new StatementKey(context, sql, List.of());
   }
 
-  StatementKey then(int[] request) {
-    List<List<Integer>> longer = new ArrayList<>(requests);
-    longer.add(Arrays.stream(request).boxed().toList());
+  StatementKey then(int[] wanted) {
+    List<List<Integer>> longer = new ArrayList<>(wantedTypes);
+    longer.add(Arrays.stream(wanted).boxed().toList());
     return new StatementKey(context, sql, List.copyOf(longer));
   }
 }

@@ -50,35 +50,37 @@ public final class UninferableStatement extends StatementForm {
         && sql.parameters().stream().anyMatch(use -> urgency(use, true) != Urgency.NEVER);
   }
 
-  /** The request has each argument's own type, negated if a literal of it would have none. */
+  /** The wanted types are each argument's own type, negated if a literal of it would have none. */
   @Override
-  public StatementKey next(@Nullable Object[] arguments) {
-    int[] request = new int[sql.parameters().size()];
-    for (int i = 0; i < Math.min(request.length, arguments.length); i++) {
+  public StatementKey keyOfBetterForm(@Nullable Object[] arguments) {
+    int[] wanted = new int[sql.parameters().size()];
+    for (int i = 0; i < Math.min(wanted.length, arguments.length); i++) {
       boolean typed = !TypeChoice.isUntyped(arguments[i]);
       if (urgency(sql.parameters().get(i), typed) != Urgency.NEVER) {
-        request[i] = (typed ? 1 : -1) * TypeChoice.ownType(arguments[i]);
+        wanted[i] = (typed ? 1 : -1) * TypeChoice.ownType(arguments[i]);
       }
     }
-    return key.then(request);
+    return key.then(wanted);
   }
 
-  /** Returns the declarations to try for a request, each with more types than the one before. */
-  public List<List<Integer>> attempts(List<Integer> request) {
+  /**
+   * Returns the declarations to try for the wanted types, each with more types than the one before.
+   */
+  public List<List<Integer>> attempts(List<Integer> wanted) {
     Set<List<Integer>> attempts = new LinkedHashSet<>();
     for (boolean secondChoice : List.of(false, true)) {
       for (Urgency limit : Urgency.values()) {
         List<Integer> declared = new ArrayList<>();
-        for (int i = 0; i < request.size(); i++) {
-          int type = Math.abs(request.get(i));
-          boolean due = urgency(sql.parameters().get(i), request.get(i) > 0).compareTo(limit) <= 0;
+        for (int i = 0; i < wanted.size(); i++) {
+          int type = Math.abs(wanted.get(i));
+          boolean due = urgency(sql.parameters().get(i), wanted.get(i) > 0).compareTo(limit) <= 0;
           declared.add(
               !due ? TypeChoice.INFERRED : secondChoice ? TypeChoice.secondChoice(type) : type);
         }
         attempts.add(declared);
       }
     }
-    attempts.remove(Collections.nCopies(request.size(), TypeChoice.INFERRED));
+    attempts.remove(Collections.nCopies(wanted.size(), TypeChoice.INFERRED));
     return List.copyOf(attempts);
   }
 

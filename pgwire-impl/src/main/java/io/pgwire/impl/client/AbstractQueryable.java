@@ -76,7 +76,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   /**
    * Runs the part of a call that sends statements, which a savepoint's rollback must not overtake.
    */
-  <T extends @Nullable Object> T sending(Deadline deadline, Supplier<T> work) {
+  <T extends @Nullable Object> T beforeAnyRollback(Deadline deadline, Supplier<T> work) {
     return work.get();
   }
 
@@ -112,8 +112,8 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     }
   }
 
-  /** Returns the handle that queries run on, which is this unless this is a view of it. */
-  AbstractQueryable handle() {
+  /** Returns this, or else the handle of which this is a {@link TimeoutView}. */
+  AbstractQueryable withoutTimeoutView() {
     return this;
   }
 
@@ -132,7 +132,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     if (own.isNegative()) {
       throw new PgException("22023", "a timeout must not be negative, but is " + own);
     }
-    return new TimeoutView(handle(), own);
+    return new TimeoutView(withoutTimeoutView(), own);
   }
 
   @Override
@@ -140,18 +140,18 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     Objects.requireNonNull(sql, "sql");
     NamedSql named = schema.namedSql.find(sql);
     @Nullable Object[] given = Arguments.of(arguments);
-    Duration own = equals(handle()) ? null : timeout;
+    Duration own = equals(withoutTimeoutView()) ? null : timeout;
     Query<Row> query =
         named == null
-            ? new QueryHandle<>(handle(), sql, List.of(), given, RowMapping.ROWS, own)
+            ? new QueryHandle<>(withoutTimeoutView(), sql, List.of(), given, RowMapping.ROWS, own)
             : new QueryHandle<>(
-                handle(),
+                withoutTimeoutView(),
                 named.text(),
                 named.names(),
                 NamedArguments.ofOnly(named.names(), given),
                 RowMapping.ROWS,
                 own);
-    handle().onQueryMade(query);
+    withoutTimeoutView().onQueryMade(query);
     return query;
   }
 
@@ -240,7 +240,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
 
   @Override
   public final Pipeline pipeline() {
-    return new PipelineHandle(handle(), timeout);
+    return new PipelineHandle(withoutTimeoutView(), timeout);
   }
 
   @Override

@@ -3,7 +3,7 @@ package io.pgwire.impl.client;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Pauses that double up to a limit, with jitter so that clients do not retry in statement. */
+/** Pauses that double up to a limit, with jitter so that clients do not retry in step. */
 public record Backoff(Duration first, Duration limit) {
   public static final Backoff RECONNECT = new Backoff(Duration.ofMillis(50), Duration.ofSeconds(2));
   static final Backoff TRANSACTION = new Backoff(Duration.ofMillis(4), Duration.ofSeconds(1));

@@ -22,7 +22,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
-/** What {@code sql} returns: the immutable description of a query, and the methods that run it. */
+/**
+ * What {@code sql} returns: the description of a query, and the methods that run it. Any number of
+ * threads may run it at once, since each run has its own {@link QueryExecution}. Only {@code
+ * hasRun} changes, which needs no guard.
+ */
 final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> implements Query<T> {
   final AbstractQueryable queryable;
   private final @Nullable Duration timeout;
@@ -38,18 +42,18 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
   QueryHandle(
       AbstractQueryable queryable,
       String sql,
-      List<String> names,
+      List<String> parameterNames,
       @Nullable Object[] arguments,
       RowMapping<T> mapping,
       @Nullable Duration timeout) {
-    super(sql, names, arguments, mapping);
+    super(sql, parameterNames, arguments, mapping);
     this.queryable = queryable;
     this.timeout = timeout;
     this.original = this;
   }
 
   private QueryHandle(QueryHandle<?> from, RowMapping<T> mapping, @Nullable Duration timeout) {
-    super(from.sql, from.names, from.arguments, mapping);
+    super(from.sql, from.parameterNames, from.arguments, mapping);
     this.queryable = from.queryable;
     this.timeout = timeout;
     this.original = from.original;
@@ -75,7 +79,8 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   protected QuerySpec<T> frozen() {
-    return new QuerySpec<>(sql, names, new Arguments(queryable.schema).freeze(arguments), mapping);
+    return new QuerySpec<>(
+        sql, parameterNames, new Arguments(queryable.schema).freeze(arguments), mapping);
   }
 
   @Override
@@ -85,12 +90,12 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   public T one() {
-    return run(1, Result::one);
+    return run(QueryExecution.FIRST_ROW, Result::one);
   }
 
   @Override
   public Optional<@NonNull T> optional() {
-    return run(1, Result::optional);
+    return run(QueryExecution.FIRST_ROW, Result::optional);
   }
 
   @Override
@@ -99,8 +104,8 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
   }
 
   private Stream<T> openStream() {
-    Deadline deadline = deadline();
-    return queryable.sending(
+    Deadline deadline = startRun();
+    return queryable.beforeAnyRollback(
         deadline,
         () ->
             RowStream.open(
@@ -112,7 +117,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   public long execute() {
-    return run(0, Result::count);
+    return run(QueryExecution.NO_ROWS, Result::count);
   }
 
   @Override
@@ -133,22 +138,22 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
     @Override
     public CompletableFuture<T> one() {
-      return start(1, Result::one);
+      return start(QueryExecution.FIRST_ROW, Result::one);
     }
 
     @Override
     public CompletableFuture<Optional<@NonNull T>> optional() {
-      return start(1, Result::optional);
+      return start(QueryExecution.FIRST_ROW, Result::optional);
     }
 
     @Override
     public CompletableFuture<Long> execute() {
-      return start(0, Result::count);
+      return start(QueryExecution.NO_ROWS, Result::count);
     }
   }
 
   private <R extends @Nullable Object> R run(int rowsToKeep, Function<Result<T>, R> finish) {
-    QueryExecution<T> execution = new QueryExecution<>(this, rowsToKeep, deadline());
+    QueryExecution<T> execution = new QueryExecution<>(this, rowsToKeep, startRun());
     return queryable.observers.areActive()
         ? queryable.observers.query(
             sql, () -> run(execution, finish), value -> execution.result().count())
@@ -166,7 +171,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
     Span span = queryable.observers.start(observer -> observer.query(sql));
     AsyncCall<T, R> call =
         new AsyncCall<>(
-            new QueryExecution<>(this, rowsToKeep, deadline()),
+            new QueryExecution<>(this, rowsToKeep, startRun()),
             finish,
             span,
             queryable.topLevel() != null);
@@ -182,8 +187,8 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
     return !original.hasRun && other.equals(queryable.topLevel());
   }
 
-  /** Returns the deadline of a run that starts now. */
-  private Deadline deadline() {
+  /** Notes that the query has been run, and returns the deadline of this run. */
+  private Deadline startRun() {
     original.hasRun = true;
     return Deadline.after(timeout());
   }

@@ -66,11 +66,11 @@ final class Savepoint extends TransactionHandle {
   @Override
   public <T extends @Nullable Object> T withAccess(
       Deadline deadline, Function<ConnectionAccess, T> work) {
-    return sending(deadline, () -> super.withAccess(deadline, work));
+    return beforeAnyRollback(deadline, () -> super.withAccess(deadline, work));
   }
 
   @Override
-  <T extends @Nullable Object> T sending(Deadline deadline, Supplier<T> work) {
+  <T extends @Nullable Object> T beforeAnyRollback(Deadline deadline, Supplier<T> work) {
     requireOpen();
     return asyncCalls.counted(deadline, work);
   }

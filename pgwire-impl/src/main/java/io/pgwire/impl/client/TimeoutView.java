@@ -19,7 +19,7 @@ final class TimeoutView extends AbstractQueryable {
   }
 
   @Override
-  AbstractQueryable handle() {
+  AbstractQueryable withoutTimeoutView() {
     return handle;
   }
 

@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction that is no savepoint. It has claimed its connection, and releases it when it ends.
+ * Any number of threads may use it: {@link TransactionHandle} lets only one end it, and its lane
+ * orders their statements.
  */
 final class TopLevelTransaction extends TransactionHandle {
   /** Failures that the server does not know of, by where they happened. They prevent the commit. */
@@ -177,7 +179,7 @@ final class TopLevelTransaction extends TransactionHandle {
   @Override
   void doRollback() {
     dismissGuard();
-    // After an error, nothing can block.
+    // A failed transaction refuses further statements at once, so it needs no cancel.
     boolean cancel = workFailed && block().firstError() == null;
     try {
       if (!cancel) {

@@ -33,7 +33,7 @@ final class WorkResult {
           throw neverRun("a query", "execute() after async()");
       case PipelineHandle pipeline when pipeline.isUnrunOn(transaction) ->
           throw neverRun("a pipeline", "run()");
-      case TableCopyHandle copy when copy.queryable().handle().equals(transaction) ->
+      case TableCopyHandle copy when copy.queryable().withoutTimeoutView().equals(transaction) ->
           throw neverRun("a COPY", "from(rows)");
       case null, default -> {}
     }

@@ -76,7 +76,7 @@ public enum NumericCodec implements NumberCodec {
     int count = (precision + padding + 3) / 4;
     int weight = count - 1 - (scale + padding) / 4;
     header(count, weight, value.signum() < 0 ? MINUS : PLUS, Math.max(scale, 0), out);
-    int at = out.claim(2 * count);
+    int at = out.advance(2 * count);
     if (precision + padding <= LONG_DIGITS) {
       long rest = Math.abs(value.scaleByPowerOfTen(scale).longValue()) * POWERS_OF_TEN[padding];
       for (int i = count - 1; i >= 0; i--, rest /= BASE) {

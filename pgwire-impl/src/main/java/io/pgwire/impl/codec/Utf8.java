@@ -51,7 +51,7 @@ public final class Utf8 {
   }
 
   private static boolean writeAscii(String text, Buffer out) {
-    int at = out.claim(text.length());
+    int at = out.advance(text.length());
     byte[] bytes = out.array();
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);

@@ -57,10 +57,12 @@ public final class ConnectionAccess {
     this.changes = changes;
     this.timeout = connection.settings().queryTimeout();
     if (block == null) {
-      this.policy = isUsedByStrangers() ? SqlPolicy.SHARED : SqlPolicy.CONNECTION;
+      this.policy = isUsedByStrangers() ? SqlPolicy.POOLED : SqlPolicy.CONNECTION;
     } else {
       this.policy =
-          connection.settings().pgbouncer() ? SqlPolicy.SHARED_TRANSACTION : SqlPolicy.TRANSACTION;
+          connection.settings().pgbouncer()
+              ? SqlPolicy.PGBOUNCER_TRANSACTION
+              : SqlPolicy.TRANSACTION;
     }
   }
 
@@ -229,7 +231,7 @@ public final class ConnectionAccess {
     if (block != null && !block.hasBegun()) {
       run(new Commands(List.of()), null, deadline);
     }
-    exchange.limit(deadline, true);
+    exchange.setDeadline(deadline, true);
     submit(exchange, deadline);
     changes.onQueued(sql, arguments);
     boolean succeeded = await(exchange, deadline);

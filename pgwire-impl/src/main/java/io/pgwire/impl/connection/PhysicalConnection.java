@@ -70,7 +70,7 @@ public final class PhysicalConnection {
     schema.namedSql.setStandardStrings(engine.parameters().standardStrings());
     this.cache =
         new StatementCache(
-            settings.statementCacheSize(), !settings.pgbouncer(), engine.statements(), schema);
+            settings.statementCacheSize(), !settings.pgbouncer(), engine.statementNames(), schema);
   }
 
   /** Starts the connection's threads. Listeners may be called from now on. */
@@ -121,7 +121,7 @@ public final class PhysicalConnection {
   }
 
   public StatementNames statementNames() {
-    return engine.statements();
+    return engine.statementNames();
   }
 
   public SessionParameters parameters() {
@@ -269,8 +269,10 @@ public final class PhysicalConnection {
       owner.ended(cause);
       handleListener.ended(cause);
       if (!lifetime.equals(Span.NONE)) {
-        Thread.startVirtualThread(
-            () -> lifetime.end(Observers.NO_ROWS, cause)); // not on the reader
+        // An observer is the user's code, which the reader never runs.
+        Thread.ofVirtual()
+            .name("pgwire-observer")
+            .start(() -> lifetime.end(Observers.NO_ROWS, cause));
       }
     }
   }

@@ -13,29 +13,28 @@ import org.jspecify.annotations.Nullable;
  * @param origin the stack that made it, if pool_leak_threshold asks for that
  */
 public record Claim(
-    String purpose, @Nullable Thread thread, long since, @Nullable Throwable origin) {
-  private static final String ONE_CALL = "a call";
+    String purpose,
+    boolean isForOneCall,
+    @Nullable Thread thread,
+    long since,
+    @Nullable Throwable origin) {
 
   /** Returns a claim of the current thread. */
   public static Claim of(String purpose) {
-    return new Claim(purpose, Thread.currentThread(), System.nanoTime(), null);
+    return new Claim(purpose, false, Thread.currentThread(), System.nanoTime(), null);
   }
 
   /** Returns a claim that ends when the current thread's call returns. */
   public static Claim forOneCall() {
-    return of(ONE_CALL);
+    return new Claim("a call", true, Thread.currentThread(), System.nanoTime(), null);
   }
 
   /** Returns a claim for the pool's own work, such as a health check. */
   public static Claim ofPool(String purpose) {
-    return new Claim(purpose, null, System.nanoTime(), null);
+    return new Claim(purpose, false, null, System.nanoTime(), null);
   }
 
   public Claim withOrigin() {
-    return new Claim(purpose, thread, since, new Throwable("it was opened here"));
-  }
-
-  public boolean isForOneCall() {
-    return purpose.equals(ONE_CALL);
+    return new Claim(purpose, isForOneCall, thread, since, new Throwable("it was opened here"));
   }
 }

@@ -42,7 +42,7 @@ public final class EndTransaction extends Exchange {
   }
 
   @Override
-  boolean waitsForEmptyFlight() {
+  boolean waitsForQuiet() {
     return !pipelined;
   }
 

@@ -31,8 +31,10 @@ import org.jspecify.annotations.Nullable;
  * come at any time, such as notices.
  *
  * <p>It has two threads, the reader and the writer, and {@link IoScheduler} says which of them
- * writes. Callers never touch the socket, since an interrupt would close it under everybody. All
- * that callers and the two threads share is in the {@link ExchangeQueue}, under its lock.
+ * writes. Callers never touch the socket, since an interrupt would close it under everybody.
+ * Callers and the two threads meet in the {@link ExchangeQueue}, under its lock. Outside it they
+ * share only {@link SessionParameters} and {@link StatementNames}, which are thread-safe, and what
+ * an exchange carries from one to the other.
  */
 public final class Engine {
 
@@ -51,14 +53,14 @@ public final class Engine {
   private final ExchangeQueue queue;
   private final Canceller canceller;
   private final SessionParameters parameters;
-  private final StatementNames statements;
+  private final StatementNames statementNames;
   private final Thread reader;
   private final Thread writer;
   private volatile @Nullable Thread cancelling;
   private volatile boolean closing;
   private volatile @Nullable IOException failedWrite;
 
-  /** Belongs to the thread whose turn it is to write. */
+  /** Belongs to whichever of the two threads {@link IoScheduler} has let write. */
   private final Buffer out = new Buffer(RESTING_BUFFER, Integer.MAX_VALUE - 16);
 
   /** Allocated in advance, since a full heap has no room for it. */
@@ -77,8 +79,8 @@ public final class Engine {
     this.listener = listener;
     this.threads = threads;
     this.parameters = new SessionParameters(backend.parameters());
-    this.statements = new StatementNames();
-    this.queue = new ExchangeQueue(pipelining, statements.fence, this::startCancelling);
+    this.statementNames = new StatementNames();
+    this.queue = new ExchangeQueue(pipelining, statementNames.fence, this::startCancelling);
     this.canceller = new Canceller(backend, queue, cancelTimeout, this::fail);
     this.reader = thread("reader", () -> failOnError(this::readLoop));
     this.writer = thread("writer", () -> failOnError(this::writeLoop));
@@ -98,8 +100,8 @@ public final class Engine {
     return parameters;
   }
 
-  public StatementNames statements() {
-    return statements;
+  public StatementNames statementNames() {
+    return statementNames;
   }
 
   public TransactionStatus status() {
@@ -286,7 +288,7 @@ public final class Engine {
       if (exchange instanceof ExtendedExchange extended
           && extended.simpleQuery() == null
           && (i == 0 || !taken.get(i - 1).sharesNextSync)) {
-        statements.closeRetired(out);
+        statementNames.writeCloses(out);
       }
       exchange.write(out);
       exchange.written = true;

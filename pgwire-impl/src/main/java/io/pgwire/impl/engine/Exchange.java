@@ -20,6 +20,13 @@ import org.jspecify.annotations.Nullable;
  * once it has ended. Its {@link State} changes only under the lock of the {@link ExchangeQueue}.
  */
 public abstract class Exchange implements Deadline.Wait {
+  /**
+   * The SQLSTATE with which a shared call goes back to its pool, unrun, to be routed again: its
+   * connection has stalled or is being cancelled, or a stale statement made the server skip it. No
+   * user sees it.
+   */
+  public static final String RETURNED_TO_POOL = "08S01";
+
   /** Where an exchange is in its life. The last three are ends. */
   public enum State {
     QUEUED,
@@ -50,8 +57,21 @@ public abstract class Exchange implements Deadline.Wait {
   private volatile @Nullable ServerMessage error;
   private @Nullable PgException failure;
 
-  /** Set by the writer and read by the reader, so that the reader sees what write() decided. */
+  /**
+   * Set by the thread that writes it and read by the reader, so that the reader sees what write()
+   * decided.
+   */
   volatile boolean written;
+
+  // The caller sets these before it submits the exchange.
+  Sharing sharing = Sharing.NONE;
+  Deadline deadline = Deadline.NONE;
+
+  /** Whether it may change data, so that it must not start after its deadline. */
+  boolean mayModify = true;
+
+  /** Whether a cancel may have ended its wait for a synchronous standby. */
+  volatile boolean commitInDoubt;
 
   // The rest is guarded by the lock of the ExchangeQueue.
   @Nullable ExchangeList list;
@@ -68,9 +88,6 @@ public abstract class Exchange implements Deadline.Wait {
   /** Whether it was submitted on the lane that everybody shares. */
   boolean onRootLane;
 
-  Sharing sharing = Sharing.NONE;
-  Deadline deadline = Deadline.NONE;
-  boolean mayWrite = true;
   long overrun;
 
   /** Whether this is written with no Sync, so that the next exchange's Sync ends both. */
@@ -78,9 +95,6 @@ public abstract class Exchange implements Deadline.Wait {
 
   /** The fence that commits it, if it has no Sync but needs a transaction of its own. */
   @Nullable Fence fence;
-
-  /** Whether a cancel may have ended its wait for a synchronous standby. */
-  volatile boolean commitInDoubt;
 
   protected Exchange() {}
 
@@ -122,7 +136,7 @@ public abstract class Exchange implements Deadline.Wait {
   }
 
   /** Whether this is written only when nothing is in flight. */
-  boolean waitsForEmptyFlight() {
+  boolean waitsForQuiet() {
     return false;
   }
 
@@ -195,16 +209,16 @@ public abstract class Exchange implements Deadline.Wait {
   }
 
   /**
-   * Has this sent only where it can be cancelled at its deadline and, if it may write, cannot start
-   * after that. Call before submitting.
+   * Has this sent only where it can be cancelled at its deadline and, if it may change data, cannot
+   * start after that. Call before submitting.
    */
-  public final void limit(Deadline deadline, boolean mayWrite) {
+  public final void setDeadline(Deadline deadline, boolean mayModify) {
     this.deadline = deadline;
-    this.mayWrite = mayWrite;
+    this.mayModify = mayModify;
   }
 
   /** Says how a pooled call is kept apart from its neighbours. Call before submitting. */
-  public final void share(Sharing how) {
+  public final void setSharing(Sharing how) {
     sharing = how;
   }
 

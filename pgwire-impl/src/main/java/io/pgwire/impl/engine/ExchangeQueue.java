@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * while another caller's claim lasts, then in {@code ready} until they may be written, and then
  * {@link InFlight} until they are answered.
  *
- * <p>This is the only state that callers and the connection's threads share, and one lock guards
- * all of it. It does no I/O and starts no thread, so tests can play both sides.
+ * <p>Callers and the connection's threads all use it, and one lock guards it. It does no I/O and
+ * starts no thread, so tests can play both sides.
  */
 final class ExchangeQueue {
   /** Bounds one write. Exchanges beyond it stay queued, where they can still be withdrawn. */
@@ -136,9 +136,9 @@ final class ExchangeQueue {
     return !ready.isEmpty();
   }
 
-  boolean hasWritable() {
+  boolean hasSendable() {
     Exchange first = ready.first();
-    return first != null && mayWrite(first, false);
+    return first != null && maySend(first, false);
   }
 
   /** Puts the exchanges for one write in flight, and returns whether there are any. */
@@ -148,7 +148,7 @@ final class ExchangeQueue {
     for (Exchange exchange;
         (exchange = ready.first()) != null
             && weight < WRITE_SIZE
-            && mayWrite(exchange, nothingInFlight); ) {
+            && maySend(exchange, nothingInFlight); ) {
       ready.remove(exchange);
       if (admit(exchange)) {
         taken.add(exchange);
@@ -165,7 +165,7 @@ final class ExchangeQueue {
   /**
    * Gives back to the pool the calls that wait behind a flight that has stalled, or for a cancel.
    */
-  void returnHeldCalls(long now) {
+  void returnStalledCalls(long now) {
     for (Exchange next = cancelling || stallDetector.isStalled(now) ? ready.first() : null;
         next != null; ) {
       Exchange exchange = next;
@@ -179,7 +179,7 @@ final class ExchangeQueue {
 
   private static void returnToPool(Exchange exchange) {
     exchange.end(
-        State.DROPPED, new PgException(StallDetector.STALLED, "the connection has stalled"));
+        State.DROPPED, new PgException(Exchange.RETURNED_TO_POOL, "the call must be routed again"));
   }
 
   /** Wakes the pooled callers whose deadline is near; see {@link Deadline#TIMER_HORIZON}. */
@@ -198,7 +198,7 @@ final class ExchangeQueue {
     }
   }
 
-  private boolean mayWrite(Exchange exchange, boolean sameWrite) {
+  private boolean maySend(Exchange exchange, boolean sameWrite) {
     return !exchange.expectsAnswer()
         || (!cancelling && inFlight.mayBeFollowedBy(exchange, sameWrite));
   }
@@ -207,7 +207,7 @@ final class ExchangeQueue {
     if (!exchange.expectsAnswer()) {
       exchange.end(State.ANSWERED, null);
       return true;
-    } else if (exchange.mayWrite && exchange.deadline.hasPassed()) {
+    } else if (exchange.mayModify && exchange.deadline.hasPassed()) {
       withdraw(exchange);
       return false;
     }

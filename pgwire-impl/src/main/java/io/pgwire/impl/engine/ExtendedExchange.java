@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * An exchange that can be the first of a transaction. Commands of its {@link TransactionBlock},
  * such as BEGIN, are written ahead of it; if one of them fails, the server skips the exchange.
  *
- * <p>It uses the extended query protocol, so the Close of retired statements can go under its Sync
+ * <p>It uses the extended query protocol, so the Close of evicted statements can go under its Sync
  * too. The exception is a COPY, which Pgpool-II takes only as a {@link #simpleQuery}.
  */
 public abstract class ExtendedExchange extends Exchange {
@@ -55,7 +55,7 @@ public abstract class ExtendedExchange extends Exchange {
 
   /** Pgpool-II mixes up the answers if a Query follows extended messages that are unanswered. */
   @Override
-  protected final boolean waitsForEmptyFlight() {
+  protected final boolean waitsForQuiet() {
     return simpleQuery() != null;
   }
 

@@ -44,7 +44,7 @@ final class InFlight {
     if (pipelining == Pipelining.NEVER
         || last.holdsBack
         || last.abandoned
-        || next.waitsForEmptyFlight()
+        || next.waitsForQuiet()
         || exchanges.size() >= MAX_COUNT) {
       return false;
     } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onRootLane || last.onRootLane)) {
@@ -59,9 +59,10 @@ final class InFlight {
     if (moment > firstCancel) {
       return false;
     }
-    // A write could start after its deadline, unless cancelling those ahead fails its transaction.
+    // A statement that may change data must not start after its deadline. So it follows only its
+    // own transaction's statements with no later deadline: cancelling those stops it too.
     return !next.deadline.isSet()
-        || !next.mayWrite
+        || !next.mayModify
         || (next.block != null && next.block.equals(last.block) && latestDeadline <= moment);
   }
 

@@ -190,7 +190,7 @@ final class IoScheduler {
   void unlockAndWake() {
     Thread due = null;
     if (reader == Reader.PARKED) {
-      if ((!writing && queue.hasWritable())
+      if ((!writing && queue.hasSendable())
           || listening
           || longIdle
           || queue.closeReason() != null) {
@@ -198,7 +198,7 @@ final class IoScheduler {
         due = readerThread;
       }
     } else if (reader == Reader.ON_SOCKET
-        && ((!writing && queue.hasWritable())
+        && ((!writing && queue.hasSendable())
             || mayTerminate()
             || (queue.hasQueued() && startClock()))) {
       due = writerThread;
@@ -231,7 +231,7 @@ final class IoScheduler {
       return;
     }
     lastTick = now;
-    queue.returnHeldCalls(now);
+    queue.returnStalledCalls(now);
     if (reader == Reader.CATCHING_UP && !activeSinceTick) {
       reader = Reader.ON_SOCKET; // what had come was only a part of a message
     }

@@ -6,9 +6,9 @@ import io.pgwire.impl.protocol.Buffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A place to queue for a connection. All its users share the root lane. A {@link Claim} that
- * outlasts one call gets an inner lane, and until that is released, the outer lane holds its own
- * exchanges back, in order. Lanes nest, as for a COPY within a transaction.
+ * A place to queue for a connection. All its users share the root lane. A {@link Claim} made
+ * through a {@code ConnectionAccess} gets an inner lane, and until that is released, the outer lane
+ * holds its own exchanges back, in order. Lanes nest, as for a COPY within a transaction.
  *
  * <p>Any thread may submit. Lanes change only under the lock of the {@link ExchangeQueue}.
  */
@@ -102,10 +102,12 @@ public final class Lane {
       if (!lane.releasing && (thread.equals(lane.claim.thread()) || thread.equals(lane.lastUser))) {
         throw new PgException(
             "55006",
-            "this thread has "
-                + lane.claim.purpose()
-                + " open on the connection, so this call would wait for it forever; finish that"
-                + " first, or make the call through the Transaction or on another connection");
+            "this thread has %s open on the connection, so this call would wait for it forever; finish that first, or %s"
+                .formatted(
+                    lane.claim.purpose(),
+                    block == null
+                        ? "make the call through the Transaction or on another connection"
+                        : "use another connection; a batch or a COPY can take its rows from a list(), but not from a stream() of its own transaction"));
       }
     }
     if (outer != null) {

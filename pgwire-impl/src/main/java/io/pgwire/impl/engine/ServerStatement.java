@@ -28,7 +28,7 @@ public final class ServerStatement {
 
   private List<Field> columns = List.of();
 
-  // Only the writer changes these two.
+  // Like the name, these two belong to whichever thread has the write buffer.
   private byte[] laterName;
   private int runs;
 

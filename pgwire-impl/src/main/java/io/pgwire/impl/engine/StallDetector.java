@@ -9,8 +9,6 @@ import java.util.concurrent.TimeUnit;
  * <p>The {@link ExchangeQueue} updates it under its lock, and any thread may ask it.
  */
 public final class StallDetector {
-  /** The SQLSTATE with which a pooled call comes back unsent from a connection that has stalled. */
-  public static final String STALLED = "08S01";
 
   /** What a quick statement may take, beyond the round trip. */
   private static final long QUICK = TimeUnit.MILLISECONDS.toNanos(2);

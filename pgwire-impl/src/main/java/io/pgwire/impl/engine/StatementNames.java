@@ -11,14 +11,15 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Names the statements of one connection, and closes those that retire. A name has a random part,
- * so that it stands for one statement even where a pooler lets clients share a backend.
+ * Names the statements of one connection, and closes those that are no longer cached. A name has a
+ * random part, so that it stands for one statement even where a pooler lets clients share a
+ * backend.
  */
 public final class StatementNames {
   private final String prefix =
       "pgwire_" + Long.toUnsignedString(new SecureRandom().nextLong(), Character.MAX_RADIX) + "_";
   private final AtomicLong count = new AtomicLong();
-  private final Queue<ServerStatement> retired = new ConcurrentLinkedQueue<>();
+  private final Queue<ServerStatement> toClose = new ConcurrentLinkedQueue<>();
 
   final Fence fence = new Fence(nextName(), nextName());
 
@@ -29,7 +30,10 @@ public final class StatementNames {
     fence.forget();
   }
 
-  /** Returns a statement that stays on the server from its {@code Describe} until it retires. */
+  /**
+   * Returns a statement that stays on the server from its {@code Describe} until {@link
+   * #closeLater}.
+   */
   public ServerStatement named(String sql, List<Integer> parameterTypes) {
     return new ServerStatement(sql, parameterTypes, nextName(), UNNAMED);
   }
@@ -47,8 +51,8 @@ public final class StatementNames {
   }
 
   /** Frees a statement with the next write. A call that still holds it parses it anew. */
-  public void retire(ServerStatement statement) {
-    retired.add(statement);
+  public void closeLater(ServerStatement statement) {
+    toClose.add(statement);
   }
 
   public byte[] nextName() {
@@ -56,10 +60,10 @@ public final class StatementNames {
   }
 
   /** Called only right after a Sync, where no earlier error can make the server skip a Close. */
-  void closeRetired(Buffer out) {
-    for (ServerStatement statement = retired.poll();
+  void writeCloses(Buffer out) {
+    for (ServerStatement statement = toClose.poll();
         statement != null;
-        statement = retired.poll()) {
+        statement = toClose.poll()) {
       statement.close(out);
     }
   }

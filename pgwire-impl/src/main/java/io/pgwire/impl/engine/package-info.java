@@ -1,6 +1,7 @@
 /**
  * One connection's two threads, and the queue between them and the callers. It moves {@code
- * Exchange}s without knowing what they ask for, and never runs user code. Start at {@code Engine}.
+ * Exchange}s and knows where transactions begin and end, but nothing of Java values. It never runs
+ * user code. Start at {@code Engine}.
  */
 @NullMarked
 package io.pgwire.impl.engine;

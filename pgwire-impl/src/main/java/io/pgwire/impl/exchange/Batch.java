@@ -33,7 +33,7 @@ public final class Batch extends Upload {
   private @Nullable ServerStatement lastWritten;
   private int pieces;
   private long completed;
-  private boolean bound;
+  private boolean bindComplete;
 
   /** Returns the next rows. Their statement may differ from the last piece's in its types. */
   public Exchange piece(ServerStatement statement, Buffer piece) {
@@ -57,7 +57,7 @@ public final class Batch extends Upload {
 
   @Override
   public boolean failedToBind() {
-    return !bound && !isBeginning();
+    return !bindComplete && !isBeginning();
   }
 
   private void writePiece(ServerStatement statement, Buffer piece, Buffer out) {
@@ -92,7 +92,7 @@ public final class Batch extends Upload {
   @Override
   protected void acceptBody(BackendMessage message) {
     switch (message) {
-      case BindComplete ignored -> bound = true;
+      case BindComplete ignored -> bindComplete = true;
       case CommandComplete complete -> {
         completed++;
         affected += complete.rows();

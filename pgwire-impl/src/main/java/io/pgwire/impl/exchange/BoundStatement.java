@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A statement with its encoded arguments and, once it has run, its reply. An {@link Execute} runs a
- * linked list of them.
+ * linked list of them, and hands them from thread to thread as any exchange does.
  */
 public class BoundStatement extends StatementReply {
   private final ServerStatement statement;
   private final Buffer arguments;
   private List<ServerStatement> toRevalidate = List.of();
-  private boolean bound;
+  private boolean bindComplete;
 
   /** Whether this run's Parse leaves the statement on the server. */
   private boolean givesName;
@@ -75,7 +75,7 @@ public class BoundStatement extends StatementReply {
   }
 
   boolean isBindComplete() {
-    return bound;
+    return bindComplete;
   }
 
   int weight() {
@@ -101,13 +101,13 @@ public class BoundStatement extends StatementReply {
   boolean accept(BackendMessage message) {
     switch (message) {
       case DataRow row -> add(row);
-      case BindComplete ignored -> bound = true;
+      case BindComplete ignored -> bindComplete = true;
       case CommandComplete complete -> completion = complete;
       case EmptyQueryResponse ignored -> completion = EMPTY_QUERY;
       case ParseComplete ignored -> {}
-      case ParameterDescription ignored when !bound -> {}
-      case RowDescription ignored when !bound -> {}
-      case NoData ignored when !bound -> {}
+      case ParameterDescription ignored when !bindComplete -> {}
+      case RowDescription ignored when !bindComplete -> {}
+      case NoData ignored when !bindComplete -> {}
       case RowDescription described when rows() == 0 -> described(described.columns());
       case NoData ignored when rows() == 0 -> described(List.of());
       default -> throw ProtocolException.unexpected(message, "in answer to a statement");

@@ -12,7 +12,10 @@ import io.pgwire.impl.protocol.Frontend;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Binds and runs a list of statements under one Sync, which makes them atomic. */
+/**
+ * Binds and runs a list of statements under one Sync, which makes them atomic. This is the exchange
+ * of every query and pipeline. Once it is submitted, only the connection's threads change it.
+ */
 public final class Execute extends ExtendedExchange {
   private final int weight;
   private final BoundStatement first;

@@ -77,7 +77,10 @@ public final class Portal {
       this.maxRows = maxRows;
     }
 
-    /** Whether the whole answer is in. True before the last chunk shows, unlike the state. */
+    /**
+     * Whether the whole answer is in. Unlike {@link #hasEnded}, it turns true before the last chunk
+     * is queued.
+     */
     public boolean isAnswered() {
       return answered;
     }

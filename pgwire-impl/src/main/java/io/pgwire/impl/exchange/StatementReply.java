@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The columns, rows and command tag that one statement gave. The reader only copies the rows' bytes
- * here, in chunks; the caller decodes them.
+ * here, in chunks; the caller decodes them. It needs no lock, as the end of its exchange publishes
+ * what the reader has written.
  */
 public class StatementReply {
   public static final int ALL_ROWS = Integer.MAX_VALUE;

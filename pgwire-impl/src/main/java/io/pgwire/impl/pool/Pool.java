@@ -16,7 +16,6 @@ import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
-import io.pgwire.impl.engine.StallDetector;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.listen.ChannelRegistry;
 import io.pgwire.impl.observe.Log;
@@ -103,15 +102,15 @@ public final class Pool extends AbstractPgClient implements PgPool {
 
   @Override
   protected void executeOnce(Execution execution) {
-    StatementTrust trust = sharingPolicy.trustOf(execution.text());
+    StatementTrust trust = sharingPolicy.trustOf(execution.singleQuerySql());
     Router.Need need = sharingPolicy.need(trust, execution.deadline);
     PoolEntry entry = router.acquire(need, trust, execution.caller, execution.deadline);
     try {
       if (entry.state.isClaimed()) {
         entry.claim = Claim.forOneCall();
-        execution.share(Exchange.Sharing.NONE);
+        execution.setSharing(Exchange.Sharing.NONE);
       } else {
-        execution.share(sharingPolicy.sharing(need, execution.deadline));
+        execution.setSharing(sharingPolicy.sharing(need, execution.deadline));
       }
       execution.run(entry.access);
       sharingPolicy.recordRun(execution, trust, entry.access);
@@ -125,14 +124,14 @@ public final class Pool extends AbstractPgClient implements PgPool {
   }
 
   /**
-   * After a restart every connection may be dead, so a call gets a try for each. Moves away from a
-   * stalled connection are not counted.
+   * After a restart every connection may be dead, so a call gets a try for each. Calls that a live
+   * connection gives back are not counted.
    */
   @Override
   protected boolean mayResend(PgNotSentException failure, int attempt) {
     String state = failure.sqlState();
     boolean lost = state.startsWith("08") || state.startsWith("57P");
-    return state.equals(StallDetector.STALLED)
+    return state.equals(Exchange.RETURNED_TO_POOL)
         || (lost && !closed.get() && attempt <= poolSettings.max() + 1);
   }
 
@@ -144,7 +143,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
       entry.claim = Claim.forOneCall();
       return work.apply(entry.access);
     } finally {
-      entry.release();
+      entry.giveBack();
     }
   }
 
@@ -163,7 +162,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
     return claimEntry(
         purpose,
         deadline,
-        entry -> entry.access.claim(entry.claim, block, deadline, entry::release));
+        entry -> entry.access.claim(entry.claim, block, deadline, entry::giveBack));
   }
 
   @Override
@@ -172,7 +171,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
     return claimEntry(
         "a borrower",
         deadline,
-        entry -> ConnectionHandle.lend(entry.access.lend(entry.claim, deadline), entry::release));
+        entry -> ConnectionHandle.lend(entry.access.lend(entry.claim, deadline), entry::giveBack));
   }
 
   /** Claims a live entry for a handle, which must release it when it ends. */
@@ -185,7 +184,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
         return handle.apply(entry);
       } catch (RuntimeException | Error failure) {
         boolean dead = entry.retireIfDead();
-        entry.release();
+        entry.giveBack();
         if (!dead || attempt > poolSettings.max()) {
           throw failure;
         }

@@ -89,7 +89,7 @@ final class PoolEntry implements EngineListener {
   /** A call has ended, whether it had the entry claimed or shared it. */
   void callFinished() {
     if (state.isClaimed()) {
-      release();
+      giveBack();
       return;
     }
     int others = state.unshare();
@@ -101,7 +101,7 @@ final class PoolEntry implements EngineListener {
   }
 
   /** Ends a user's claim. The session is reset first if the user may have changed it. */
-  void release() {
+  void giveBack() {
     lastUsed = System.nanoTime();
     if (connection.isClaimed()) {
       state

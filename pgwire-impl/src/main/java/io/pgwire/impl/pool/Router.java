@@ -40,8 +40,8 @@ final class Router {
   }
 
   /**
-   * How long to wait before calling it a deadlock, since a handle may be on its way to another
-   * thread.
+   * How long a holder waits before each look for a deadlock. A transaction that has just been
+   * passed to another thread still counts as the old thread's.
    */
   private static final Duration HANDOVER = Duration.ofMillis(250);
 
@@ -122,7 +122,7 @@ final class Router {
 
   /** Ends an attempt of the opener's, with the new entry or with why there is none. */
   void opened(@Nullable PoolEntry entry, @Nullable Throwable failure) {
-    update(
+    changeAndRebalance(
         () -> {
           opener.finished(failure);
           if (entry != null && entry.connection.isOpen()) {
@@ -133,12 +133,12 @@ final class Router {
   }
 
   void remove(PoolEntry entry) {
-    update(() -> entries.remove(entry));
+    changeAndRebalance(() -> entries.remove(entry));
   }
 
   /** Fails all waiters, opens nothing more, and closes each entry once it is unused. */
   void close() {
-    update(() -> closed = true);
+    changeAndRebalance(() -> closed = true);
   }
 
   /**
@@ -146,14 +146,14 @@ final class Router {
    * then.
    */
   void dispatch() {
-    update(() -> {});
+    changeAndRebalance(() -> {});
   }
 
   void remindWaiters() {
-    update(() -> forEachWaiter(Waiter::remind));
+    changeAndRebalance(() -> forEachWaiter(Waiter::remind));
   }
 
-  private void update(Runnable change) {
+  private void changeAndRebalance(Runnable change) {
     lock.lock();
     try {
       change.run();
@@ -164,7 +164,7 @@ final class Router {
   }
 
   private void rebalance() {
-    count();
+    publishWaiting();
     closeRetired();
     if (closed) {
       forEachWaiter(waiter -> waiter.end(null));
@@ -177,7 +177,7 @@ final class Router {
       mayGrow = size < poolSettings.max() && !opener.isFailing();
       serve(coming == 0);
     }
-    count();
+    publishWaiting();
   }
 
   private void serve(boolean evenIfBusy) {
@@ -227,7 +227,7 @@ final class Router {
     }
   }
 
-  private void count() {
+  private void publishWaiting() {
     int count = holders.size() + claimants.size() + sharers.size();
     if (count != waiting) {
       waiting = count;
@@ -249,7 +249,7 @@ final class Router {
       watchForDeadlock(waiter, limit);
     }
     if (!limit.await(waiter)) {
-      update(() -> waiter.end(null));
+      changeAndRebalance(() -> waiter.end(null));
     }
     PoolEntry entry = waiter.entry;
     if (entry != null) {
@@ -272,10 +272,10 @@ final class Router {
       if (queue.size() == 1 || mayGrow || closed) {
         rebalance();
       } else {
-        count(); // the waiters ahead of it have found no entry, so it would find none
+        publishWaiting(); // the waiters ahead of it have found no entry, so it would find none
       }
       if (waiter.isQueued() && waiting > poolSettings.maxWaiters() + opener.opening()) {
-        update(() -> waiter.end(null));
+        changeAndRebalance(() -> waiter.end(null));
         throw tooManyWaiters();
       }
       if (waiting == 1) {
@@ -294,7 +294,7 @@ final class Router {
       lock.lock();
       try {
         if (waiter.isQueued() && allHoldersAreWaiting()) {
-          update(() -> waiter.end(null));
+          changeAndRebalance(() -> waiter.end(null));
           throw deadlock();
         }
       } finally {

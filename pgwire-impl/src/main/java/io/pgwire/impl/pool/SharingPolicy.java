@@ -75,7 +75,9 @@ final class SharingPolicy {
   void recordRun(
       Execution execution, @Nullable StatementTrust known, @Nullable ConnectionAccess access) {
     Sql sql =
-        execution.text() == null || pipelining == PoolPipelining.OFF ? null : execution.sentSql();
+        execution.singleQuerySql() == null || pipelining == PoolPipelining.OFF
+            ? null
+            : execution.sentSql();
     if (sql == null || (pipelining == PoolPipelining.READS && !sql.onlyReads())) {
       return;
     }

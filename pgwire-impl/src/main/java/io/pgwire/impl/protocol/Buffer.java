@@ -47,25 +47,25 @@ public final class Buffer {
   }
 
   public Buffer int8(int value) {
-    int at = claim(1);
+    int at = advance(1);
     bytes[at] = (byte) value;
     return this;
   }
 
   public Buffer int16(int value) {
-    int at = claim(2);
+    int at = advance(2);
     Bytes.putInt16(bytes, at, value);
     return this;
   }
 
   public Buffer int32(int value) {
-    int at = claim(4);
+    int at = advance(4);
     Bytes.putInt32(bytes, at, value);
     return this;
   }
 
   public Buffer int64(long value) {
-    int at = claim(8);
+    int at = advance(8);
     Bytes.putInt64(bytes, at, value);
     return this;
   }
@@ -75,7 +75,7 @@ public final class Buffer {
   }
 
   public Buffer bytes(byte[] source, int offset, int length) {
-    int at = claim(length);
+    int at = advance(length);
     System.arraycopy(source, offset, bytes, at, length);
     return this;
   }
@@ -93,7 +93,7 @@ public final class Buffer {
 
   /** Leaves room for the length of a value, and returns the mark for {@link #endValue}. */
   public int beginValue() {
-    return claim(4);
+    return advance(4);
   }
 
   /** Fills in the length of a value, which does not count itself. */
@@ -103,7 +103,7 @@ public final class Buffer {
 
   /** Starts a message, and returns the mark for {@link #endMessage}. */
   public int beginMessage(char type) {
-    return int8(type).claim(4);
+    return int8(type).advance(4);
   }
 
   /** Fills in the length of a message, which counts itself. */
@@ -112,7 +112,7 @@ public final class Buffer {
   }
 
   /** Adds {@code count} bytes for the caller to fill, and returns the index of the first. */
-  public int claim(int count) {
+  public int advance(int count) {
     int at = size;
     if (count > bytes.length - at) {
       reserve(count);

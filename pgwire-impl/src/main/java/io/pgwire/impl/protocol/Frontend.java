@@ -11,7 +11,7 @@ public final class Frontend {
   private Frontend() {}
 
   public static void startupMessage(Buffer out, int version, Map<String, String> parameters) {
-    int mark = out.claim(4);
+    int mark = out.advance(4);
     out.int32(version);
     parameters.forEach((name, value) -> out.cString(name).cString(value));
     out.int8(0).endMessage(mark);

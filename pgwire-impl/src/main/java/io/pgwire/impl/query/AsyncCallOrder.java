@@ -220,11 +220,13 @@ public final class AsyncCallOrder {
         passTurn();
       } else {
         // The future fails now, but later calls must still wait for the earlier ones.
-        Thread.startVirtualThread(
-            () -> {
-              Deadline.NONE.awaitUninterruptibly(previous::await);
-              passTurn();
-            });
+        Thread.ofVirtual()
+            .name("pgwire-async")
+            .start(
+                () -> {
+                  Deadline.NONE.awaitUninterruptibly(previous::await);
+                  passTurn();
+                });
       }
     }
 

@@ -51,7 +51,7 @@ final class CompositeCheck {
     List<String> attributes = new ArrayList<>();
     known.values().forEach(attributes::addAll);
     Object[] arguments = {List.copyOf(known.keySet()), attributes};
-    DescribedStatement cached = StatementPreparer.cached(access, SQL, arguments);
+    DescribedStatement cached = StatementPreparer.cachedWithoutComposites(access, SQL, arguments);
     statement =
         cached == null
             ? new StatementPreparer(access, true).statement(SQL, arguments, deadline)
@@ -84,7 +84,7 @@ final class CompositeCheck {
   /** Takes an error of the check's own statements, and returns whether the call may start over. */
   boolean allowsResending(ConnectionAccess access, ServerMessage error) {
     return error.sqlState().equals(FAILED)
-        || (StaleRetry.forget(access.connection(), statement, true, error) && !inSavepoint);
+        || (StaleRetry.evictIfStale(access.connection(), statement, true, error) && !inSavepoint);
   }
 
   private static BoundStatement command(ConnectionAccess access, String sql) {

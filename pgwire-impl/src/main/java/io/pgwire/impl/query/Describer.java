@@ -45,8 +45,8 @@ final class Describer implements AutoCloseable {
       claimed = true;
     }
     Describe describe = new Describe(statements, inSavepoint);
-    describe.limit(deadline, false); // it may wait for a lock
-    recovered().submit(describe, deadline);
+    describe.setDeadline(deadline, false); // it may wait for a lock
+    undoRefusal().submit(describe, deadline);
     if (access.await(describe, deadline)) {
       return null;
     }
@@ -59,8 +59,8 @@ final class Describer implements AutoCloseable {
     throw failure;
   }
 
-  /** Returns the access, after rolling back the last refusal. */
-  ConnectionAccess recovered() {
+  /** Rolls back to the savepoint if the last try was refused, and returns the access. */
+  ConnectionAccess undoRefusal() {
     if (mustUndo) {
       mustUndo = false;
       access.run(Describe.undo(), null, deadline);
@@ -75,7 +75,10 @@ final class Describer implements AutoCloseable {
     }
   }
 
-  /** ROLLBACK TO must be parsed in a failed transaction, where no savepoint can be set. */
+  /**
+   * Whether a refusal could lead to another try. A utility statement without parameters gets no
+   * savepoint, since it may be a ROLLBACK TO in a failed transaction.
+   */
   private static boolean mayBeRetried(Sql sql) {
     return !sql.has(Trait.UTILITY) || !sql.parameters().isEmpty();
   }

@@ -66,11 +66,8 @@ public abstract class Execution {
   /** Returns what {@code PgServerException.entry()} says of a query, or -1 for nothing. */
   abstract int reportedIndex(int index);
 
-  /**
-   * Returns the SQL of a single query, or null for a pipeline, which never shares a pooled
-   * connection.
-   */
-  public abstract @Nullable String text();
+  /** Returns the SQL, or null for a pipeline, which never shares a pooled connection. */
+  public abstract @Nullable String singleQuerySql();
 
   /** Returns the first statement's SQL, if the call has been sent. */
   public final @Nullable Sql sentSql() {
@@ -83,7 +80,7 @@ public abstract class Execution {
   }
 
   /** Says how the next run may share its flight with strangers. */
-  public final void share(Exchange.Sharing how) {
+  public final void setSharing(Exchange.Sharing how) {
     sharing = how;
   }
 
@@ -114,20 +111,20 @@ public abstract class Execution {
    *     beforehand
    */
   final void send(ConnectionAccess access, BoundStatement first, boolean checkComposites) {
-    boolean mayWrite = false;
+    boolean mayModify = false;
     Set<DescribedStatement> withComposites = null;
     for (int index = 0; index < size(); index++) {
       if (checkComposites && statement(index).needsCompositeCheck()) {
         withComposites = withComposites == null ? new HashSet<>() : withComposites;
         withComposites.add(statement(index));
       }
-      mayWrite |= statement(index).sql.mayWrite();
+      mayModify |= statement(index).sql.mayModify();
     }
     compositeCheck =
         withComposites == null ? null : new CompositeCheck(access, withComposites, first, deadline);
     exchange = compositeCheck == null ? new Execute(first) : compositeCheck.newExchange();
-    exchange.limit(deadline, mayWrite);
-    exchange.share(sharing);
+    exchange.setDeadline(deadline, mayModify);
+    exchange.setSharing(sharing);
     access.submit(exchange, deadline);
     for (int index = 0; index < size(); index++) {
       access.changes().onQueued(statement(index).sql, arguments(index));
@@ -137,8 +134,8 @@ public abstract class Execution {
   /**
    * Waits for the answer, and throws if the call failed or needs another attempt.
    *
-   * @param mayRetry the last condition for retrying a stale statement, by which an async call takes
-   *     a new turn
+   * @param mayRetry asked last, before a stale statement is retried. An async call refuses if its
+   *     thread has made a later call.
    */
   final void await(ConnectionAccess access, BooleanSupplier mayRetry) {
     Execute sent = Objects.requireNonNull(exchange);
@@ -180,7 +177,7 @@ public abstract class Execution {
     boolean stale =
         sent.failedToBind()
             && sent.failure() == null
-            && StaleRetry.forget(access.connection(), failed, usedCache(), error);
+            && StaleRetry.evictIfStale(access.connection(), failed, usedCache(), error);
     if (!stale
         || access.isInTransaction()
         || index > firstIndexWithEffect()

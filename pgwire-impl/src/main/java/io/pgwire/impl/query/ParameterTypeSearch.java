@@ -89,34 +89,34 @@ final class ParameterTypeSearch {
   }
 
   /** Adds to an accepted declaration as many of the requested types as the server accepts. */
-  Found extend(List<Integer> accepted, List<Integer> request) {
-    List<Integer> wanted =
-        IntStream.range(0, request.size())
-            .filter(i -> request.get(i) != TypeChoice.INFERRED)
+  Found extend(List<Integer> accepted, List<Integer> wanted) {
+    List<Integer> toDeclare =
+        IntStream.range(0, wanted.size())
+            .filter(i -> wanted.get(i) != TypeChoice.INFERRED)
             .boxed()
             .toList();
-    Found found = extend(accepted, request, wanted);
+    Found found = extend(accepted, wanted, toDeclare);
     return found == null ? firstOf(List.of(), accepted) : found;
   }
 
   /** One refused type must not cost the others theirs, so a refused group is tried in halves. */
   private @Nullable Found extend(
-      List<Integer> accepted, List<Integer> request, List<Integer> group) {
+      List<Integer> accepted, List<Integer> wanted, List<Integer> group) {
     List<Integer> declared = new ArrayList<>(accepted);
-    group.forEach(i -> declared.set(i, request.get(i)));
+    group.forEach(i -> declared.set(i, wanted.get(i)));
     Found whole = attempt(declared);
     if (whole != null) {
       return whole;
     } else if (group.size() == 1) {
       int index = group.getFirst();
-      int second = TypeChoice.secondChoice(request.get(index));
+      int second = TypeChoice.secondChoice(wanted.get(index));
       return declared.set(index, second) == second ? null : attempt(declared);
     }
     int half = group.size() / 2;
-    Found first = extend(accepted, request, group.subList(0, half));
+    Found first = extend(accepted, wanted, group.subList(0, half));
     Found both =
         extend(
-            first == null ? accepted : first.declared, request, group.subList(half, group.size()));
+            first == null ? accepted : first.declared, wanted, group.subList(half, group.size()));
     return both == null ? first : both;
   }
 
@@ -128,7 +128,7 @@ final class ParameterTypeSearch {
     List<Integer> types = new ArrayList<>(found.prepared.parameterTypes());
     Map<ParameterUse.Span, Integer> firstOfRow = new HashMap<>();
     Map<ParameterUse.Span, String> rows = new HashMap<>();
-    List<Function<List<Integer>, DestinationType>> wanted = new ArrayList<>();
+    List<Function<List<Integer>, DestinationType>> toDeclare = new ArrayList<>();
     for (int i = 0; i < found.declared.size(); i++) {
       int parameter = i;
       for (Destination to : sql.parameters().get(i).destinations()) {
@@ -137,17 +137,18 @@ final class ParameterTypeSearch {
             rows.put(to.span(), to.keyword() + newRow(to.width(), types));
           }
           int index = requireNonNull(firstOfRow.get(to.span())) + to.index();
-          wanted.add(inferred -> new DestinationType(parameter, inferred.get(index), to.stored()));
+          toDeclare.add(
+              inferred -> new DestinationType(parameter, inferred.get(index), to.stored()));
         }
       }
     }
     List<Integer> inferred =
-        wanted.isEmpty() || types.size() > Sql.MAX_PARAMETERS
+        toDeclare.isEmpty() || types.size() > Sql.MAX_PARAMETERS
             ? null
             : probe(sql.replace(rows), types);
     return inferred == null
         ? List.of()
-        : wanted.stream().map(lookUp -> lookUp.apply(inferred)).toList();
+        : toDeclare.stream().map(lookUp -> lookUp.apply(inferred)).toList();
   }
 
   private static String newRow(int width, List<Integer> types) {

@@ -20,18 +20,18 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One run of a pipeline's queries. A query that changes what names mean, such as a SET LOCAL
- * search_path, ends a stage: the next can be described only after it has run. Stages travel
+ * search_path, ends a segment: the next can be described only after it has run. Segments travel
  * together once all their statements are cached, and until then one by one, in a transaction.
  */
 public final class PipelineExecution extends Execution {
   private final List<QuerySpec<?>> queries;
 
-  /** The index of its first query in the user's pipeline, of which this may be one stage. */
+  /** The index of its first query in the user's pipeline, of which this may be one segment. */
   private final int firstIndex;
 
   private final List<DescribedStatement> statements = new ArrayList<>();
   private final List<BoundStatement> boundStatements = new ArrayList<>();
-  private final List<PipelineExecution> stages = new ArrayList<>();
+  private final List<PipelineExecution> segments = new ArrayList<>();
   private boolean usedCache;
 
   public PipelineExecution(List<QuerySpec<?>> queries, Deadline deadline) {
@@ -45,9 +45,9 @@ public final class PipelineExecution extends Execution {
   }
 
   public <T extends @Nullable Object> StatementResult<T> result(int index, RowMapping<T> mapping) {
-    for (PipelineExecution stage : stages) {
-      if (index < stage.firstIndex + stage.size()) {
-        return stage.result(index - stage.firstIndex, mapping);
+    for (PipelineExecution segment : segments) {
+      if (index < segment.firstIndex + segment.size()) {
+        return segment.result(index - segment.firstIndex, mapping);
       }
     }
     return new StatementResult<>(bound(index), layout(index), mapping);
@@ -55,17 +55,17 @@ public final class PipelineExecution extends Execution {
 
   @Override
   void attempt(ConnectionAccess access, boolean useCache) {
-    stages.clear();
+    segments.clear();
     Plan plan = new Plan(access);
     boolean allCached = useCache && plan.isCached();
     if (allCached) {
       statements.clear();
       statements.addAll(plan.cached);
       usedCache = true;
-    } else if (plan.stageStarts.isEmpty()) {
+    } else if (plan.segmentStarts.isEmpty()) {
       prepare(access, plan, useCache);
     } else {
-      runInStages(access, plan.stageStarts);
+      runInSegments(access, plan.segmentStarts);
       return;
     }
     BoundStatement first = encode();
@@ -112,7 +112,7 @@ public final class PipelineExecution extends Execution {
   /** Lets the server refuse a stale statement while the pipeline can still be sent again. */
   private void revalidateLaterStatementsFirst(Plan plan) {
     int first = firstIndexWithEffect();
-    int end = plan.stageStarts.stream().filter(start -> start > first).findFirst().orElse(size());
+    int end = plan.segmentStarts.stream().filter(start -> start > first).findFirst().orElse(size());
     bound(first)
         .revalidateFirst(
             statements.subList(first + 1, end).stream()
@@ -123,20 +123,20 @@ public final class PipelineExecution extends Execution {
                 .toList());
   }
 
-  private void runInStages(ConnectionAccess access, List<Integer> starts) {
+  private void runInSegments(ConnectionAccess access, List<Integer> starts) {
     ConnectionAccess claimed = access.claim("a pipeline", null, deadline);
     try {
       CallTransaction transaction = CallTransaction.on(claimed, "a pipeline", deadline);
       try {
         int from = 0;
         for (int to : Stream.concat(starts.stream(), Stream.of(size())).toList()) {
-          stages.add(new PipelineExecution(queries.subList(from, to), from, deadline));
-          stages.getLast().run(transaction.access());
+          segments.add(new PipelineExecution(queries.subList(from, to), from, deadline));
+          segments.getLast().run(transaction.access());
           from = to;
         }
         transaction.commit(null, deadline);
       } catch (RuntimeException | Error failure) {
-        transaction.rollBack(stages.size() > 1);
+        transaction.rollBack(segments.size() > 1);
         throw failure;
       }
     } finally {
@@ -175,7 +175,7 @@ public final class PipelineExecution extends Execution {
   }
 
   @Override
-  public @Nullable String text() {
+  public @Nullable String singleQuerySql() {
     return null;
   }
 
@@ -183,7 +183,7 @@ public final class PipelineExecution extends Execution {
   private final class Plan {
     final Map<String, Sql> sqls = new LinkedHashMap<>();
     final List<DescribedStatement> cached = new ArrayList<>();
-    final List<Integer> stageStarts = new ArrayList<>();
+    final List<Integer> segmentStarts = new ArrayList<>();
 
     Plan(ConnectionAccess access) {
       NameContext context = access.changes().context();
@@ -216,7 +216,7 @@ public final class PipelineExecution extends Execution {
               sql.effects().changesSchema(context)
                   || sql.effects().changesSessionNames(arguments(index));
           if (outdates || !next.equals(context)) {
-            stageStarts.add(index + 1);
+            segmentStarts.add(index + 1);
           }
           cacheHolds &= !outdates;
           context = next;

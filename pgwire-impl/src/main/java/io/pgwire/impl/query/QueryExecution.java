@@ -11,10 +11,17 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** One run of a single query. */
+/**
+ * One run of a single query: it finds the statement, encodes the arguments and keeps the reply. The
+ * server sends every row, of which the client keeps {@code rowsToKeep} and counts the rest. Like
+ * any {@link Execution}, it is used by one thread at a time.
+ */
 public final class QueryExecution<T extends @Nullable Object> extends Execution {
   /** As {@code rowsToKeep}: all rows, which will be read just once, as a list. */
   public static final int ONE_LIST = -1;
+
+  public static final int NO_ROWS = 0;
+  public static final int FIRST_ROW = 1;
 
   private QuerySpec<T> query;
   private final int rowsToKeep;
@@ -40,7 +47,8 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
 
   /** Sends the query if that needs no round trip first, and returns whether it did. */
   boolean trySend(ConnectionAccess access) {
-    DescribedStatement cached = StatementPreparer.cached(access, query.sql, query.arguments);
+    DescribedStatement cached =
+        StatementPreparer.cachedWithoutComposites(access, query.sql, query.arguments);
     if (cached == null) {
       return false;
     }
@@ -61,7 +69,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   }
 
   boolean keepsRows() {
-    return rowsToKeep != 0;
+    return rowsToKeep != NO_ROWS;
   }
 
   /** Protects arguments that may be encoded, or encoded again, after the caller has moved on. */
@@ -83,9 +91,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   @Override
   void attempt(ConnectionAccess access, boolean useCache) {
     DescribedStatement cached =
-        useCache
-            ? StatementPreparer.cachedPendingCompositeCheck(access, query.sql, query.arguments)
-            : null;
+        useCache ? StatementPreparer.cached(access, query.sql, query.arguments) : null;
     send(
         access,
         cached == null ? bind(access, useCache) : bind(access, cached, true),
@@ -124,7 +130,8 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
         rowsToKeep == ONE_LIST
                 && query.mapping.onlyDecodes()
                 && !described.layout.dependsOnSession()
-            ? described.bind(query.arguments, query.names, query.mapping.reader(described.layout))
+            ? described.bind(
+                query.arguments, query.parameterNames, query.mapping.reader(described.layout))
             : query.bind(described, rowsToKeep == ONE_LIST ? BoundStatement.ALL_ROWS : rowsToKeep);
     return bound;
   }
@@ -160,7 +167,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   }
 
   @Override
-  public String text() {
+  public String singleQuerySql() {
     return query.sql;
   }
 }

@@ -12,11 +12,14 @@ public class QuerySpec<T extends @Nullable Object> {
   public final RowMapping<T> mapping;
 
   /** What the user's SQL called each parameter, for errors; empty if it had $n. */
-  public final List<String> names;
+  public final List<String> parameterNames;
 
   public QuerySpec(
-      String sql, List<String> names, @Nullable Object[] arguments, RowMapping<T> mapping) {
-    this.names = names;
+      String sql,
+      List<String> parameterNames,
+      @Nullable Object[] arguments,
+      RowMapping<T> mapping) {
+    this.parameterNames = parameterNames;
     this.sql = sql;
     this.arguments = arguments;
     this.mapping = mapping;
@@ -27,7 +30,7 @@ public class QuerySpec<T extends @Nullable Object> {
     if (rowsToKeep > 0) {
       mapping.reader(statement.layout);
     }
-    return statement.bind(arguments, names, rowsToKeep);
+    return statement.bind(arguments, parameterNames, rowsToKeep);
   }
 
   /** Returns a copy that later changes to the user's arrays and collections do not reach. */

@@ -57,7 +57,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
     this.execution = execution;
     this.bound = execution.bind(access, useCache);
     if (transaction.isOwn() && access.isUsedByStrangers()) {
-      SqlPolicy.SHARED.checkSequenceState(sql());
+      SqlPolicy.POOLED.checkSequenceState(sql());
     }
     this.portal = new Portal(bound, access.connection().statementNames());
     this.fetch = portal.open();
@@ -240,7 +240,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
     ServerMessage error = fetch.error();
     return error != null
         && fetch.failedToBind()
-        && StaleRetry.forget(
+        && StaleRetry.evictIfStale(
             access.connection(), execution.statement(0), execution.usedCache(), error);
   }
 

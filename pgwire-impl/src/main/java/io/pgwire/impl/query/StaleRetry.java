@@ -61,7 +61,7 @@ public final class StaleRetry {
    * @param cached whether the statement came from the cache, and not straight from the server
    * @return whether describing it again may help
    */
-  public static boolean forget(
+  public static boolean evictIfStale(
       PhysicalConnection connection,
       DescribedStatement statement,
       boolean cached,
@@ -75,7 +75,7 @@ public final class StaleRetry {
         connection.schema().stopNaming(statement.sql.text());
       }
       // If its types have been replaced, another caller has reported the change already.
-      if (statement.types.equals(connection.schema().types())) {
+      if (statement.catalogVersion.equals(connection.schema().types())) {
         connection.schema().changed();
       }
       return true;

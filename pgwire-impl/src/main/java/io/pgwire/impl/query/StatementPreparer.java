@@ -59,15 +59,18 @@ public final class StatementPreparer {
     return usedCache;
   }
 
-  /** Returns a statement that is cached and may run here as it is. Never waits. */
-  public static @Nullable DescribedStatement cached(
+  /** Like {@link #cached}, but returns null for a statement that needs a {@link CompositeCheck}. */
+  public static @Nullable DescribedStatement cachedWithoutComposites(
       ConnectionAccess access, String sql, @Nullable Object[] arguments) {
-    DescribedStatement statement = cachedPendingCompositeCheck(access, sql, arguments);
+    DescribedStatement statement = cached(access, sql, arguments);
     return statement == null || statement.needsCompositeCheck() ? null : statement;
   }
 
-  /** Like {@link #cached}, for a caller who sends a {@link CompositeCheck} along. */
-  static @Nullable DescribedStatement cachedPendingCompositeCheck(
+  /**
+   * Returns the statement if it is cached, and never waits. If it has composites, the caller must
+   * send a {@link CompositeCheck} along.
+   */
+  static @Nullable DescribedStatement cached(
       ConnectionAccess access, String sql, @Nullable Object[] arguments) {
     DescribedStatement statement =
         access.connection().cache().find(access.changes().context(), sql, arguments);
@@ -83,10 +86,10 @@ public final class StatementPreparer {
   }
 
   /** Returns the statement if that takes no round trip. */
-  public @Nullable DescribedStatement known(String text, @Nullable Object[] arguments) {
-    StatementForm form = find(StatementKey.first(context, text), null);
-    for (StatementKey key; form != null && (key = form.next(arguments)) != null; ) {
-      form = find(key, null);
+  public @Nullable DescribedStatement withoutRoundTrip(String text, @Nullable Object[] arguments) {
+    StatementForm form = seenOrCached(StatementKey.first(context, text), null);
+    for (StatementKey key; form != null && (key = form.keyOfBetterForm(arguments)) != null; ) {
+      form = seenOrCached(key, null);
     }
     return (DescribedStatement) form;
   }
@@ -95,8 +98,8 @@ public final class StatementPreparer {
   public DescribedStatement statement(
       String text, @Nullable Object[] arguments, Deadline deadline) {
     StatementForm form = firstForm(text, arguments, deadline);
-    for (StatementKey key; (key = form.next(arguments)) != null; ) {
-      StatementForm next = find(key, deadline);
+    for (StatementKey key; (key = form.keyOfBetterForm(arguments)) != null; ) {
+      StatementForm next = seenOrCached(key, deadline);
       form = next == null ? describeFurtherForm(form, key, deadline) : next;
     }
     return (DescribedStatement) form;
@@ -105,13 +108,13 @@ public final class StatementPreparer {
   /** Like {@link #statement}, but stops at the form whose types the server infers. */
   public StatementForm firstForm(String text, @Nullable Object[] arguments, Deadline deadline) {
     StatementKey key = StatementKey.first(context, text);
-    StatementForm form = find(key, deadline);
+    StatementForm form = seenOrCached(key, deadline);
     Sql sql = form == null ? connection.scan(text) : form.sql;
     access.policy().checkStatement(sql, arguments);
     if (form == null && useCache && access.isPooled() && !access.isInTransaction()) {
       // Dozens of callers may share this connection, and one description serves them all.
       connection.cache().awaitReservation(key, deadline);
-      form = find(key, deadline);
+      form = seenOrCached(key, deadline);
     }
     if (form == null) {
       describeFirstForms(List.of(sql), deadline);
@@ -122,13 +125,14 @@ public final class StatementPreparer {
   /** Describes, in one round trip if the server accepts them all, those that are not known. */
   void describeMissing(Collection<Sql> sqls, Deadline deadline) {
     describeFirstForms(
-        sqls.stream().filter(sql -> find(keyOf(sql), deadline) == null).toList(), deadline);
+        sqls.stream().filter(sql -> seenOrCached(keyOf(sql), deadline) == null).toList(), deadline);
   }
 
   /**
-   * With a null deadline this never waits, and so misses a statement whose composites need a check.
+   * Returns a form that this call has met or the cache holds. With a null deadline it never waits,
+   * and so misses a statement whose composites need a check.
    */
-  private @Nullable StatementForm find(StatementKey key, @Nullable Deadline deadline) {
+  private @Nullable StatementForm seenOrCached(StatementKey key, @Nullable Deadline deadline) {
     StatementForm form = seen.get(key);
     if (form != null || !useCache) {
       return form;
@@ -150,7 +154,7 @@ public final class StatementPreparer {
       List<Sql> left = new ArrayList<>();
       for (Sql sql : sqls) {
         update.reserve(keyOf(sql), sql);
-        if (remembered(keyOf(sql)) == null) {
+        if (declarationThatWorked(keyOf(sql)) == null) {
           left.add(sql);
         } else {
           update.add(new UninferableStatement(keyOf(sql), sql, update.types));
@@ -203,24 +207,24 @@ public final class StatementPreparer {
   private DescribedStatement describeFurtherForm(
       StatementForm previous, StatementKey key, Deadline deadline) {
     Sql sql = previous.sql;
-    List<Integer> request = key.requests().getLast();
+    List<Integer> wanted = key.wantedTypes().getLast();
     try (CacheUpdate update = new CacheUpdate(deadline)) {
       update.reserve(key, sql);
       ParameterTypeSearch search = update.search(key, sql);
-      List<Integer> remembered = remembered(key);
+      List<Integer> remembered = declarationThatWorked(key);
       ParameterTypeSearch.Found found = remembered == null ? null : search.attempt(remembered);
       BitSet decided = new BitSet();
       if (previous instanceof DescribedStatement inferred) {
-        found = found == null ? search.extend(inferred.declared, request) : found;
-        decided = inferred.decidedWith(request);
+        found = found == null ? search.extend(inferred.declared, wanted) : found;
+        decided = inferred.decidedWith(wanted);
       } else if (found == null) {
         found =
             search.firstOf(
-                ((UninferableStatement) previous).attempts(request),
+                ((UninferableStatement) previous).attempts(wanted),
                 ParameterTypeSearch.noneDeclared(sql));
-        remember(previous.key, List.of());
+        declarationWorked(previous.key, List.of());
       }
-      remember(key, found.declared());
+      declarationWorked(key, found.declared());
       List<DestinationType> destinations = search.destinations(found);
       TypeCatalog resolved = update.resolveTypes(List.of(found.prepared()), destinations);
       DescribedStatement statement =
@@ -241,14 +245,17 @@ public final class StatementPreparer {
     }
   }
 
-  /** A session that has been changed may resolve names in its own way. */
-  private @Nullable List<Integer> remembered(StatementKey key) {
+  /**
+   * Returns the parameter types that the server has accepted before, if any. Those do not hold for
+   * a dirty session, which may resolve names in its own way.
+   */
+  private @Nullable List<Integer> declarationThatWorked(StatementKey key) {
     return useCache && !connection.isDirty()
         ? connection.schema().declarationThatWorked(key)
         : null;
   }
 
-  private void remember(StatementKey key, List<Integer> declared) {
+  private void declarationWorked(StatementKey key, List<Integer> declared) {
     if (!connection.isDirty()) {
       connection.schema().declarationWorked(key, declared);
     }
@@ -300,18 +307,18 @@ public final class StatementPreparer {
 
     /** Looks up the user-defined types of statements, if there are new or changeable ones. */
     TypeCatalog resolveTypes(List<ServerStatement> statements, List<DestinationType> destinations) {
-      List<Integer> bound =
+      List<Integer> ofParameters =
           new ArrayList<>(destinations.stream().map(DestinationType::oid).toList());
-      List<Integer> read = new ArrayList<>();
+      List<Integer> ofColumns = new ArrayList<>();
       for (ServerStatement statement : statements) {
-        bound.addAll(statement.parameterTypes());
-        read.addAll(DescribedStatement.typesOf(statement.columns()));
+        ofParameters.addAll(statement.parameterTypes());
+        ofColumns.addAll(DescribedStatement.typesOf(statement.columns()));
       }
-      ConnectionAccess usable = describer.recovered();
-      return types.needingLookup(bound, true).isEmpty()
-              && types.needingLookup(read, false).isEmpty()
+      ConnectionAccess usable = describer.undoRefusal();
+      return types.needingLookup(ofParameters, true).isEmpty()
+              && types.needingLookup(ofColumns, false).isEmpty()
           ? types
-          : TypeLookup.resolve(usable, bound, read, deadline);
+          : TypeLookup.resolve(usable, ofParameters, ofColumns, deadline);
     }
 
     void add(StatementForm form) {
@@ -333,7 +340,7 @@ public final class StatementPreparer {
           parsed.remove(kept.prepared);
         }
       }
-      parsed.forEach(names::retire);
+      parsed.forEach(names::closeLater);
     }
   }
 }

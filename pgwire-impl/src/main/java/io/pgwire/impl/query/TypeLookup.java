@@ -89,18 +89,19 @@ public final class TypeLookup {
 
   /**
    * Returns a catalog in which these types are up to date, as far as the server shows them. It
-   * takes no round trip unless one is new, or holds a composite, or is bound and holds an enum.
+   * takes no round trip unless one is new, or holds a composite, or is a parameter's and holds an
+   * enum.
    */
   public static TypeCatalog resolve(
       ConnectionAccess access,
-      Collection<Integer> bound,
-      Collection<Integer> read,
+      Collection<Integer> ofParameters,
+      Collection<Integer> ofColumns,
       Deadline deadline) {
     SchemaCache schema = access.connection().schema();
     TypeCatalog types = schema.types();
     for (int attempt = 1; attempt <= StaleRetry.MAX_ATTEMPTS; attempt++) {
-      Set<Integer> doubtful = types.needingLookup(bound, true);
-      doubtful.addAll(types.needingLookup(read, false));
+      Set<Integer> doubtful = types.needingLookup(ofParameters, true);
+      doubtful.addAll(types.needingLookup(ofColumns, false));
       if (doubtful.isEmpty() || types.learn(doubtful, ask(access, types, doubtful, deadline))) {
         return types;
       }

@@ -88,7 +88,7 @@ record ColumnWriter(String name, PgType type) {
     for (int i = start; i < end; i++) {
       extra += escapeOf(out.array()[i]) == 0 ? 0 : 1;
     }
-    out.claim(extra);
+    out.advance(extra);
     byte[] bytes = out.array();
     for (int i = end - 1; extra > 0; i--) {
       char escape = escapeOf(bytes[i]);

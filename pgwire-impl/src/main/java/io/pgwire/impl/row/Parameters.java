@@ -87,18 +87,18 @@ public final class Parameters {
   }
 
   /** Like the other, for parameters that had names in the user's SQL, by which errors call them. */
-  public void encode(@Nullable Object[] arguments, List<String> names, Buffer out) {
+  public void encode(@Nullable Object[] arguments, List<String> parameterNames, Buffer out) {
     if (arguments.length != types.length) {
       throw wrongCount(arguments);
     }
     for (int i = 0; i < destinations.size(); i++) {
-      checkDestination(destinations.get(i), destinationTypes.get(i), arguments, names);
+      checkDestination(destinations.get(i), destinationTypes.get(i), arguments, parameterNames);
     }
     reserve(arguments, out);
     int start = out.size();
     int i = 0;
     try {
-      int formats = out.int16(types.length).claim(2 * types.length);
+      int formats = out.int16(types.length).advance(2 * types.length);
       out.int16(types.length);
       for (; i < types.length; i++) {
         boolean binary = write(types[i], arguments[i], out);
@@ -106,7 +106,7 @@ public final class Parameters {
       }
     } catch (ValueException e) {
       out.truncate(start);
-      throw refused(i, names, types[i], arguments[i], e);
+      throw refused(i, parameterNames, types[i], arguments[i], e);
     } catch (RuntimeException e) {
       out.truncate(start);
       throw e;
@@ -148,14 +148,17 @@ public final class Parameters {
   }
 
   private static void checkDestination(
-      DestinationType destination, PgType type, @Nullable Object[] arguments, List<String> names) {
+      DestinationType destination,
+      PgType type,
+      @Nullable Object[] arguments,
+      List<String> parameterNames) {
     Object value = arguments[destination.parameter()];
     try {
       if (value != null) {
         TypeChoice.checkDestination(type, destination.stored(), value);
       }
     } catch (ValueException e) {
-      throw refused(destination.parameter(), names, type, value, e);
+      throw refused(destination.parameter(), parameterNames, type, value, e);
     }
   }
 
@@ -180,9 +183,14 @@ public final class Parameters {
   }
 
   private static PgException refused(
-      int index, List<String> names, PgType type, @Nullable Object given, ValueException cause) {
+      int index,
+      List<String> parameterNames,
+      PgType type,
+      @Nullable Object given,
+      ValueException cause) {
     Object value = given == null ? null : RecordSnapshot.originalOf(given);
-    String parameter = index < names.size() ? ":" + names.get(index) : "$" + (index + 1);
+    String parameter =
+        index < parameterNames.size() ? ":" + parameterNames.get(index) : "$" + (index + 1);
     String javaType =
         switch (value) {
           case null -> "null";

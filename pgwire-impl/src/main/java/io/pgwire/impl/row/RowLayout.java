@@ -120,7 +120,10 @@ public final class RowLayout {
     return hasAnonymousRecords;
   }
 
-  /** Whether a date may come as text inside another value, so that {@link #in} is needed. */
+  /**
+   * Whether a column has anonymous records, or is a container that travels as text. Reading it
+   * needs the session's DateStyle, given by {@link #in}, and perhaps a type look-up.
+   */
   public boolean dependsOnSession() {
     return dependsOnSession;
   }

@@ -123,7 +123,7 @@ public final class Sql {
   }
 
   /** Whether it may have an effect, itself or through a function. */
-  public boolean mayWrite() {
+  public boolean mayModify() {
     return !onlyReads() || !functions.isEmpty();
   }
 

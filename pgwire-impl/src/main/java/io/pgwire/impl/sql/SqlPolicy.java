@@ -8,10 +8,12 @@ import org.jspecify.annotations.Nullable;
 public enum SqlPolicy {
   CONNECTION,
   TRANSACTION,
-  /** A session that strangers use next: a pool's, or any behind PgBouncer. */
-  SHARED,
+  /**
+   * Outside a transaction, in a session that strangers use next: a pool's, or any behind PgBouncer.
+   */
+  POOLED,
   /** A transaction behind PgBouncer, whose session nobody can reset afterwards. */
-  SHARED_TRANSACTION;
+  PGBOUNCER_TRANSACTION;
 
   /** Checks SQL that is to be prepared, and run with these arguments. */
   public void checkStatement(Sql sql, @Nullable Object[] arguments) {
@@ -59,7 +61,7 @@ public enum SqlPolicy {
   }
 
   public void checkSessionState(Sql sql, @Nullable Object[] arguments) {
-    if ((this == SHARED || this == SHARED_TRANSACTION)
+    if ((this == POOLED || this == PGBOUNCER_TRANSACTION)
         && sql.effects().outlastsTransaction(arguments)) {
       throw refused(
           "this statement changes the session, which strangers use next; in a transaction(), use"
@@ -70,7 +72,7 @@ public enum SqlPolicy {
 
   /** Checks SQL before which its own call has advanced no sequence. */
   public void checkSequenceState(Sql sql) {
-    if (this == SHARED && sql.effects().readsSequenceState()) {
+    if (this == POOLED && sql.effects().readsSequenceState()) {
       throw refused(
           "lastval() and currval() would give the value of whoever used the connection last; add"
               + " RETURNING id to the INSERT, or run both statements in one transaction()");
@@ -78,7 +80,7 @@ public enum SqlPolicy {
   }
 
   private boolean isTransaction() {
-    return this == TRANSACTION || this == SHARED_TRANSACTION;
+    return this == TRANSACTION || this == PGBOUNCER_TRANSACTION;
   }
 
   private static PgException refused(String message) {

@@ -23,7 +23,7 @@ public abstract class FieldsCodec extends ContainerCodec {
 
   @Override
   final void reframe(ContainerText text, Buffer out) {
-    int at = out.claim(4);
+    int at = out.advance(4);
     int count = 0;
     text.expect('(');
     if (!hasNoFields() || !text.sees(')')) {

@@ -61,7 +61,7 @@ final class HstoreCodec extends ContainerCodec {
 
   @Override
   void reframe(ContainerText text, Buffer out) {
-    int at = out.claim(4);
+    int at = out.advance(4);
     int count = 0;
     while (!text.atEnd() && (count == 0 || text.skip(", "))) {
       text.copyPart("=", "NULL", out);

@@ -65,7 +65,7 @@ final class MultirangeCodec extends ContainerCodec {
 
   @Override
   void reframe(ContainerText text, Buffer out) {
-    int at = out.claim(4);
+    int at = out.advance(4);
     int count = 0;
     text.expect('{');
     for (Buffer ignored = new Buffer(32); !text.skip('}'); count++) {

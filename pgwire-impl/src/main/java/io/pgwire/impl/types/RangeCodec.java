@@ -90,7 +90,7 @@ final class RangeCodec extends ContainerCodec {
       out.int8(EMPTY);
       return;
     }
-    int at = out.claim(1);
+    int at = out.advance(1);
     int flags = bracket(text, '[', '(', LOWER_INCLUSIVE);
     if (text.sees(',')) {
       flags |= NO_LOWER;

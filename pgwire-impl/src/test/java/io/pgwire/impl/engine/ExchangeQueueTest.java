@@ -34,8 +34,8 @@ class ExchangeQueueTest {
   private Execute submit(Lane lane, Deadline deadline, boolean writes, Sharing sharing) {
     Execute call =
         new Execute(new BoundStatement(names.named("", List.of()), new Buffer(0), List.of(), 0));
-    call.limit(deadline, writes);
-    call.share(sharing);
+    call.setDeadline(deadline, writes);
+    call.setSharing(sharing);
     lane.submit(call, Deadline.NONE);
     return call;
   }
@@ -138,9 +138,9 @@ class ExchangeQueueTest {
     pooledRead();
     nextWrite();
     Exchange behindStall = pooledRead();
-    queue.returnHeldCalls(System.nanoTime() + Duration.ofHours(1).toNanos());
+    queue.returnStalledCalls(System.nanoTime() + Duration.ofHours(1).toNanos());
     assertThat(behindStall.state()).isEqualTo(Exchange.State.DROPPED);
-    assertThat(behindStall.failure().sqlState()).isEqualTo(StallDetector.STALLED);
+    assertThat(behindStall.failure().sqlState()).isEqualTo(Exchange.RETURNED_TO_POOL);
   }
 
   @Test

@@ -102,7 +102,7 @@ class RouterTest {
   void aClaimTakesTheFirstIdleEntrySoThatTheLastCanExpire() {
     List<PoolEntry> entries = startFull(3);
     assertThat(List.of(claim(), claim())).isEqualTo(entries.subList(0, 2));
-    entries.getFirst().release();
+    entries.getFirst().giveBack();
     assertThat(claim()).isEqualTo(entries.getFirst());
   }
 
@@ -152,7 +152,7 @@ class RouterTest {
     entry.callFinished();
     assertThat(claimant.get().state.isClaimed()).isTrue();
     assertThat(router.waiting()).isOne();
-    entry.release();
+    entry.giveBack();
     assertThat(laterRead.get().state.calls()).isOne();
   }
 
@@ -165,7 +165,7 @@ class RouterTest {
     Future<PoolEntry> stranger = queueRead();
     Future<PoolEntry> nested =
         queue(() -> router.acquire(Need.TRUSTED_READ, read, holder, Deadline.NONE));
-    other.release();
+    other.giveBack();
     assertThat(nested.get().state.isClaimed()).isTrue();
     assertThat(stranger).isNotDone();
   }
