@@ -1,7 +1,7 @@
 package io.pgwire.impl.cache;
 
-import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.TypeCatalog;
 import org.jspecify.annotations.Nullable;
 
 /**

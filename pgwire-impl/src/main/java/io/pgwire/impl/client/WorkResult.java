@@ -77,7 +77,7 @@ final class WorkResult {
    */
   private static boolean mustBeAwaited(@Nullable Object element, TopLevelTransaction transaction) {
     return switch (element) {
-      case AsyncCall<?, ?>.Future future -> future.readsRows();
+      case AsyncCall<?, ?>.Future future -> future.mayFailUnknownToServer();
       case CompletionStage<?> stage -> transaction.asyncCalls.wereStarted();
       case null, default -> !(element instanceof Collection);
     };

@@ -90,7 +90,7 @@ public final class Failures {
   public static PgException brokenOff(PgException failure, Deadline deadline, boolean rolledBack) {
     String outcome =
         "; the stream broke off after its statement had started, and "
-            + (rolledBack ? "is rolled back" : "its writes stand");
+            + (rolledBack ? "is rolled back" : "its writes share its transaction's fate");
     Throwable cause = failure.getCause();
     boolean stoppedByServer =
         cause instanceof PgServerException rejection && rejection.sqlState().equals(CANCELED);

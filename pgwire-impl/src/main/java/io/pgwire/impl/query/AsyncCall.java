@@ -6,6 +6,7 @@ import io.pgwire.Result;
 import io.pgwire.impl.observe.Observers;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   private volatile @Nullable Chains chains;
   private volatile @Nullable Thread worker;
   private volatile Runnable onCancel = () -> {};
+  private volatile Runnable onSuccess = () -> {};
 
   public AsyncCall(
       QueryExecution<T> execution,
@@ -49,6 +51,9 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   public void noteIn(AsyncWorkers workers, @Nullable Chains chains) {
     this.workers = workers;
     this.chains = chains;
+    if (chains != null && execution.keepsRows()) {
+      onSuccess = chains.watch(future); // or a missing row would go unnoticed
+    }
   }
 
   public CompletableFuture<R> future() {
@@ -87,17 +92,19 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
 
   public void fail(Throwable failure) {
     span.end(Observers.NO_ROWS, failure);
-    future.completeExceptionally(failure);
+    future.fail(failure);
   }
 
   private void complete(Runnable work) {
     try {
-      future.complete(observed(work));
+      if (future.complete(observed(work))) {
+        onSuccess.run();
+      }
     } catch (Throwable failure) {
       if (failure instanceof PgException) {
         failure.setStackTrace(origin.getStackTrace());
       }
-      future.completeExceptionally(failure);
+      future.fail(failure);
     } finally {
       AsyncWorkers noted = workers;
       if (noted != null) {
@@ -116,14 +123,36 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
         value -> execution.result().count());
   }
 
-  public final class Future extends CompletableFuture<R> {
+  public final class Future extends WatchedFuture<R> {
+    /** Whether the user has failed it, or has set a timer that may. */
+    private volatile boolean overruled;
+
     public boolean isOfTransaction() {
       return ofTransaction;
     }
 
-    /** Whether it has rows to read, which can fail it without the server knowing. */
-    public boolean readsRows() {
-      return execution.keepsRows();
+    /**
+     * Whether it can fail though its statement succeeds: by a row that cannot be read, or by the
+     * user's hand.
+     */
+    public boolean mayFailUnknownToServer() {
+      return execution.keepsRows() || overruled;
+    }
+
+    private void fail(Throwable failure) {
+      super.completeExceptionally(failure);
+    }
+
+    @Override
+    public boolean completeExceptionally(Throwable failure) {
+      overruled = true;
+      return super.completeExceptionally(failure);
+    }
+
+    @Override
+    public CompletableFuture<R> orTimeout(long timeout, TimeUnit unit) {
+      overruled = true;
+      return super.orTimeout(timeout, unit);
     }
 
     @Override

@@ -15,6 +15,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -225,6 +226,88 @@ class AsyncTransactionTest extends DatabaseTest {
       assertThat(refused).cause().hasFieldOrPropertyWithValue("sqlState", SqlState.NO_DATA_FOUND);
     }
     assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  void aReturnedCollectionWithACallThatTimesOutRollsBack() {
+    db.sql(WAIT_AT_GATE).execute();
+    closeGate();
+    assertThatThrownBy(
+            () ->
+                db.transaction(
+                    tx ->
+                        List.of(
+                            tx.sql(INSERT, 1).async().execute(),
+                            tx.sql(WAIT_AT_GATE)
+                                .async()
+                                .execute()
+                                .orTimeout(20, TimeUnit.MILLISECONDS))))
+        .hasCauseInstanceOf(TimeoutException.class);
+    openGate();
+    assertUsable(db);
+    assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  void aReturnedCollectionWithACallThatTheWorkHasFailedRollsBack() {
+    IllegalStateException declined = new IllegalStateException();
+    closeGate();
+    assertThatThrownBy(
+            () ->
+                db.transaction(
+                    tx -> {
+                      tx.sql(INSERT, 1).execute();
+                      CompletableFuture<Long> call = tx.sql(WAIT_AT_GATE).async().execute();
+                      call.completeExceptionally(declined);
+                      openGate();
+                      return List.of(call);
+                    }))
+        .isSameAs(declined);
+    assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  void runInTransactionRollsBackForADroppedCallThatFindsNoRow() {
+    for (int run = 0; run < 2; run++) { // the second with its statements cached
+      assertThat(
+              failure(
+                  "25P02",
+                  () ->
+                      db.runInTransaction(
+                          tx -> {
+                            var unused =
+                                List.of(
+                                    tx.sql("update t set id = 2 returning id").async().one(),
+                                    tx.sql(INSERT, 1).async().execute());
+                          })))
+          .cause()
+          .hasFieldOrPropertyWithValue("sqlState", SqlState.NO_DATA_FOUND);
+    }
+    assertThat(ids()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"join", "get", "exceptionally", "savepoint"})
+  void runInTransactionCommitsAfterAMissingRowThatTheWorkHasHandled(String way) {
+    db.runInTransaction(
+        tx -> {
+          tx.sql(INSERT, 1).execute();
+          String none = "table t limit 0";
+          switch (way) {
+            case "join" -> failure(SqlState.NO_DATA_FOUND, tx.sql(none).async().one()::join);
+            case "get" ->
+                assertThatThrownBy(tx.sql(none).async().one()::get)
+                    .hasCauseInstanceOf(PgException.class);
+            case "exceptionally" ->
+                tx.sql(none).as(Integer.class).async().one().exceptionally(failure -> 0);
+            default -> {
+              try (Transaction attempt = tx.savepoint()) {
+                var unused = attempt.sql(none).async().one();
+              }
+            }
+          }
+        });
+    assertThat(ids()).containsExactly(1);
   }
 
   @Test

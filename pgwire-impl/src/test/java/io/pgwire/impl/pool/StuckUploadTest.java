@@ -93,6 +93,7 @@ class StuckUploadTest extends PoolTestBase {
   }
 
   /** Returns once the upload has read so many rows, and waits for one more. */
+  @SuppressWarnings("StreamToIterable") // a batch reads any Iterable but a Collection once
   private Task<Long> startUpload(Transaction tx, String kind, int rowsBefore) {
     tx.sql(INSERT, -1).execute();
     Stream<List<Integer>> rows =

@@ -86,6 +86,16 @@ class StreamTest extends DatabaseTest {
   }
 
   @Test
+  void aBatchThatReadsAStreamOfItsOwnTransactionIsToldTheCure() {
+    try (Transaction tx = db.begin();
+        Stream<Integer> rows = series(tx, 1000)) {
+      Iterable<List<Integer>> batch = () -> rows.map(List::of).iterator();
+      assertThat(failure("55006", () -> tx.batch("select $1::int", batch)))
+          .hasMessageContaining("from a list()");
+    }
+  }
+
+  @Test
   void insideATransactionStatementsAndOtherStreamsRunInBetween() {
     String growing = "select repeat('x', 50000 * (i > 200)::int) from generate_series(1, 700) i";
     try (Transaction tx = db.begin();
@@ -176,6 +186,18 @@ class StreamTest extends DatabaseTest {
             tx -> tx.sql("insert into t select generate_series(1, 1000) returning id").stream());
     failure(PgOutcomeUnknownException.class, "25000", rows::toList);
     assertThat(ids()).hasSize(1000);
+  }
+
+  @Test
+  void aStreamThatOutlivesARollbackNeverClaimsThatItsWritesStand() {
+    db.script("create table t(id int)");
+    Stream<Row> rows;
+    try (Transaction tx = db.begin()) {
+      rows = tx.sql("insert into t select generate_series(1, 1000) returning id").stream();
+    }
+    assertThat(failure("25000", rows::toList))
+        .hasMessageEndingWith("its writes share its transaction's fate");
+    assertThat(ids()).isEmpty();
   }
 
   @Test
