@@ -19,7 +19,8 @@ public interface PgClient extends Queryable, AutoCloseable {
 
   /**
    * Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. If
-   * it returns a {@code CompletionStage}, that must complete normally first.
+   * it returns a {@code CompletionStage}, that must complete normally first, unless it is the
+   * future of a call made outside the transaction.
    *
    * @throws PgException if the work returns a query of the transaction that it never ran
    */

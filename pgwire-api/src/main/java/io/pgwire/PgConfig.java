@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where and how to connect, as named options. Those that libpq has keep its names, such as {@code
  * dbname} and {@code connect_timeout}. An instance is immutable and has been checked: an option
- * that is unknown, or that pgwire cannot honour, is refused, never ignored.
+ * that is unknown, or that pgwire cannot honour, is refused. Only pgjdbc's tuning options in a JDBC
+ * URL are accepted and have no effect.
  *
  * <p>An option takes the value given here, else that in the service file, else that of its libpq
  * environment variable (such as {@code PGPASSWORD}), else its default. An empty value selects the

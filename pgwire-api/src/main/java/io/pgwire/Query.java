@@ -29,6 +29,8 @@ public interface Query<T extends @Nullable Object> {
   /**
    * Limits the time of the call, waiting included, in place of the default timeout. When it passes,
    * the statement is stopped and the call throws {@link PgTimeoutException}.
+   *
+   * @throws PgException unless it is positive; for no limit, use {@link Queryable#withTimeout}
    */
   Query<T> timeout(Duration timeout);
 

@@ -2,8 +2,9 @@ package io.pgwire;
 
 /**
  * An open transaction, or a savepoint within one. Closing it without {@link #commit()} rolls it
- * back. It has its connection to itself: other threads wait for it to end, and the thread that uses
- * it must run its statements through it.
+ * back. It has its connection to itself: on a {@link PgConnection}, other threads wait for it to
+ * end, and the thread that uses it must run its statements through it. A call on a {@link PgPool}
+ * runs outside it.
  */
 public interface Transaction extends Queryable, AutoCloseable {
   /**
