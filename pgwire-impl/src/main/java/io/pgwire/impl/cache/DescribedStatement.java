@@ -129,7 +129,7 @@ public final class DescribedStatement extends StatementForm {
   }
 
   /** Whether a parameter holds an enum or a composite. */
-  public boolean bindsByName() {
+  public boolean bindsEnumOrComposite() {
     return !layout.types().needingLookup(prepared.parameterTypes(), true).isEmpty();
   }
 

@@ -12,7 +12,10 @@ public abstract sealed class StatementForm permits DescribedStatement, Uninferab
   public final StatementKey key;
   public final Sql sql;
 
-  /** The schema's catalog before this was described. This is stale once that has been replaced. */
+  /**
+   * What the {@link SchemaCache} held before this was described. This is stale once that has been
+   * replaced.
+   */
   public final TypeCatalog catalogVersion;
 
   /** Whether it was used since the cache last looked for one to evict. */

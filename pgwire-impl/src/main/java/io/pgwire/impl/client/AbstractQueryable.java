@@ -255,7 +255,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   }
 
   /** Runs a query or a pipeline on one connection. */
-  protected void executeOnce(Execution execution) {
+  protected void executeOnOneConnection(Execution execution) {
     withAccess(
         execution.deadline,
         access -> {
@@ -268,7 +268,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   public final void execute(Execution execution) {
     resending(
         () -> {
-          executeOnce(execution);
+          executeOnOneConnection(execution);
           return execution;
         });
   }

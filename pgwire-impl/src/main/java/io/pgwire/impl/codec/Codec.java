@@ -47,7 +47,10 @@ public interface Codec {
     return (String) requireNonNull(asText.read(binary.array(), 0, binary.size()));
   }
 
-  /** Returns a decoder of the binary form, or null if no value fits the non-primitive class. */
+  /**
+   * Returns a decoder of the binary form, or null if no value fits the non-primitive class. Every
+   * codec must have one for String.
+   */
   @Nullable Decoder decoder(Class<?> target);
 
   /**

@@ -89,7 +89,7 @@ public final class ConnectionAccess {
     return block;
   }
 
-  /** Whether this came from a call on a pool, and not on a connection, be it a borrowed one. */
+  /** True for a call on a pool; false on a user's connection, whether opened or borrowed. */
   public boolean isPooled() {
     return pooled;
   }

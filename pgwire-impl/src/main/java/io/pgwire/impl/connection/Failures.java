@@ -42,7 +42,7 @@ public final class Failures {
     if (exchange.missedItsTransaction()) {
       return notSent(TransactionBlock.failedToBegin());
     } else if (error != null && state != Exchange.State.LOST) {
-      boolean mayHaveRun = exchange.hasEffect() && !exchange.failedToBind();
+      boolean mayHaveRun = exchange.mayRunStatements() && !exchange.failedToBind();
       boolean partial = afterCommit || (mayHaveRun && sql != null && sql.has(Trait.COMMITS));
       PgException failure = rejected(error, sql, index, deadline, partial);
       ServerMessage first = exchange.firstErrorOfTransaction();
@@ -51,7 +51,7 @@ public final class Failures {
       }
       return failure;
     }
-    boolean unknown = state != Exchange.State.DROPPED && exchange.hasEffect();
+    boolean unknown = state != Exchange.State.DROPPED && exchange.mayRunStatements();
     PgException cause = exchange.hasEnded() ? exchange.failure() : null;
     if (cause == null || deadline.hasPassed()) {
       return gaveUp(deadline, unknown, unknown ? UNKNOWN : NO_EFFECT, cause);

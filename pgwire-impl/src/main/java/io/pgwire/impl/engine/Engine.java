@@ -34,7 +34,8 @@ import org.jspecify.annotations.Nullable;
  * writes. Callers never touch the socket, since an interrupt would close it under everybody.
  * Callers and the two threads meet in the {@link ExchangeQueue}, under its lock. Outside it they
  * share only {@link SessionParameters} and {@link StatementNames}, which are thread-safe, and what
- * an exchange carries from one to the other.
+ * an exchange carries from one to the other. The reader reaches the caches and the pool through the
+ * {@link EngineListener}.
  */
 public final class Engine {
 

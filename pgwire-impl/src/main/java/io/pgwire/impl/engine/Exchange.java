@@ -222,8 +222,8 @@ public abstract class Exchange implements Deadline.Wait {
     sharing = how;
   }
 
-  /** Whether running this can change anything that the caller would care about. */
-  public boolean hasEffect() {
+  /** False if it only describes statements, so that it cannot have had any effect. */
+  public boolean mayRunStatements() {
     return true;
   }
 

@@ -376,7 +376,7 @@ final class ExchangeQueue {
     lock.lock();
     try {
       for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
-        if (exchange.hasEffect()) {
+        if (exchange.mayRunStatements()) {
           exchange.commitInDoubt = true;
         }
       }

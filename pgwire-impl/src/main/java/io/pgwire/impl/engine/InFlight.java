@@ -47,7 +47,8 @@ final class InFlight {
         || next.waitsForQuiet()
         || exchanges.size() >= MAX_COUNT) {
       return false;
-    } else if (pipelining == Pipelining.IN_FLIGHTS && (next.onRootLane || last.onRootLane)) {
+    } else if (pipelining == Pipelining.ONE_FLIGHT_AT_A_TIME
+        && (next.onRootLane || last.onRootLane)) {
       return sameWrite && next.onRootLane == last.onRootLane && !last.endsPooledFlight();
     }
     if (next instanceof EndTransaction

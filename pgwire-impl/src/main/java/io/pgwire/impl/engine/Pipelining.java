@@ -10,7 +10,7 @@ public enum Pipelining {
    * In a pool. Shared calls are written only when nothing is in flight, all in one write; until
    * then they can still move to another connection. A transaction's own calls are not held back.
    */
-  IN_FLIGHTS,
+  ONE_FLIGHT_AT_A_TIME,
   /** On a connection that its user has chosen to share. */
   ALWAYS
 }

@@ -40,7 +40,7 @@ public final class Describe extends ExtendedExchange {
   }
 
   @Override
-  public boolean hasEffect() {
+  public boolean mayRunStatements() {
     return false;
   }
 

@@ -42,13 +42,14 @@ record ConnectionFactory(
 
   /** Returns a connection that has not been started. */
   PhysicalConnection wrap(Backend backend, EngineListener owner) {
-    return new PhysicalConnection(backend, settings, schema, Pipelining.IN_FLIGHTS, owner);
+    return new PhysicalConnection(
+        backend, settings, schema, Pipelining.ONE_FLIGHT_AT_A_TIME, owner);
   }
 
   FailoverDetector failoverDetector(Map<String, String> parameters) {
     String target = ResolvedOptions.of(config).get(TARGET_SESSION_ATTRS);
     return new FailoverDetector(
-        connector, poolSettings.sharedReads() ? "read-only" : target, parameters);
+        connector, poolSettings.readsShareTransaction() ? "read-only" : target, parameters);
   }
 
   /** Runs the user's on-connect hook on a session that is new or has been reset. */
@@ -67,7 +68,7 @@ record ConnectionFactory(
               + " or a stream open",
           null);
     }
-    if (poolSettings.sharedReads()) {
+    if (poolSettings.readsShareTransaction()) {
       requireReadOnly(access);
     }
     access.connection().markClean();

@@ -70,7 +70,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
     this.sharingPolicy =
         new SharingPolicy(
             settings.pipelines() ? poolSettings.pipelining() : PoolSettings.PoolPipelining.OFF,
-            poolSettings.sharedReads(),
+            poolSettings.readsShareTransaction(),
             schema);
     this.houseKeeper = new HouseKeeper(router, poolSettings, settings.threads());
     this.houseKeeperThread = settings.threads().unstarted("pool-keeper", houseKeeper);
@@ -101,7 +101,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   }
 
   @Override
-  protected void executeOnce(Execution execution) {
+  protected void executeOnOneConnection(Execution execution) {
     StatementTrust trust = sharingPolicy.trustOf(execution.singleQuerySql());
     Router.Need need = sharingPolicy.need(trust, execution.deadline);
     PoolEntry entry = router.acquire(need, trust, execution.caller, execution.deadline);

@@ -22,7 +22,12 @@ import io.pgwire.config.ResolvedOptions;
 import java.time.Duration;
 import java.util.Locale;
 
-/** The options of a pool. A duration of zero means no limit. */
+/**
+ * The options of a pool. A duration of zero means no limit.
+ *
+ * @param readsShareTransaction pool_shared_reads: sessions are read-only, and trusted reads need no
+ *     fence
+ */
 record PoolSettings(
     int min,
     int max,
@@ -34,7 +39,7 @@ record PoolSettings(
     Duration healthCheckTimeout,
     Duration leakThreshold,
     PoolPipelining pipelining,
-    boolean sharedReads,
+    boolean readsShareTransaction,
     boolean lazy) {
   /** The values of pool_pipelining. */
   enum PoolPipelining {
@@ -68,7 +73,7 @@ record PoolSettings(
 
   /** Returns the configuration for the pool's connections. Shared reads make them read-only. */
   PgConfig forConnections(PgConfig config) {
-    if (!sharedReads) {
+    if (!readsShareTransaction) {
       return config;
     }
     ResolvedOptions options = ResolvedOptions.of(config);

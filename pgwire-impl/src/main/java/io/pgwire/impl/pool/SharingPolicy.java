@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether a pooled call may share a connection. It keeps the {@link StatementTrust} of each
- * statement that the pool has run, in bounded memory. Any thread may use it, and it takes no lock.
+ * read that the pool has run, and with pool_pipelining=all of other statements too, in bounded
+ * memory. Any thread may use it, and it takes no lock.
  */
 final class SharingPolicy {
   private static final int MAX_COUNT = 2048;
@@ -26,19 +27,19 @@ final class SharingPolicy {
       "select from pg_catalog.pg_proc where proname = any($1::text[]::name[]) and provolatile = 'v' limit 1";
 
   private final PoolPipelining pipelining;
-  private final boolean sharedReads;
+  private final boolean readsShareTransaction;
   private final SchemaCache schema;
   private final Map<String, StatementTrust> bySql = new ConcurrentHashMap<>();
 
-  SharingPolicy(PoolPipelining pipelining, boolean sharedReads, SchemaCache schema) {
+  SharingPolicy(PoolPipelining pipelining, boolean readsShareTransaction, SchemaCache schema) {
     this.pipelining = pipelining;
-    this.sharedReads = sharedReads;
+    this.readsShareTransaction = readsShareTransaction;
     this.schema = schema;
   }
 
   /**
-   * Returns the trust of a query's SQL; null for a new statement, and for a pipeline, which has no
-   * one text.
+   * Returns the trust of a query's SQL; null if none is kept, and for a pipeline, which has no one
+   * text.
    */
   @Nullable StatementTrust trustOf(@Nullable String text) {
     return text == null ? null : bySql.get(text);
@@ -61,7 +62,7 @@ final class SharingPolicy {
     if (need != Router.Need.TRUSTED_READ) {
       return Exchange.Sharing.OWN_SYNC;
     }
-    return sharedReads && !deadline.isSet()
+    return readsShareTransaction && !deadline.isSet()
         ? Exchange.Sharing.SAME_TRANSACTION
         : Exchange.Sharing.FENCED;
   }
@@ -86,7 +87,8 @@ final class SharingPolicy {
     if (access != null && trust.needsFunctionLookup()) {
       try {
         trust.lookUpFunctions(
-            names -> !sharedReads && hasVolatileFunction(access, names, execution.deadline));
+            names ->
+                !readsShareTransaction && hasVolatileFunction(access, names, execution.deadline));
       } catch (PgException unanswered) {
         // The call itself has succeeded.
       }

@@ -53,7 +53,10 @@ final class ParameterTypeSearch {
     return Collections.nCopies(sql.parameters().size(), TypeChoice.INFERRED);
   }
 
-  /** Returns a statement to describe. Its types for {@code $n IS NULL} have been asked for. */
+  /**
+   * Returns a statement to describe. If a parameter is tested with IS NULL and also used elsewhere,
+   * this first asks the server for its type.
+   */
   ServerStatement statementFor(List<Integer> declared) {
     return newStatement.apply(withNullTestedTypes(declared));
   }

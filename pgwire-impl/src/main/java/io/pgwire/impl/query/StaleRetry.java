@@ -80,7 +80,7 @@ public final class StaleRetry {
       }
       return true;
     }
-    boolean renamedLabel = error.sqlState().equals("22P02") && statement.bindsByName();
+    boolean renamedLabel = error.sqlState().equals("22P02") && statement.bindsEnumOrComposite();
     // A column can be added even between a fresh description and the Bind.
     boolean otherColumnCount = error.sqlState().equals("08P01");
     if (otherColumnCount || (cached && (renamedLabel || mayFollowDdl(error.sqlState())))) {

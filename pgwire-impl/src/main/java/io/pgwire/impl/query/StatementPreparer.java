@@ -154,10 +154,10 @@ public final class StatementPreparer {
       List<Sql> left = new ArrayList<>();
       for (Sql sql : sqls) {
         update.reserve(keyOf(sql), sql);
-        if (declarationThatWorked(keyOf(sql)) == null) {
-          left.add(sql);
-        } else {
+        if (isKnownToBeUninferable(sql)) {
           update.add(new UninferableStatement(keyOf(sql), sql, update.types));
+        } else {
+          left.add(sql);
         }
       }
       while (!left.isEmpty()) {
@@ -259,6 +259,10 @@ public final class StatementPreparer {
     if (!connection.isDirty()) {
       connection.schema().declarationWorked(key, declared);
     }
+  }
+
+  private boolean isKnownToBeUninferable(Sql sql) {
+    return declarationThatWorked(keyOf(sql)) != null;
   }
 
   private StatementKey keyOf(Sql sql) {

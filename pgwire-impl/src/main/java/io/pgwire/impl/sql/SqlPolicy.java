@@ -70,7 +70,10 @@ public enum SqlPolicy {
     }
   }
 
-  /** Checks SQL before which its own call has advanced no sequence. */
+  /**
+   * Refuses lastval() and currval() outside a transaction, where strangers use the session. Skip it
+   * if the same call has already advanced a sequence.
+   */
   public void checkSequenceState(Sql sql) {
     if (this == POOLED && sql.effects().readsSequenceState()) {
       throw refused(

@@ -25,8 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides, for one argument, between the type that the server inferred and the type of its own
- * class. The inferred type stays wherever the result is that of a literal, since it takes more
- * classes (a Long for an int4 argument) and keeps an index usable.
+ * class. It keeps the inferred type if the query then gives the same result as with the argument
+ * written as a literal, since it takes more classes (a Long for an int4 argument) and keeps an
+ * index usable.
  */
 public final class TypeChoice {
   /** The OID that leaves a parameter's type to the server. */

@@ -123,7 +123,7 @@ class ExchangeQueueTest {
 
   @Test
   void aPoolsCallsAreHeldUntilTheLastFlightIsAnswered() {
-    queue = queue(Pipelining.IN_FLIGHTS);
+    queue = queue(Pipelining.ONE_FLIGHT_AT_A_TIME);
     Exchange first = pooledRead();
     nextWrite();
     List<Exchange> held = List.of(pooledRead(), pooledRead());
@@ -134,7 +134,7 @@ class ExchangeQueueTest {
 
   @Test
   void callsThatAreHeldBehindAStalledFlightGoBackToThePool() {
-    queue = queue(Pipelining.IN_FLIGHTS);
+    queue = queue(Pipelining.ONE_FLIGHT_AT_A_TIME);
     pooledRead();
     nextWrite();
     Exchange behindStall = pooledRead();
@@ -145,7 +145,7 @@ class ExchangeQueueTest {
 
   @Test
   void anErrorInsideAFenceIsRolledBackBeforeTheSkippedReadsAreSentAgain() {
-    queue = queue(Pipelining.IN_FLIGHTS);
+    queue = queue(Pipelining.ONE_FLIGHT_AT_A_TIME);
     Exchange failing = pooledRead();
     List<Exchange> skipped = List.of(pooledRead(), pooledRead());
     nextWrite();
@@ -186,7 +186,7 @@ class ExchangeQueueTest {
 
   @Test
   void aPoolWritesNothingBehindADescribe() {
-    queue = queue(Pipelining.IN_FLIGHTS);
+    queue = queue(Pipelining.ONE_FLIGHT_AT_A_TIME);
     Exchange before = pooledRead();
     Exchange describe = new Describe(List.of(names.named("", List.of())), false);
     queue.root().push(describe);
