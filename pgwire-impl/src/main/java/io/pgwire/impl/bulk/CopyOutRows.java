@@ -108,7 +108,7 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
   @SuppressWarnings("NullAway") // a scalar that is NULL is null whatever T says
   public boolean tryAdvance(Consumer<? super T> action) {
     if (closed) {
-      throw new PgException("55000", "the COPY stream is closed, or its transaction has ended");
+      throw CopyOutStream.closedError();
     } else if (ended.get()) {
       return false;
     }

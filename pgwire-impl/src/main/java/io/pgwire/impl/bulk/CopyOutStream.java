@@ -152,6 +152,10 @@ public final class CopyOutStream extends InputStream {
       return true;
     }
     boolean gaveUp = !copy.hasEnded();
+    if (copy.chunks().isDiscarding()) {
+      abort(); // a rollback has abandoned it, so rows are missing even if it has succeeded
+      throw closedError();
+    }
     if (gaveUp) {
       closed = true;
       copy.chunks().discard();
@@ -207,7 +211,11 @@ public final class CopyOutStream extends InputStream {
 
   private void requireOpen() {
     if (closed) {
-      throw new PgException("55000", "the COPY stream is closed, or its transaction has ended");
+      throw closedError();
     }
+  }
+
+  static PgException closedError() {
+    return new PgException("55000", "the COPY stream is closed, or its transaction has ended");
   }
 }

@@ -33,6 +33,7 @@ final class Uploader {
   void send(Exchange exchange) {
     begin();
     access.submit(exchange, deadline);
+    requireNotRevoked(exchange);
     if (upload.error() != null || upload.hasEnded()) {
       abort();
       throw failure(upload);
@@ -52,6 +53,7 @@ final class Uploader {
     begin();
     open = false;
     access.push(last);
+    requireNotRevoked(last);
     if (sameFlight != null) {
       sameFlight.send();
       if (!deadline.await(upload)) {
@@ -80,6 +82,14 @@ final class Uploader {
       access.submit(upload, deadline);
       access.changes().onQueued(sql, Sql.NO_ARGUMENTS);
       open = true;
+    }
+  }
+
+  /** A rollback aborts the upload, and the server's error for that would hide the reason. */
+  private void requireNotRevoked(Exchange piece) {
+    PgException reason = piece.failure();
+    if (reason != null && reason.sqlState().equals("25000")) {
+      throw failure(piece);
     }
   }
 

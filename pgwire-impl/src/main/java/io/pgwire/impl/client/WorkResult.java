@@ -94,6 +94,13 @@ final class WorkResult {
   private static RuntimeException forCaller(
       @Nullable Throwable failure, TopLevelTransaction transaction) {
     return switch (failure) {
+      case PgException late when transaction.hasCommitted() ->
+          new PgException(
+              late.sqlState(),
+              "the work has committed, though one of its async calls or stages failed: "
+                  + late.getMessage(),
+              late,
+              true);
       case PgException refused -> transaction.rolledBack(refused);
       case RuntimeException unchecked -> unchecked;
       case Error error -> throw error;

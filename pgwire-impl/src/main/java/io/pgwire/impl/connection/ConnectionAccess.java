@@ -208,6 +208,7 @@ public final class ConnectionAccess {
       // Otherwise it would keep its locks for as long as one of its statements is blocked.
       cutShort();
     }
+    lane.revokeInner(); // a claim may have come between the ROLLBACK and the release
     afterRelease.getAndSet(ConnectionAccess::nothing).run();
   }
 

@@ -173,6 +173,9 @@ public abstract class Exchange implements Deadline.Wait {
   /** Called when another exchange has been queued behind this. Must not block. */
   protected void onFollowed() {}
 
+  /** Called when it is abandoned in flight, and so will be cancelled. Must not block. */
+  protected void onAbandoned() {}
+
   /** Returns what must run next, ahead of all that is queued, now that this has been answered. */
   protected @Nullable Exchange recovery() {
     return null;

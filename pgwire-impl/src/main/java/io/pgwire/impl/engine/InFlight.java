@@ -86,6 +86,7 @@ final class InFlight {
   void abandon(Exchange exchange) {
     abandoned += exchange.abandoned ? 0 : 1;
     exchange.abandoned = true;
+    exchange.onAbandoned();
   }
 
   /** Whether a CancelRequest would be useful and could harm nobody. */

@@ -23,7 +23,7 @@ public final class ChunkQueue {
   private final Condition changed = lock.newCondition();
   private final Deque<byte[]> queue = new ArrayDeque<>();
   private long size;
-  private boolean discarding;
+  private volatile boolean discarding;
   private volatile boolean overflowed;
 
   ChunkQueue() {}
@@ -106,6 +106,10 @@ public final class ChunkQueue {
     } finally {
       lock.unlock();
     }
+  }
+
+  public boolean isDiscarding() {
+    return discarding;
   }
 
   private long size() {

@@ -61,6 +61,12 @@ public final class CopyOut extends ExtendedExchange {
     }
   }
 
+  /** A rollback may abandon it while its consumer pauses, and the reader must get to its end. */
+  @Override
+  protected void onAbandoned() {
+    chunks.discard();
+  }
+
   @Override
   protected void onEnded() {
     chunks.wake();

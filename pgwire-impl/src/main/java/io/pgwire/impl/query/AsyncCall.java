@@ -28,7 +28,6 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   private volatile @Nullable Chains chains;
   private volatile @Nullable Thread worker;
   private volatile Runnable onCancel = () -> {};
-  private volatile Runnable onSuccess = () -> {};
 
   public AsyncCall(
       QueryExecution<T> execution,
@@ -51,9 +50,6 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   public void noteIn(AsyncWorkers workers, @Nullable Chains chains) {
     this.workers = workers;
     this.chains = chains;
-    if (chains != null && execution.keepsRows()) {
-      onSuccess = chains.watch(future); // or a missing row would go unnoticed
-    }
   }
 
   public CompletableFuture<R> future() {
@@ -97,9 +93,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
 
   private void complete(Runnable work) {
     try {
-      if (future.complete(observed(work))) {
-        onSuccess.run();
-      }
+      future.complete(observed(work));
     } catch (Throwable failure) {
       if (failure instanceof PgException) {
         failure.setStackTrace(origin.getStackTrace());
@@ -123,7 +117,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
         value -> execution.result().count());
   }
 
-  public final class Future extends WatchedFuture<R> {
+  public final class Future extends CompletableFuture<R> {
     /** Whether the user has failed it, or has set a timer that may. */
     private volatile boolean overruled;
 

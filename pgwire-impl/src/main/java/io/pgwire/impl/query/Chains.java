@@ -1,13 +1,16 @@
 package io.pgwire.impl.query;
 
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.IdentityHashMap;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -17,21 +20,14 @@ import org.jspecify.annotations.Nullable;
  * it.
  */
 public final class Chains {
-  private final Set<Stage<?>> stages =
-      new ConcurrentSkipListSet<>(Comparator.comparingLong(stage -> stage.number));
+  private final Queue<Stage<?>> stages = new ConcurrentLinkedQueue<>();
   private final AtomicLong count = new AtomicLong();
 
   /** Returns a stage that follows a call or another stage. */
-  <T extends @Nullable Object> CompletableFuture<T> newStage(WatchedFuture<?> previous) {
+  <T extends @Nullable Object> CompletableFuture<T> newStage(CompletableFuture<?> previous) {
     Stage<T> stage = new Stage<>(previous);
     stages.add(stage);
     return stage;
-  }
-
-  /** Makes a call a chain of its own, and returns what forgets it once it has succeeded. */
-  Runnable watch(WatchedFuture<?> call) {
-    Stage<?> stage = (Stage<?>) call.copy();
-    return () -> stages.remove(stage);
   }
 
   /**
@@ -53,7 +49,7 @@ public final class Chains {
       countBefore = count.get();
       for (Stage<?> stage : stages) {
         if (!stage.continued) {
-          stage.awaitUnnoticed();
+          stage.await();
         }
       }
     } while (count.get() != countBefore);
@@ -75,11 +71,10 @@ public final class Chains {
     for (Stage<?> stage : stages) {
       Throwable own = failureOf(stage);
       Throwable inherited = failureOf(stage.previous);
-      if (own != null && stage.wasJoined()) {
+      if (own != null && stage.joined) {
         handled.add(own);
       }
-      if (inherited != null
-          && (stage.previous.wasJoined() || (stage.isDone() && !inherited.equals(own)))) {
+      if (inherited != null && stage.isDone() && !inherited.equals(own)) {
         handled.add(inherited);
       }
     }
@@ -101,15 +96,26 @@ public final class Chains {
     }
   }
 
-  private final class Stage<T extends @Nullable Object> extends WatchedFuture<T> {
+  private final class Stage<T extends @Nullable Object> extends CompletableFuture<T> {
     final long number = count.getAndIncrement();
-    final WatchedFuture<?> previous;
+    final CompletableFuture<?> previous;
 
     /** Whether another stage follows it. */
     volatile boolean continued;
 
-    Stage(WatchedFuture<?> previous) {
+    /** Whether the work has seen its outcome. */
+    volatile boolean joined;
+
+    Stage(CompletableFuture<?> previous) {
       this.previous = previous;
+    }
+
+    void await() throws InterruptedException {
+      try {
+        super.get();
+      } catch (ExecutionException | CancellationException failed) {
+        // It is judged once all have ended.
+      }
     }
 
     @Override
@@ -117,6 +123,31 @@ public final class Chains {
       CompletableFuture<U> next = newStage(this);
       continued = true;
       return next;
+    }
+
+    @Override
+    public T join() {
+      joined = true;
+      return super.join();
+    }
+
+    @Override
+    public T get() throws InterruptedException, ExecutionException {
+      try {
+        return super.get();
+      } finally {
+        joined = isDone();
+      }
+    }
+
+    @Override
+    public T get(long timeout, TimeUnit unit)
+        throws InterruptedException, ExecutionException, TimeoutException {
+      try {
+        return super.get(timeout, unit);
+      } finally {
+        joined = isDone();
+      }
     }
   }
 }

@@ -267,46 +267,32 @@ class AsyncTransactionTest extends DatabaseTest {
   }
 
   @Test
-  void runInTransactionRollsBackForADroppedCallThatFindsNoRow() {
-    for (int run = 0; run < 2; run++) { // the second with its statements cached
-      assertThat(
-              failure(
-                  "25P02",
-                  () ->
-                      db.runInTransaction(
-                          tx -> {
-                            var unused =
-                                List.of(
-                                    tx.sql("update t set id = 2 returning id").async().one(),
-                                    tx.sql(INSERT, 1).async().execute());
-                          })))
-          .cause()
-          .hasFieldOrPropertyWithValue("sqlState", SqlState.NO_DATA_FOUND);
-    }
-    assertThat(ids()).isEmpty();
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"join", "get", "exceptionally", "savepoint"})
-  void runInTransactionCommitsAfterAMissingRowThatTheWorkHasHandled(String way) {
+  void runInTransactionCommitsAfterAMissingRowThatWasHandledThroughAllOf() {
     db.runInTransaction(
         tx -> {
-          tx.sql(INSERT, 1).execute();
-          String none = "table t limit 0";
-          switch (way) {
-            case "join" -> failure(SqlState.NO_DATA_FOUND, tx.sql(none).async().one()::join);
-            case "get" ->
-                assertThatThrownBy(tx.sql(none).async().one()::get)
-                    .hasCauseInstanceOf(PgException.class);
-            case "exceptionally" ->
-                tx.sql(none).as(Integer.class).async().one().exceptionally(failure -> 0);
-            default -> {
-              try (Transaction attempt = tx.savepoint()) {
-                var unused = attempt.sql(none).async().one();
-              }
-            }
-          }
+          CompletableFuture<?> both =
+              CompletableFuture.allOf(
+                  tx.sql(INSERT, 1).async().execute(), tx.sql("table t limit 0").async().one());
+          failure(SqlState.NO_DATA_FOUND, both::join);
         });
+    assertThat(ids()).containsExactly(1);
+  }
+
+  @Test
+  void aChainThatFailsBesideTheWorksOwnCommitIsNotCalledARollback() {
+    PgException thrown =
+        failure(
+            SqlState.NO_DATA_FOUND,
+            () ->
+                db.runInTransaction(
+                    tx -> {
+                      tx.sql(INSERT, 1).execute();
+                      var unused = tx.sql("table t limit 0").async().one().thenAccept(row -> {});
+                      tx.commit();
+                    }));
+    assertThat(thrown)
+        .hasMessageContaining("has committed")
+        .returns(true, PgException::mayHaveTakenEffect);
     assertThat(ids()).containsExactly(1);
   }
 

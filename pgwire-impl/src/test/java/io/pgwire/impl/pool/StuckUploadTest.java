@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.PgConnection;
-import io.pgwire.PgException;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
 import io.pgwire.Transaction;
@@ -13,7 +12,7 @@ import java.io.InputStream;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CancellationException;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
@@ -23,7 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** A transaction ends while another thread's batch or COPY in it waits for its source. */
+/** A transaction ends while another thread's batch or COPY in it waits for the user's code. */
 class StuckUploadTest extends PoolTestBase {
   private final Semaphore stuck = new Semaphore(0);
   private final Semaphore resume = new Semaphore(0);
@@ -75,21 +74,40 @@ class StuckUploadTest extends PoolTestBase {
     second.awaitParked();
     tx.close();
     assertRolledBack(pool, first);
-    assertThatThrownBy(second::join).satisfies(StuckUploadTest::isOurs);
+    failure("25000", second::join);
+  }
+
+  @Test
+  void aCopyOutThatStartsDuringTheRollbackAndIsNotReadKeepsTheConnection() {
+    PgConnection own = connect("close_timeout=500ms&cancel_timeout=1h");
+    Transaction tx = own.begin();
+    closeGate();
+    String large =
+        "select repeat('x', 1000) from pg_advisory_xact_lock_shared(1), generate_series(1, 50000)";
+    Task<List<String>> consumer =
+        fork(
+            () -> {
+              Stream<String> rows = tx.copyOutOf(large, String.class);
+              resume.acquireUninterruptibly();
+              return rows.toList();
+            });
+    awaitBlocked(1);
+    Task<?> closer = fork(Executors.callable(tx::close));
+    closer.awaitParked();
+    openGate();
+    closer.join();
+    assertUsable(own);
+    resume.release();
+    failure("55000", consumer::join);
   }
 
   private void assertRolledBack(Queryable client, Task<Long> upload) {
     assertThat(client.sql(INSERT, -1).execute()).isOne(); // the transaction had locked this key
     assertThat(upload.result()).isNotDone();
     resume.release();
-    assertThatThrownBy(upload::join).satisfies(StuckUploadTest::isOurs);
+    assertThat(failure("25000", upload::join)).hasMessageContaining("ended by the rollback");
     assertUsable(client);
     assertThat(ids()).containsExactly(-1);
-  }
-
-  private static void isOurs(Throwable thrown) {
-    assertThat(thrown instanceof CompletionException ? thrown.getCause() : thrown)
-        .isInstanceOf(PgException.class);
   }
 
   /** Returns once the upload has read so many rows, and waits for one more. */
