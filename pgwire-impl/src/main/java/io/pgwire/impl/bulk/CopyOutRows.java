@@ -107,9 +107,10 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
   @Override
   @SuppressWarnings("NullAway") // a scalar that is NULL is null whatever T says
   public boolean tryAdvance(Consumer<? super T> action) {
+    boolean hasEnded = ended.get(); // first, as a thread that ends it early sets closed before that
     if (closed) {
       throw CopyOutStream.closedError();
-    } else if (ended.get()) {
+    } else if (hasEnded) {
       return false;
     }
     boolean more;
