@@ -104,8 +104,8 @@ final class PoolEntry implements EngineListener {
   void giveBack() {
     lastUsed = System.nanoTime();
     if (connection.isClaimed()) {
-      state
-          .retire(); // a call raced with its transaction's end, and the next user would wait for it
+      // A call raced with its transaction's end, and the next user would wait for it.
+      state.retire();
     }
     if (!connection.isDirty() || state.isRetired()) {
       free();
@@ -143,7 +143,7 @@ final class PoolEntry implements EngineListener {
       }
     } catch (RuntimeException | Error failure) {
       state.retire();
-      Log.warn("the on-connect hook failed after a reset: " + failure);
+      Log.warn("a connection was dropped, as its set-up failed after a reset: " + failure);
     } finally {
       free();
     }
