@@ -140,18 +140,19 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
     Objects.requireNonNull(sql, "sql");
     NamedSql named = schema.namedSql.find(sql);
     @Nullable Object[] given = Arguments.of(arguments);
-    Duration own = equals(withoutTimeoutView()) ? null : timeout;
+    AbstractQueryable handle = withoutTimeoutView();
+    Duration own = equals(handle) ? null : timeout;
     Query<Row> query =
         named == null
-            ? new QueryHandle<>(withoutTimeoutView(), sql, List.of(), given, RowMapping.ROWS, own)
+            ? new QueryHandle<>(handle, sql, List.of(), given, RowMapping.ROWS, own)
             : new QueryHandle<>(
-                withoutTimeoutView(),
+                handle,
                 named.text(),
                 named.names(),
                 NamedArguments.ofOnly(named.names(), given),
                 RowMapping.ROWS,
                 own);
-    withoutTimeoutView().onQueryMade(query);
+    handle.onQueryMade(query);
     return query;
   }
 

@@ -107,6 +107,16 @@ class RouterTest {
   }
 
   @Test
+  void anEntryThatComesBackWithItsLaneStillClaimedIsNeverReused() {
+    List<PoolEntry> entries = startFull(2);
+    PoolEntry first = claim();
+    first.access.claim("a batch", null, Deadline.NONE);
+    first.giveBack();
+    assertThat(first.state.isRetired()).isTrue();
+    assertThat(claim()).isEqualTo(entries.getLast());
+  }
+
+  @Test
   void whileAnEntryIsIdleOnlyAFewRunsOfOneStatementShare() {
     List<PoolEntry> entries = startFull(3);
     for (int i = 0; i < 9; i++) {
