@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.pgwire</groupId>
     <artifactId>pgwire-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>pgwire-changes</artifactId>
