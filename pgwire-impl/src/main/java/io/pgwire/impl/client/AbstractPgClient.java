@@ -16,7 +16,6 @@ import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.observe.Log;
-import io.pgwire.impl.query.Chains;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -51,10 +50,9 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     this.<@Nullable Object, E>runWithRetries(
         options,
         transaction -> {
-          Chains chains = new Chains();
-          transaction.chains = chains;
+          transaction.chains.followToTheEnd();
           work.run(transaction);
-          WorkResult.awaitChains(chains, transaction);
+          WorkResult.awaitChains(transaction);
           return transaction.lastQueryIfIdle();
         });
   }
@@ -92,7 +90,9 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
       transaction.workFailed = true;
       throw failure;
     }
-    if (!transaction.hasEnded()) {
+    if (transaction.hasEnded()) {
+      transaction.checkEndedAsMeant();
+    } else {
       transaction.commit();
     }
     return result;

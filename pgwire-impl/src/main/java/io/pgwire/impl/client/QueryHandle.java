@@ -122,33 +122,29 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   public Async<T> async() {
-    return new AsyncView();
+    return new AsyncView<>(this);
   }
 
   /** Starts the query. */
-  final class AsyncView implements Async<T> {
-    QueryHandle<T> query() {
-      return QueryHandle.this;
-    }
-
+  record AsyncView<T extends @Nullable Object>(QueryHandle<T> query) implements Async<T> {
     @Override
     public CompletableFuture<List<T>> list() {
-      return start(QueryExecution.ONE_LIST, Result::list);
+      return query.start(QueryExecution.ONE_LIST, Result::list);
     }
 
     @Override
     public CompletableFuture<T> one() {
-      return start(QueryExecution.FIRST_ROW, Result::one);
+      return query.start(QueryExecution.FIRST_ROW, Result::one);
     }
 
     @Override
     public CompletableFuture<Optional<@NonNull T>> optional() {
-      return start(QueryExecution.FIRST_ROW, Result::optional);
+      return query.start(QueryExecution.FIRST_ROW, Result::optional);
     }
 
     @Override
     public CompletableFuture<Long> execute() {
-      return start(QueryExecution.NO_ROWS, Result::count);
+      return query.start(QueryExecution.NO_ROWS, Result::count);
     }
   }
 
@@ -174,7 +170,9 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
             new QueryExecution<>(this, rowsToKeep, startRun()),
             finish,
             span,
-            queryable.topLevel() != null);
+            queryable.topLevel() instanceof TopLevelTransaction transaction
+                ? transaction.chains
+                : null);
     queryable.startAsync(call);
     return call.future();
   }

@@ -7,7 +7,6 @@ import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.Commands;
 import io.pgwire.impl.exchange.SimpleQuery;
-import io.pgwire.impl.query.Chains;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -31,15 +30,15 @@ final class Savepoint extends TransactionHandle {
     this.outer = outer;
     this.name = name;
     this.undoSessionChanges = access.changes().onSavepoint();
-    Chains chains = outer.topLevel().chains;
-    this.forgetChains = chains == null ? () -> {} : chains.onSavepoint();
+    this.forgetChains = outer.topLevel().chains.onSavepoint();
   }
 
   static Savepoint set(TransactionHandle outer) {
     Deadline deadline = outer.deadline();
     outer.requireOpen();
+    outer.topLevel().countCall();
     String name = outer.topLevel().nextSavepointName();
-    if (!outer.topLevel().workers.awaitStages(deadline)) {
+    if (!outer.topLevel().chains.awaitStages(deadline)) {
       throw Failures.notSent(deadline);
     }
     outer.awaitAsyncCalls(deadline);
@@ -102,7 +101,7 @@ final class Savepoint extends TransactionHandle {
   /** Gives what is under way close_timeout to end, and then cancels it. */
   private void endCalls(Deadline deadline) {
     Deadline grace = grace(deadline);
-    topLevel().workers.awaitStages(grace);
+    topLevel().chains.awaitStages(grace);
     while (!asyncCalls.awaitAll(grace)
         && !deadline.hasPassed()
         && !Thread.currentThread().isInterrupted()) {

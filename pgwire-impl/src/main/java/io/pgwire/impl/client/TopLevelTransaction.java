@@ -9,12 +9,12 @@ import io.pgwire.impl.connection.LeakGuard;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.query.AsyncCallOrder;
-import io.pgwire.impl.query.AsyncWorkers;
 import io.pgwire.impl.query.Chains;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -32,17 +32,16 @@ final class TopLevelTransaction extends TransactionHandle {
   /** Also keeps a borrowed connection reachable. */
   private final AbstractQueryable client;
 
-  /** Claims a connection: the first, or another if that proves dead before the BEGIN. */
+  /** Claims a connection: the first, or another if the first call finds that dead. */
   private final Supplier<ConnectionAccess> claim;
 
-  private final AtomicBoolean moving = new AtomicBoolean();
+  /** The calls that have been made on the present connection, counted up to two. */
+  private final AtomicInteger calls = new AtomicInteger();
+
   private volatile @Nullable LeakGuard guard;
   private @Nullable Query<Row> lastQuery;
 
-  final AsyncWorkers workers = new AsyncWorkers();
-
-  /** Set for {@code runInTransaction}, before its work starts. */
-  volatile @Nullable Chains chains;
+  final Chains chains = new Chains();
 
   /**
    * Whether its work or its commit has thrown, so that nobody wants the answers of its async calls.
@@ -86,32 +85,49 @@ final class TopLevelTransaction extends TransactionHandle {
             });
   }
 
-  /** A transaction that has not begun is tied to no backend yet, so a pool can give it another. */
+  void countCall() {
+    if (calls.get() < 2) {
+      calls.incrementAndGet();
+    }
+  }
+
+  @Override
+  public <T extends @Nullable Object> T withAccess(
+      Deadline deadline, Function<ConnectionAccess, T> work) {
+    countCall();
+    return super.withAccess(deadline, work);
+  }
+
+  /**
+   * A pool can give the transaction another connection only while the call that was not sent is the
+   * only one that it has had. Any other may have been sent, answered or not, and the rest must not
+   * commit without it.
+   */
   @Override
   protected boolean mayResend(PgNotSentException failure, int attempt) {
     ConnectionAccess lost = access;
-    if (block().hasBegun()
-        || lost.connection().isOpen()
+    if (calls.get() != 1
         || asyncCalls.wereStarted()
+        || block().hasBegun()
+        || lost.connection().isOpen()
         || hasEnded()
-        || !client.mayResend(failure, attempt)
-        || !moving.compareAndSet(false, true)) {
+        || !client.mayResend(failure, attempt)) {
       return false;
     }
-    try {
-      lost.release();
-      access = claim.get();
-      if (guard != null) {
-        dismissGuard();
-        guardAgainstLeak();
-      }
-      if (hasEnded()) {
-        access.rollBackAndRelease(); // another thread closed it meanwhile
-      }
-      return !hasEnded();
-    } finally {
-      moving.set(false);
+    lost.release();
+    access = claim.get();
+    if (guard != null) {
+      dismissGuard();
+      guardAgainstLeak();
     }
+    if (hasEnded()) {
+      access.rollBackAndRelease(); // another thread closed it meanwhile
+      return false;
+    } else if (!calls.compareAndSet(1, 0) || asyncCalls.wereStarted()) {
+      noteFailure(failure); // another thread's call may have met the dead connection meanwhile
+      return false;
+    }
+    return true;
   }
 
   private void dismissGuard() {

@@ -3,6 +3,8 @@ package io.pgwire.impl.client;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
+import io.pgwire.PgNotSentException;
+import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.Transaction;
@@ -12,8 +14,10 @@ import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.query.AsyncCall;
 import io.pgwire.impl.query.AsyncCallOrder;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +38,12 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   final AsyncCallOrder asyncCalls;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.OPEN);
+  private volatile @Nullable Thread endedBy;
+
+  /** Opens once a commit that has begun has succeeded or thrown. */
+  private final CountDownLatch commitEnded = new CountDownLatch(1);
+
+  private volatile @Nullable Throwable commitFailure;
 
   TransactionHandle(ConnectionAccess access, AsyncCallOrder asyncCalls) {
     super(access.connection().settings(), access.connection().schema());
@@ -77,7 +87,11 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
       Deadline deadline, Function<ConnectionAccess, T> work) {
     requireOpen();
     asyncCalls.beforeBlockingCall(access, deadline);
-    return work.apply(access);
+    try {
+      return work.apply(access);
+    } catch (PgNotSentException refused) {
+      throw refused.sqlState().equals("25000") ? warnIfCommitted(refused) : refused;
+    }
   }
 
   @Override
@@ -87,8 +101,19 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   final void requireOpen() {
     if (hasEnded()) {
-      throw ended();
+      throw warnIfCommitted(ended());
     }
+  }
+
+  /** Such a call often comes from a future that nobody looks at, so the exception is not enough. */
+  private PgException warnIfCommitted(PgException refusal) {
+    if (hasCommitted() || topLevel().hasCommitted()) {
+      Log.warn(
+          "a call reached a transaction after its commit, and was not run; join the futures that"
+              + " use a transaction, or return them from its work",
+          refusal);
+    }
+    return refusal;
   }
 
   @Override
@@ -101,9 +126,9 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
   @Override
   protected final void startAsync(AsyncCall<?, ?> call) {
     if (hasEnded()) {
-      call.fail(ended());
+      call.fail(warnIfCommitted(ended()));
     } else {
-      call.noteIn(topLevel().workers, topLevel().chains);
+
       asyncCalls.start(access, call, this::requireOpen);
     }
   }
@@ -122,11 +147,13 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   @Override
   public final void commit() {
-    requireOpen();
+    if (hasEnded()) {
+      throw ended();
+    }
     Deadline deadline = deadline();
     boolean stagesHaveRun =
-        topLevel().workers.awaitStages(deadline); // while they can still make calls
-    if (hasEnded() || !phase.compareAndSet(Phase.OPEN, Phase.COMMITTED)) {
+        topLevel().chains.awaitStages(deadline); // while they can still make calls
+    if (!tryEnd(Phase.COMMITTED)) {
       throw ended();
     }
     try {
@@ -143,6 +170,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
       }
       doCommit(deadline);
     } catch (RuntimeException | Error failure) {
+      commitFailure = failure;
       phase.set(Phase.ROLLED_BACK);
       if (this instanceof TopLevelTransaction top) {
         top.workFailed = true;
@@ -150,6 +178,44 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
       access.abortInner();
       doRollback();
       throw failure;
+    } finally {
+      commitEnded.countDown();
+    }
+  }
+
+  private boolean tryEnd(Phase how) {
+    boolean ends = !hasEnded() && phase.compareAndSet(Phase.OPEN, how);
+    if (ends) {
+      endedBy = Thread.currentThread();
+    }
+    return ends;
+  }
+
+  /**
+   * Throws if another thread has ended this without a commit. A thread that has ended it itself
+   * knows the outcome.
+   */
+  final void checkEndedAsMeant() {
+    if (Thread.currentThread().equals(endedBy)) {
+      return;
+    }
+    if (hasCommitted() && !Deadline.NONE.await(commitEnded::await)) {
+      throw new PgOutcomeUnknownException(
+          "57014", "interrupted while another thread was committing the transaction", null);
+    }
+    Throwable failure = commitFailure;
+    if (failure instanceof PgException refused) {
+      throw new PgException(
+          refused.sqlState(),
+          "another thread's commit of the transaction failed: " + refused.getMessage(),
+          refused,
+          refused.mayHaveTakenEffect());
+    } else if (!hasCommitted()) {
+      throw new PgException(
+          "25000",
+          "another thread has rolled the transaction back, so none of its work is stored; end it"
+              + " only on the thread that runs the work",
+          failure);
     }
   }
 
@@ -163,7 +229,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   @Override
   public final void close() {
-    if (!hasEnded() && phase.compareAndSet(Phase.OPEN, Phase.ROLLED_BACK)) {
+    if (tryEnd(Phase.ROLLED_BACK)) {
       access.abortInner();
       doRollback();
     }

@@ -1,8 +1,9 @@
 package io.pgwire.impl.client;
 
 import io.pgwire.PgException;
-import io.pgwire.impl.query.AsyncCall;
-import io.pgwire.impl.query.Chains;
+import io.pgwire.PgTimeoutException;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.query.CallFuture;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -18,18 +19,18 @@ final class WorkResult {
   static void awaitAndCheck(@Nullable Object result, TopLevelTransaction transaction) {
     switch (result) {
       // A call on the pool is no work of this transaction, and may be waiting for its locks.
-      case AsyncCall<?, ?>.Future future when !future.isOfTransaction() -> {}
+      case CallFuture<?> future when !future.isOfTransaction() -> {}
       case CompletionStage<?> stage -> awaitAndCheck(await(stage, transaction), transaction);
       case Collection<?> results -> {
         for (Object element : results) {
-          if (mustBeAwaited(element, transaction)) {
+          if (mustBeAwaited(element)) {
             awaitAndCheck(element, transaction);
           }
         }
       }
       case QueryHandle<?> query when query.isUnrunOn(transaction) ->
           throw neverRun("a query", "execute(), or list(), one() or optional()");
-      case QueryHandle<?>.AsyncView view when view.query().isUnrunOn(transaction) ->
+      case QueryHandle.AsyncView<?> view when view.query().isUnrunOn(transaction) ->
           throw neverRun("a query", "execute() after async()");
       case PipelineHandle pipeline when pipeline.isUnrunOn(transaction) ->
           throw neverRun("a pipeline", "run()");
@@ -53,42 +54,53 @@ final class WorkResult {
     try {
       return outcome.get();
     } catch (InterruptedException interrupted) {
-      throw interruptedWaiting(interrupted);
+      Thread.currentThread().interrupt();
+      throw interruptedWaiting(transaction);
     } catch (ExecutionException failed) {
       throw forCaller(failed.getCause(), transaction);
     }
   }
 
-  /** Waits for every chain, and throws if one has failed behind the work's back. */
-  static void awaitChains(Chains chains, TopLevelTransaction transaction) {
-    try {
-      Throwable failure = chains.awaitUnhandledFailure();
-      if (failure != null) {
-        throw forCaller(failure, transaction);
-      }
-    } catch (InterruptedException interrupted) {
-      throw interruptedWaiting(interrupted);
+  /** Waits for the end of every chain, and throws if one has failed behind the work's back. */
+  static void awaitChains(TopLevelTransaction transaction) {
+    Deadline deadline = transaction.deadline();
+    if (!transaction.chains.awaitEnds(deadline)) {
+      boolean committed = transaction.hasCommitted();
+      throw Thread.currentThread().isInterrupted()
+          ? interruptedWaiting(transaction)
+          : new PgTimeoutException(
+              "a stage of the work's async calls did not finish within "
+                  + deadline
+                  + outcome(transaction)
+                  + "; join the stage to wait longer",
+              committed,
+              null);
+    }
+    Throwable failure = transaction.chains.unhandledFailure();
+    if (failure != null) {
+      throw forCaller(failure, transaction);
     }
   }
 
-  /**
-   * COMMIT may be pipelined behind a plain execute(). A transaction with no async call is not taken
-   * to own any future.
-   */
-  private static boolean mustBeAwaited(@Nullable Object element, TopLevelTransaction transaction) {
-    return switch (element) {
-      case AsyncCall<?, ?>.Future future -> future.mayFailUnknownToServer();
-      case CompletionStage<?> stage -> transaction.asyncCalls.wereStarted();
-      case null, default -> !(element instanceof Collection);
-    };
+  /** COMMIT may be pipelined behind a plain execute(). */
+  private static boolean mustBeAwaited(@Nullable Object element) {
+    return element instanceof CallFuture<?> future
+        ? future.mayFailUnknownToServer()
+        : !(element instanceof Collection);
   }
 
-  private static PgException interruptedWaiting(InterruptedException interrupted) {
-    Thread.currentThread().interrupt();
+  private static PgException interruptedWaiting(TopLevelTransaction transaction) {
     return new PgException(
         "57014",
-        "interrupted while waiting for the work's future; the transaction was rolled back",
-        interrupted);
+        "interrupted while waiting for the work's future" + outcome(transaction),
+        null,
+        transaction.hasCommitted());
+  }
+
+  private static String outcome(TopLevelTransaction transaction) {
+    return transaction.hasCommitted()
+        ? "; the work has committed"
+        : "; the transaction was rolled back";
   }
 
   private static RuntimeException forCaller(

@@ -38,6 +38,11 @@ public final class Deadline {
     return new Deadline(timeout, System.nanoTime() + nanos);
   }
 
+  /** Returns a deadline with the same timeout, counted from now. */
+  public Deadline renewed() {
+    return after(timeout);
+  }
+
   public boolean isSet() {
     return !timeout.isZero();
   }

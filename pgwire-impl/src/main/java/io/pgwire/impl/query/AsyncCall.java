@@ -6,7 +6,6 @@ import io.pgwire.Result;
 import io.pgwire.impl.observe.Observers;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -21,20 +20,21 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   final QueryExecution<T> execution;
   private final Function<Result<T>, R> finish;
   private final Span span;
-  private final boolean ofTransaction;
+  private final @Nullable Chains chains;
   private final Throwable origin = new Throwable();
-  private final Future future = new Future();
-  private volatile @Nullable AsyncWorkers workers;
-  private volatile @Nullable Chains chains;
+  private final CallFuture<R> future;
   private volatile @Nullable Thread worker;
+  private Chains.@Nullable Step step;
   private volatile Runnable onCancel = () -> {};
 
+  /** Takes the chains of the call's transaction, if it is made in one. */
   public AsyncCall(
       QueryExecution<T> execution,
       Function<Result<T>, R> finish,
       Span span,
-      boolean ofTransaction) {
-    this.ofTransaction = ofTransaction;
+      @Nullable Chains chains) {
+    this.chains = chains;
+    this.future = new CallFuture<>(chains, execution.keepsRows(), this::cancel);
     this.execution = execution;
     this.finish = finish;
     this.span = span;
@@ -44,12 +44,12 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     onCancel = action;
   }
 
-  /**
-   * Has its transaction know of the stages that follow it. Call before the future is handed out.
-   */
-  public void noteIn(AsyncWorkers workers, @Nullable Chains chains) {
-    this.workers = workers;
-    this.chains = chains;
+  private void cancel() {
+    Thread thread = worker;
+    if (thread != null) {
+      onCancel.run();
+      thread.interrupt();
+    }
   }
 
   public CompletableFuture<R> future() {
@@ -79,10 +79,7 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
   void finishWith(Runnable work) {
     Thread thread = THREADS.newThread(() -> complete(work));
     worker = thread;
-    AsyncWorkers noted = workers;
-    if (noted != null) {
-      noted.starting(thread, future);
-    }
+    step = chains == null ? null : chains.enter(future, thread);
     thread.start();
   }
 
@@ -100,9 +97,8 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
       }
       future.fail(failure);
     } finally {
-      AsyncWorkers noted = workers;
-      if (noted != null) {
-        noted.ending();
+      if (chains != null && step != null) {
+        chains.leave(step);
       }
     }
   }
@@ -111,60 +107,23 @@ public final class AsyncCall<T extends @Nullable Object, R extends @Nullable Obj
     return Observers.within(
         span,
         () -> {
-          work.run();
+          runStatement(work);
           return finish.apply(execution.result());
         },
         value -> execution.result().count());
   }
 
-  public final class Future extends CompletableFuture<R> {
-    /** Whether the user has failed it, or has set a timer that may. */
-    private volatile boolean overruled;
-
-    public boolean isOfTransaction() {
-      return ofTransaction;
-    }
-
-    /**
-     * Whether it can fail though its statement succeeds: by a row that cannot be read, or by the
-     * user's hand.
-     */
-    public boolean mayFailUnknownToServer() {
-      return execution.keepsRows() || overruled;
-    }
-
-    private void fail(Throwable failure) {
-      super.completeExceptionally(failure);
-    }
-
-    @Override
-    public boolean completeExceptionally(Throwable failure) {
-      overruled = true;
-      return super.completeExceptionally(failure);
-    }
-
-    @Override
-    public CompletableFuture<R> orTimeout(long timeout, TimeUnit unit) {
-      overruled = true;
-      return super.orTimeout(timeout, unit);
-    }
-
-    @Override
-    public <U extends @Nullable Object> CompletableFuture<U> newIncompleteFuture() {
-      Chains noted = chains;
-      return noted == null ? super.newIncompleteFuture() : noted.newStage(this);
-    }
-
-    @Override
-    public boolean cancel(boolean mayInterruptIfRunning) {
-      boolean wasDone = isDone();
-      boolean cancelled = super.cancel(mayInterruptIfRunning);
-      Thread thread = worker;
-      if (cancelled && !wasDone && thread != null) {
-        onCancel.run();
-        thread.interrupt();
+  private void runStatement(Runnable work) {
+    PgException failure = null;
+    try {
+      work.run();
+    } catch (PgException e) {
+      failure = e;
+      throw e;
+    } finally {
+      if (chains != null) {
+        chains.statementEnded(failure);
       }
-      return cancelled;
     }
   }
 }

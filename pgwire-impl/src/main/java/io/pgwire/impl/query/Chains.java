@@ -1,153 +1,242 @@
 package io.pgwire.impl.query;
 
-import java.util.Collections;
-import java.util.IdentityHashMap;
-import java.util.Queue;
-import java.util.Set;
-import java.util.concurrent.CancellationException;
+import static java.util.Objects.requireNonNull;
+
+import io.pgwire.PgException;
+import io.pgwire.impl.engine.BargingLock;
+import io.pgwire.impl.engine.Deadline;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stages that the work of {@code runInTransaction} chains to its async calls. It cannot return
- * them, so they are kept here, to be waited for and checked before the commit. Any thread may use
- * it.
+ * A transaction's safety net for futures that its user has neither joined nor returned. A stage may
+ * make the next call, and no commit or savepoint should come between two statements of one chain.
+ * So this keeps the steps that are under way, and waits for them. It cannot see every stage, which
+ * is why the manual promises none of it. Any thread may use it.
  */
 public final class Chains {
-  private final Queue<Stage<?>> stages = new ConcurrentLinkedQueue<>();
-  private final AtomicLong count = new AtomicLong();
+  /** A stage that runs as soon as it is made finishes without waking anybody. */
+  private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
+
+  /**
+   * Something that may yet make a call: an unfinished stage, or a thread that runs the stages of a
+   * future once that is done.
+   *
+   * @param thread completes or joins the future; null if the step is that stage itself
+   */
+  record Step(ChainedFuture<?> future, @Nullable Thread thread, CompletableFuture<?> end) {
+    boolean isRunningCall() {
+      return future instanceof CallFuture && !future.isDone();
+    }
+
+    /** Asks in this order, since a future lets go of its dependents once it is done. */
+    boolean mayRunStages() {
+      return (future instanceof CallFuture && future.getNumberOfDependents() > 0)
+          || future.isDone();
+    }
+
+    boolean mayEndAChain() {
+      return (thread == null && !future.continued) || future.isDone();
+    }
+  }
+
+  private final BargingLock lock = new BargingLock();
+  private final Deque<Step> steps = new ArrayDeque<>(0);
+  private int stepsAfterSweep;
+  private long stages;
+
+  /** Null unless stages are followed to their end. */
+  private volatile @Nullable ChainFailures failures;
+
+  /** When the wait for the ends gives up. Each call that ends starts it anew. */
+  private volatile Deadline patience = Deadline.NONE;
+
+  /**
+   * Also follows the stages that wait for another thread or future, and their failures. That is for
+   * {@code runInTransaction}, whose work cannot return them. Call before the first async call.
+   */
+  public void followToTheEnd() {
+    failures = new ChainFailures();
+  }
+
+  /** Notes that a thread is about to complete or join a future. {@link #leave} must follow. */
+  Step enter(ChainedFuture<?> future, Thread thread) {
+    Step step = new Step(future, thread, new CompletableFuture<>());
+    update(() -> steps.add(step));
+    return step;
+  }
+
+  void leave(Step step) {
+    step.end.complete(null);
+    update(() -> {});
+  }
 
   /** Returns a stage that follows a call or another stage. */
-  <T extends @Nullable Object> CompletableFuture<T> newStage(CompletableFuture<?> previous) {
-    Stage<T> stage = new Stage<>(previous);
-    stages.add(stage);
+  <T extends @Nullable Object> CompletableFuture<T> newStage(ChainedFuture<?> previous) {
+    ChainedFuture<T> stage = new ChainedFuture<>(this);
+    updateFailures(
+        followed -> {
+          stage.previous = previous;
+          stage.number = stages++;
+          previous.continued = true;
+          followed.continued(previous);
+          steps.add(new Step(stage, null, stage));
+        });
     return stage;
   }
 
-  /**
-   * Returns what forgets the finished stages that are made from now on, once a rollback has undone
-   * their work.
-   */
-  public Runnable onSavepoint() {
-    long first = count.get();
-    return () -> stages.removeIf(stage -> stage.number >= first && stage.isDone());
+  /** Notes that the user has seen the outcome of a stage. */
+  void joined(ChainedFuture<?> stage) {
+    updateFailures(followed -> followed.handle(stage.failure()));
   }
 
   /**
-   * Waits for the end of each chain, and returns a failure that the work has neither seen nor
-   * recovered from.
+   * Notes that a call's statement has ended. The transaction knows of its failure already: that
+   * prevents the commit, unless a savepoint's rollback undoes it.
    */
-  public @Nullable Throwable awaitUnhandledFailure() throws InterruptedException {
-    long countBefore;
-    do {
-      countBefore = count.get();
-      for (Stage<?> stage : stages) {
-        if (!stage.continued) {
-          stage.await();
+  void statementEnded(@Nullable PgException failure) {
+    patience = patience.renewed();
+    if (failure != null) {
+      updateFailures(followed -> followed.handle(failure));
+    }
+  }
+
+  /** Returns what forgets the failures of the stages from now on, once their work is undone. */
+  public Runnable onSavepoint() {
+    long first = locked(() -> stages);
+    return () ->
+        updateFailures(
+            followed -> {
+              dropAllFinished();
+              followed.forgetFrom(first);
+            });
+  }
+
+  /**
+   * Waits until the stages that depend directly on calls have run, and so on for the calls that
+   * they make. Returns false at the deadline or an interrupt. A stage itself does not wait, since
+   * another may be waiting for it.
+   */
+  public boolean awaitStages(Deadline deadline) {
+    Thread current = Thread.currentThread();
+    return !find(step -> current.equals(step.thread)).isEmpty()
+        || await(Step::mayRunStages, deadline);
+  }
+
+  /**
+   * Waits for the last stage of each chain. Returns false at an interrupt, or once no call has run
+   * for as long as the deadline allows.
+   */
+  public boolean awaitEnds(Deadline deadline) {
+    patience = deadline;
+    while (!await(Step::mayEndAChain, patience)) {
+      if (Thread.currentThread().isInterrupted()) {
+        return false;
+      } else if (!find(Step::isRunningCall).isEmpty()) {
+        patience = deadline.renewed(); // the call has a deadline of its own
+      } else if (patience.hasPassed()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Returns a failure of a chain that the work has neither seen nor recovered from. */
+  public @Nullable Throwable unhandledFailure() {
+    ChainFailures followed = failures;
+    return followed == null ? null : locked(followed::first).orElse(null);
+  }
+
+  /** A step may start others, so this goes on until it finds none. */
+  private boolean await(Predicate<Step> matters, Deadline deadline) {
+    for (List<Step> found; !(found = find(matters)).isEmpty(); ) {
+      for (Step step : found) {
+        if (!await(step.end, deadline)) {
+          return false;
         }
       }
-    } while (count.get() != countBefore);
-    Set<Throwable> handled = handledFailures();
-    for (Stage<?> stage : stages) {
-      Throwable failure = stage.continued ? null : failureOf(stage);
-      if (failure != null && !handled.contains(failure)) {
-        return failure;
-      }
     }
-    return null;
+    return true;
   }
 
-  /**
-   * One failure can end several stages, as with {@code thenCompose}, and need be handled only once.
-   */
-  private Set<Throwable> handledFailures() {
-    Set<Throwable> handled = Collections.newSetFromMap(new IdentityHashMap<>());
-    for (Stage<?> stage : stages) {
-      Throwable own = failureOf(stage);
-      Throwable inherited = failureOf(stage.previous);
-      if (own != null && stage.joined) {
-        handled.add(own);
+  /** Does not join the future, which would have this thread run the user's stages. */
+  private static boolean await(CompletableFuture<?> end, Deadline deadline) {
+    CountDownLatch ended = new CountDownLatch(1);
+    var unused = CompletableFuture.allOf(end).whenComplete((none, failure) -> ended.countDown());
+    while (!end.isDone()) {
+      if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
+        return false;
       }
-      if (inherited != null && stage.isDone() && !inherited.equals(own)) {
-        handled.add(inherited);
-      }
+      deadline.earlier(Deadline.after(LOOK_AGAIN)).await(ended::await);
     }
-    return handled;
+    return true;
   }
 
-  /** Returns what a future has failed with, less the wrappers that it gains along a chain. */
-  private static @Nullable Throwable failureOf(CompletableFuture<?> future) {
+  private List<Step> find(Predicate<Step> wanted) {
+    return locked(
+        () -> {
+          dropAllFinished();
+          return steps.isEmpty() ? List.<Step>of() : steps.stream().filter(wanted).toList();
+        });
+  }
+
+  private void updateFailures(Consumer<ChainFailures> change) {
+    ChainFailures followed = failures;
+    if (followed != null) {
+      update(() -> change.accept(followed));
+    }
+  }
+
+  /** Steps mostly finish in order. The others are swept whenever their number has doubled. */
+  private void update(Runnable change) {
+    lock.lock();
     try {
-      future.getNow(null);
-      return null;
-    } catch (CompletionException | CancellationException wrapped) {
-      Throwable failure = wrapped;
-      while ((failure instanceof CompletionException || failure instanceof CancellationException)
-          && failure.getCause() != null) {
-        failure = failure.getCause();
+      change.run();
+      while (!steps.isEmpty() && settle(steps.getFirst())) {
+        steps.removeFirst();
       }
-      return failure;
+      stepsAfterSweep = Math.min(stepsAfterSweep, steps.size());
+      if (steps.size() > 2 * stepsAfterSweep) {
+        dropAllFinished();
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
-  private final class Stage<T extends @Nullable Object> extends CompletableFuture<T> {
-    final long number = count.getAndIncrement();
-    final CompletableFuture<?> previous;
-
-    /** Whether another stage follows it. */
-    volatile boolean continued;
-
-    /** Whether the work has seen its outcome. */
-    volatile boolean joined;
-
-    Stage(CompletableFuture<?> previous) {
-      this.previous = previous;
-    }
-
-    void await() throws InterruptedException {
-      try {
-        super.get();
-      } catch (ExecutionException | CancellationException failed) {
-        // It is judged once all have ended.
+  private void dropAllFinished() {
+    for (int left = steps.size(); left > 0; left--) {
+      Step step = steps.removeFirst();
+      if (!settle(step)) {
+        steps.add(step);
       }
     }
+    stepsAfterSweep = steps.size();
+  }
 
-    @Override
-    public <U extends @Nullable Object> CompletableFuture<U> newIncompleteFuture() {
-      CompletableFuture<U> next = newStage(this);
-      continued = true;
-      return next;
+  /** Returns whether a step has finished, after noting how. */
+  private boolean settle(Step step) {
+    boolean finished = step.end.isDone();
+    if (finished && step.thread == null) {
+      requireNonNull(failures).finished(step.future);
     }
+    return finished;
+  }
 
-    @Override
-    public T join() {
-      joined = true;
-      return super.join();
-    }
-
-    @Override
-    public T get() throws InterruptedException, ExecutionException {
-      try {
-        return super.get();
-      } finally {
-        joined = isDone();
-      }
-    }
-
-    @Override
-    public T get(long timeout, TimeUnit unit)
-        throws InterruptedException, ExecutionException, TimeoutException {
-      try {
-        return super.get(timeout, unit);
-      } finally {
-        joined = isDone();
-      }
+  private <T> T locked(Supplier<T> read) {
+    lock.lock();
+    try {
+      return read.get();
+    } finally {
+      lock.unlock();
     }
   }
 }

@@ -11,14 +11,6 @@ import org.jspecify.annotations.Nullable;
 /** What a row becomes: a value of a class, passed through the user's functions if there are any. */
 @SuppressWarnings({"unchecked", "NullAway"}) // NULL reaches a function as the query's null
 public final class RowMapping<T extends @Nullable Object> {
-  private static final ClassValue<RowMapping<?>> PLAIN =
-      new ClassValue<>() {
-        @Override
-        protected RowMapping<?> computeValue(Class<?> type) {
-          return new RowMapping<>(type, null);
-        }
-      };
-
   public static final RowMapping<Row> ROWS = to(Row.class);
 
   private final Class<?> type;
@@ -30,7 +22,7 @@ public final class RowMapping<T extends @Nullable Object> {
   }
 
   public static <T extends @Nullable Object> RowMapping<T> to(Class<@NonNull T> type) {
-    return (RowMapping<T>) PLAIN.get(Objects.requireNonNull(type, "type"));
+    return new RowMapping<>(Objects.requireNonNull(type, "type"), null);
   }
 
   /** Whether values are copies of the bytes, made by no function that could have an effect. */

@@ -6,7 +6,6 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.InetAddress;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -31,11 +30,19 @@ public enum LiteralType {
   TIMESTAMP,
   TIMESTAMPTZ;
 
-  private static final ClassValue<Optional<LiteralType>> BY_CLASS =
+  private static final LiteralType[] ALL = values();
+
+  /**
+   * Holds ordinals, and -1 for none. An object of ours, kept with a class of the JDK, would keep
+   * our class loader alive.
+   */
+  private static final ClassValue<Integer> BY_CLASS =
       new ClassValue<>() {
         @Override
-        protected Optional<LiteralType> computeValue(Class<?> type) {
-          return Optional.ofNullable(find(MethodType.methodType(type).wrap().returnType()));
+        @SuppressWarnings("EnumOrdinal")
+        protected Integer computeValue(Class<?> type) {
+          LiteralType found = find(MethodType.methodType(type).wrap().returnType());
+          return found == null ? -1 : found.ordinal();
         }
       };
 
@@ -55,7 +62,8 @@ public enum LiteralType {
     while (type.isArray() && type != byte[].class) {
       type = type.getComponentType();
     }
-    LiteralType found = BY_CLASS.get(type).orElse(null);
+    int ordinal = BY_CLASS.get(type);
+    LiteralType found = ordinal < 0 ? null : ALL[ordinal];
     if (found != null || !isArray(value)) {
       return found;
     }
