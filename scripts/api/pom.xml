@@ -25,7 +25,9 @@
             <onlyModified>true</onlyModified>
             <includes>
               <include>io.pgwire</include>
+              <include>io.pgwire.changes</include>
               <include>io.pgwire.opentelemetry</include>
+              <include>io.pgwire.spring</include>
             </includes>
             <includeExclusively>true</includeExclusively>
             <ignoreMissingClasses>true</ignoreMissingClasses>

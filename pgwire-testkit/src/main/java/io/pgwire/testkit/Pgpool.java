@@ -11,7 +11,7 @@ public final class Pgpool implements AutoCloseable {
   private final int port;
   private final Daemon daemon;
 
-  private Pgpool(PgServer server, String mode) throws IOException {
+  private Pgpool(PgServer server, String mode, String moreSettings) throws IOException {
     Path program = Installed.program("pgpool2", "/usr/sbin/pgpool");
     Path home = Os.handOver(Files.createTempDirectory(Os.TEMP, "pgwire-pgpool-"), "rwx------");
     try (ServerSocket free = Os.listen()) {
@@ -34,7 +34,8 @@ public final class Pgpool implements AutoCloseable {
         sr_check_user = 'postgres'
         sr_check_period = 0
         """
-            .formatted(mode, server.host(), server.port(), Os.LOOPBACK, port, home);
+                .formatted(mode, server.host(), server.port(), Os.LOOPBACK, port, home)
+            + moreSettings;
     Path file = Os.handOver(Files.writeString(home.resolve("pgpool.conf"), settings), "rw-------");
     Path users = Os.handOver(Files.writeString(home.resolve("pcp.conf"), ""), "rw-------");
     daemon =
@@ -43,8 +44,27 @@ public final class Pgpool implements AutoCloseable {
 
   /** Starts one in front of a server, with a backend_clustering_mode such as {@code raw}. */
   public static Pgpool start(PgServer server, String mode) {
+    return start(server, mode, "");
+  }
+
+  /** Starts one that sends every read that it can to the standby. */
+  public static Pgpool start(PgServer primary, PgServer standby) {
+    return start(
+        primary,
+        "streaming_replication",
+        """
+        load_balance_mode = on
+        backend_weight0 = 0
+        backend_hostname1 = '%s'
+        backend_port1 = %d
+        backend_weight1 = 1
+        """
+            .formatted(standby.host(), standby.port()));
+  }
+
+  private static Pgpool start(PgServer server, String mode, String moreSettings) {
     try {
-      return new Pgpool(server, mode);
+      return new Pgpool(server, mode, moreSettings);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

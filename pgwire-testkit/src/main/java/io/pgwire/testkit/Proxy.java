@@ -17,7 +17,7 @@ import java.util.concurrent.CountDownLatch;
  * fault holds for what happens after its method returns.
  */
 public final class Proxy implements AutoCloseable {
-  private final InetSocketAddress target;
+  private volatile InetSocketAddress target;
   private final int port;
   private final List<Link> links = new CopyOnWriteArrayList<>();
   private final Gate requests = new Gate();
@@ -56,6 +56,11 @@ public final class Proxy implements AutoCloseable {
 
   public int port() {
     return port;
+  }
+
+  /** Sends new connections to another server, as a name that has moved would. */
+  public void moveTo(PgServer server) {
+    target = new InetSocketAddress(server.host(), server.port());
   }
 
   /** Delays the bytes of each direction, so a round trip grows by twice as much. */

@@ -165,7 +165,7 @@ public final class BatchRunner {
         affected += sending.finish(batch.finishWithoutCommit(), null);
         transaction = CallTransaction.adopt(claimed, "a batch", claimed.deadline());
       } catch (RuntimeException | Error failure) {
-        claimed.push(new EndTransaction(false)); // its BEGIN may have run
+        claimed.cleanUp(new EndTransaction(false)); // its BEGIN may have run
         throw failure;
       }
       access = transaction.access();

@@ -57,7 +57,7 @@ public final class CopyOutRows<T> implements ArrivingRows<T> {
       throw failure;
     }
     claimed.onAbort(rows::abort);
-    return rows.toStream(owner, claimed, rows::close, transaction.isOwn() ? rows::abort : null);
+    return rows.toStream(owner, claimed, rows::close, transaction.isOwn());
   }
 
   private static String copyOf(DescribedStatement statement) {

@@ -57,49 +57,50 @@ public final class CopyOutStream extends InputStream {
    */
   public InputStream forUser(Object owner) {
     CopyOutStream bytes = this;
-    InputStream handle =
-        new FilterInputStream(bytes) {
-          @Override
-          public int read() {
-            try {
-              return bytes.read();
-            } finally {
-              Reference.reachabilityFence(this);
-            }
-          }
+    return new FilterInputStream(bytes) {
+      private final @Nullable LeakGuard guard =
+          access.isInTransaction() ? null : LeakGuard.watch(this, "a COPY", access, bytes::close);
 
-          @Override
-          public int read(byte[] target, int offset, int length) {
-            try {
-              return bytes.read(target, offset, length);
-            } finally {
-              Reference.reachabilityFence(this);
-            }
-          }
+      @Override
+      public int read() {
+        try {
+          return bytes.read();
+        } finally {
+          Reference.reachabilityFence(this);
+        }
+      }
 
-          @Override
-          public long skip(long count) throws IOException {
-            try {
-              return bytes.skip(count);
-            } finally {
-              Reference.reachabilityFence(this);
-            }
-          }
+      @Override
+      public int read(byte[] target, int offset, int length) {
+        try {
+          return bytes.read(target, offset, length);
+        } finally {
+          Reference.reachabilityFence(this);
+        }
+      }
 
-          @Override
-          public void close() {
-            try {
-              bytes.close();
-            } finally {
-              Reference.reachabilityFence(this);
-              Reference.reachabilityFence(owner);
-            }
+      @Override
+      public long skip(long count) throws IOException {
+        try {
+          return bytes.skip(count);
+        } finally {
+          Reference.reachabilityFence(this);
+        }
+      }
+
+      @Override
+      public void close() {
+        try {
+          bytes.close();
+        } finally {
+          if (guard != null) {
+            guard.dismiss();
           }
-        };
-    if (!access.isInTransaction()) {
-      LeakGuard.watch(handle, "a COPY", access, bytes::abort);
-    }
-    return handle;
+          Reference.reachabilityFence(this);
+          Reference.reachabilityFence(owner);
+        }
+      }
+    };
   }
 
   @Override

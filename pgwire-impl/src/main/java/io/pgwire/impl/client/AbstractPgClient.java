@@ -13,6 +13,7 @@ import io.pgwire.TransactionOptions;
 import io.pgwire.TransactionWork;
 import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.connection.ClientSettings;
+import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.observe.Log;
@@ -33,7 +34,7 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
 
   @Override
   public final Transaction begin(TransactionOptions options) {
-    TopLevelTransaction transaction = open(options);
+    TopLevelTransaction transaction = open(options, null);
     transaction.guardAgainstLeak();
     return transaction;
   }
@@ -64,7 +65,7 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
   private <T extends @Nullable Object, E extends Exception> T runWithRetries(
       TransactionOptions options, Work<T, E> work) throws E {
     for (int failures = 1; ; failures++) {
-      TopLevelTransaction transaction = open(options);
+      TopLevelTransaction transaction = open(options, Thread.currentThread());
       try (transaction) {
         return runAndCommit(work, transaction);
       } catch (Exception failure) {
@@ -149,7 +150,8 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     }
   }
 
-  private TopLevelTransaction open(TransactionOptions options) {
+  /** Takes the thread whose work the transaction ends with, if there is one. */
+  private TopLevelTransaction open(TransactionOptions options, @Nullable Thread keeper) {
     StringBuilder begin = new StringBuilder("BEGIN");
     options
         .isolation()
@@ -158,6 +160,12 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     options.readOnly().ifPresent(readOnly -> begin.append(readOnly ? " READ ONLY" : " READ WRITE"));
     String command = begin.toString();
     return new TopLevelTransaction(
-        this, () -> claim("a transaction", new TransactionBlock(command), deadline()));
+        this,
+        () -> {
+          ConnectionAccess access =
+              claim("a transaction", new TransactionBlock(command), deadline());
+          access.setKeeper(keeper);
+          return access;
+        });
   }
 }

@@ -290,6 +290,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
 
   private long claimedOnce(String purpose, ToLongFunction<ConnectionAccess> work) {
     ConnectionAccess access = claim(purpose, null, deadline());
+    access.setKeeper(Thread.currentThread());
     try {
       return work.applyAsLong(access);
     } finally {

@@ -22,6 +22,7 @@ import io.pgwire.impl.listen.ChannelRegistry;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.query.AsyncCall;
 import io.pgwire.impl.query.AsyncCallOrder;
+import io.pgwire.impl.query.SessionQueries;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.util.List;
@@ -79,7 +80,13 @@ public final class ConnectionHandle extends AbstractPgClient implements PgConnec
    */
   public static PgConnection lend(ConnectionAccess lent, Runnable giveBack) {
     ConnectionHandle handle = new ConnectionHandle(lent, giveBack);
-    handle.guard = LeakGuard.watch(handle, "a borrowed connection", lent, handle.closer::close);
+    handle.guard =
+        LeakGuard.watch(
+            handle,
+            "a borrowed connection",
+            lent,
+            () -> lent.connection().hasSessionState() || SessionQueries.mayHoldAdvisoryLock(lent),
+            handle.closer::close);
     return handle;
   }
 

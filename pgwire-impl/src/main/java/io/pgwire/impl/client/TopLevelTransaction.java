@@ -10,6 +10,7 @@ import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.query.AsyncCallOrder;
 import io.pgwire.impl.query.Chains;
+import io.pgwire.impl.query.SessionQueries;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -79,6 +80,7 @@ final class TopLevelTransaction extends TransactionHandle {
             this,
             "a transaction",
             held,
+            () -> !held.isClaimed() && SessionQueries.mayHoldAdvisoryLock(held),
             () -> {
               held.abortInner();
               held.rollBackAndRelease();

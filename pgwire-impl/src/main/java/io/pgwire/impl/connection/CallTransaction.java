@@ -101,7 +101,7 @@ public final class CallTransaction {
     if (own) {
       access.rollBackAndRelease();
     } else if (partial) {
-      access.push(
+      access.cleanUp(
           new Commands(
               List.of(
                   "DO $$BEGIN RAISE EXCEPTION '"

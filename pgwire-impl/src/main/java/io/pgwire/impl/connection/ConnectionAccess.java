@@ -57,7 +57,8 @@ public final class ConnectionAccess {
     this.changes = changes;
     this.timeout = connection.settings().queryTimeout();
     if (block == null) {
-      this.policy = isUsedByStrangers() ? SqlPolicy.POOLED : SqlPolicy.CONNECTION;
+      SqlPolicy direct = pooled ? SqlPolicy.POOLED : SqlPolicy.CONNECTION;
+      this.policy = connection.settings().pgbouncer() ? SqlPolicy.PGBOUNCER : direct;
     } else {
       this.policy =
           connection.settings().pgbouncer()
@@ -110,6 +111,11 @@ public final class ConnectionAccess {
     return this;
   }
 
+  /** See {@link Lane#setKeeper}. */
+  public void setKeeper(@Nullable Thread thread) {
+    lane.setKeeper(thread);
+  }
+
   /** Notes that this thread uses this access, and throws if it would wait for its own claim. */
   public void enter() {
     lane.enter();
@@ -143,7 +149,7 @@ public final class ConnectionAccess {
   /** Claims a pool's connection for a borrower, who may change its session. */
   public ConnectionAccess lend(Claim claim, Deadline deadline) {
     Lane own = awaitLane(claim, null, deadline);
-    connection.dirty = !connection.settings().pgbouncer();
+    connection.lent = !connection.settings().pgbouncer();
     return new ConnectionAccess(connection, own, false);
   }
 
@@ -169,6 +175,11 @@ public final class ConnectionAccess {
     }
   }
 
+  /** Whether a claim within this one, such as an open COPY, holds its calls back. */
+  public boolean isClaimed() {
+    return lane.isClaimed();
+  }
+
   public boolean isReleased() {
     return released;
   }
@@ -186,9 +197,9 @@ public final class ConnectionAccess {
   }
 
   /**
-   * Rolls back if a transaction is open, and releases. Work that is under way gets close_timeout to
-   * end, and is then cancelled. The ROLLBACK is queued by the time this returns, but may be
-   * unanswered.
+   * Rolls back if a transaction is open, and releases. Another thread's batch or COPY ends at once.
+   * Statements that are under way get close_timeout to end, and are then cancelled. The ROLLBACK is
+   * queued by the time this returns, but may be unanswered.
    */
   public void rollBackAndRelease() {
     rollBackAndRelease(false);
@@ -197,25 +208,19 @@ public final class ConnectionAccess {
   /** With {@code cancel}, statements that are still under way get no time to finish. */
   public void rollBackAndRelease(boolean cancel) {
     EndTransaction rollback = new EndTransaction(false);
-    lane.push(rollback);
+    cleanUp(rollback);
     changes.onTransactionEnd();
     released = true;
     lane.release();
+    lane.revokeInner(); // only now can no further statement be queued
     if (cancel) {
-      cutShort(); // only now can no further statement be queued
+      abandonTransaction();
     }
     if (!Deadline.after(connection.settings().closeTimeout()).await(rollback)) {
       // Otherwise it would keep its locks for as long as one of its statements is blocked.
-      cutShort();
+      abandonTransaction();
     }
-    lane.revokeInner(); // a claim may have come between the ROLLBACK and the release
     afterRelease.getAndSet(ConnectionAccess::nothing).run();
-  }
-
-  /** Removes all that stands between a queued ROLLBACK and the server. */
-  private void cutShort() {
-    lane.revokeInner();
-    abandonTransaction();
   }
 
   /** Sends an exchange, waits for it, and throws if it failed. */
@@ -252,9 +257,20 @@ public final class ConnectionAccess {
     lane.submit(exchange, deadline);
   }
 
-  /** Queues a small exchange that cleans up, even if the queue is full. Never waits. */
+  /**
+   * Queues a small exchange, even if the queue is full. The caller must {@link #await} it, or the
+   * upload that it ends.
+   */
   public void push(Exchange exchange) {
     lane.push(exchange);
+  }
+
+  /**
+   * Like {@link #push}, for one that nobody need wait for. The server has cancel_timeout to answer
+   * it.
+   */
+  public void cleanUp(Exchange exchange) {
+    lane.push(exchange.unattended(connection.settings().cancelTimeout()));
   }
 
   /**

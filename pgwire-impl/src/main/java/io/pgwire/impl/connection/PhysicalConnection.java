@@ -18,10 +18,13 @@ import io.pgwire.impl.engine.Pipelining;
 import io.pgwire.impl.engine.SessionParameters;
 import io.pgwire.impl.engine.StatementNames;
 import io.pgwire.impl.exchange.Commands;
+import io.pgwire.impl.exchange.SimpleQuery;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.startup.Backend;
+import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +37,15 @@ import org.jspecify.annotations.Nullable;
 public final class PhysicalConnection {
   public static final EngineListener NO_LISTENER = new EngineListener() {};
 
+  /**
+   * DISCARD ALL but for the statements that pgwire has prepared. It gives a row if SQL has prepared
+   * any.
+   */
+  private static final String LIGHT_RESET =
+      "close all; set session authorization default; reset role; reset all; unlisten *;"
+          + " select pg_catalog.pg_advisory_unlock_all(); discard temp; discard sequences;"
+          + " select from pg_catalog.pg_prepared_statements where from_sql";
+
   final Engine engine;
   private final ClientSettings settings;
   private final SchemaCache schema;
@@ -45,7 +57,14 @@ public final class PhysicalConnection {
   private volatile EngineListener handleListener = NO_LISTENER;
   volatile Runnable onDiscardAll = () -> {};
 
-  volatile boolean dirty;
+  /** Whether a pool has lent it, so that its user may have done anything. */
+  volatile boolean lent;
+
+  /** Whether SQL has left state in the session, as far as its text shows. */
+  volatile boolean hasState;
+
+  /** Whether it has run SQL that is not known to leave nothing, such as a DO block. */
+  volatile boolean mayHaveState;
 
   /** The last SQL that was queued, for the report of a leak. A stale value does no harm. */
   @Nullable Sql lastSql;
@@ -160,6 +179,11 @@ public final class PhysicalConnection {
     return engine.rootLane().holder();
   }
 
+  /** Whether it stays claimed until one of these threads goes on; see {@link Lane#setKeeper}. */
+  public boolean isKeptByAny(Set<Thread> threads) {
+    return engine.rootLane().isKeptByAny(threads);
+  }
+
   /** Whether a claim made through a {@link ConnectionAccess} holds others back. */
   public boolean isClaimed() {
     return engine.rootLane().isClaimed();
@@ -180,27 +204,69 @@ public final class PhysicalConnection {
     return "its last SQL was: " + (text.length() > 200 ? text.substring(0, 200) + "..." : text);
   }
 
-  /** Whether the session may have state, such as a setting, that its next user must not find. */
+  /**
+   * Whether its user may have changed the session on purpose, so that it differs from the pool's
+   * others.
+   */
   public boolean isDirty() {
-    return dirty;
+    return lent || hasState;
+  }
+
+  /** Whether its SQL has shown that it leaves state, such as a setting, in the session. */
+  public boolean hasSessionState() {
+    return hasState;
+  }
+
+  /**
+   * Whether the session may have state that its next user must not find, and is its own to reset.
+   */
+  public boolean needsReset() {
+    return (isDirty() || mayHaveState) && !settings.pgbouncer();
   }
 
   public void markClean() {
-    dirty = false;
+    lent = false;
+    hasState = false;
+    mayHaveState = false;
   }
 
   /** Returns the session to its state after the login, or drops the connection. */
   public boolean reset(Deadline deadline) {
-    cache.clear();
     engine.rootLane().push(new EndTransaction(false));
+    if (!isDirty() && resetsLightly(deadline)) {
+      return true;
+    }
+    cache.clear();
     // DISCARD ALL must have a Sync of its own. On older servers it drops a role set at the login.
     return runOrDrop(new Commands(List.of("DISCARD ALL")), "be reset", deadline)
         && runOrDrop(new Commands(List.of("RESET ROLE")), "be reset", deadline);
   }
 
+  /** A service may CALL a procedure in each request, and must not lose its statements each time. */
+  private boolean resetsLightly(Deadline deadline) {
+    SimpleQuery reset = new SimpleQuery(LIGHT_RESET);
+    engine.rootLane().push(reset);
+    return deadline.await(reset)
+        && reset.hasSucceeded()
+        && !reset.replies().isEmpty()
+        && reset.replies().getLast().rows() == 0;
+  }
+
   /** Checks that the server answers, or drops the connection. */
   public boolean ping(Deadline deadline) {
     return runOrDrop(new Commands(List.of()), "answer a health check", deadline);
+  }
+
+  /** Like {@link #ping}, but does not wait. */
+  public Exchange startPing(Duration limit) {
+    Exchange ping = new Commands(List.of()).unattended(limit);
+    engine.rootLane().push(ping);
+    return ping;
+  }
+
+  /** Returns the {@link System#nanoTime} of the server's last answer, or of the login. */
+  public long lastAnswer() {
+    return engine.lastAnswer();
   }
 
   /** Waits until the connection has ended, for whatever reason. */

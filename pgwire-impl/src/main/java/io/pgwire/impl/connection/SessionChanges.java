@@ -44,7 +44,9 @@ public final class SessionChanges {
   public void onQueued(Sql sql, @Nullable Object[] arguments) {
     connection.lastSql = sql;
     if (sql.effects().outlastsTransaction(arguments)) {
-      connection.dirty = true;
+      connection.hasState = true;
+    } else if (!sql.effects().isKnownToBeClean()) {
+      connection.mayHaveState = true;
     }
     if (block != null) {
       context = sql.effects().applyTo(context, arguments);

@@ -81,7 +81,8 @@ public final class Engine {
     this.threads = threads;
     this.parameters = new SessionParameters(backend.parameters());
     this.statementNames = new StatementNames();
-    this.queue = new ExchangeQueue(pipelining, statementNames.fence, this::startCancelling);
+    this.queue =
+        new ExchangeQueue(pipelining, statementNames.fence, cancelTimeout, this::startCancelling);
     this.canceller = new Canceller(backend, queue, cancelTimeout, this::fail);
     this.reader = thread("reader", () -> failOnError(this::readLoop));
     this.writer = thread("writer", () -> failOnError(this::writeLoop));
@@ -120,6 +121,11 @@ public final class Engine {
   /** Whether the oldest answer is so late that nothing more should queue for this connection. */
   public boolean isLate(long now) {
     return queue.stallDetector.isLate(now) || queue.isCancelling();
+  }
+
+  /** Returns the {@link System#nanoTime} of the server's last answer, or of the login. */
+  public long lastAnswer() {
+    return queue.stallDetector.lastAnswer();
   }
 
   /** A pool must call this at least once a second; see {@link Deadline#TIMER_HORIZON}. */
@@ -227,6 +233,11 @@ public final class Engine {
             backend.transport().write(out.array(), 0, out.size());
             return;
           }
+          case GIVE_UP ->
+              throw new PgException(
+                  "08006",
+                  "the connection to %s was dropped, since the server has stopped answering"
+                      .formatted(backend.address()));
           case STOP -> {
             return;
           }

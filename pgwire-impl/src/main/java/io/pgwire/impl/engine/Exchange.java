@@ -7,6 +7,7 @@ import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
 import io.pgwire.impl.protocol.ProtocolException;
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -69,6 +70,9 @@ public abstract class Exchange implements Deadline.Wait {
 
   /** Whether it may change data, so that it must not start after its deadline. */
   boolean mayModify = true;
+
+  /** How long the server has to answer it if no caller waits for that; else null. */
+  @Nullable Duration unattendedLimit;
 
   /** Whether a cancel may have ended its wait for a synchronous standby. */
   volatile boolean commitInDoubt;
@@ -218,6 +222,15 @@ public abstract class Exchange implements Deadline.Wait {
   public final void setDeadline(Deadline deadline, boolean mayModify) {
     this.deadline = deadline;
     this.mayModify = mayModify;
+  }
+
+  /**
+   * Marks a quick exchange that no caller waits for to its end, such as a ROLLBACK. Unless the
+   * server answers within the limit of its turn, the connection is dropped. Call before submitting.
+   */
+  public final Exchange unattended(Duration limit) {
+    unattendedLimit = limit;
+    return this;
   }
 
   /** Says how a pooled call is kept apart from its neighbours. Call before submitting. */

@@ -4,6 +4,7 @@ import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.engine.Exchange.State;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -34,6 +35,7 @@ final class ExchangeQueue {
   private final InFlight inFlight;
   private final Lane root = new Lane(this, null, null, Claim.ofPool("the connection"));
   private final Fence fence;
+  private final Duration cancelTimeout;
   private final Runnable startCancelling;
 
   private volatile @Nullable Exchange head;
@@ -43,7 +45,12 @@ final class ExchangeQueue {
   private volatile boolean cancelling;
   private boolean dead;
 
-  ExchangeQueue(Pipelining pipelining, Fence fence, Runnable startCancelling) {
+  /** When the answer is overdue, if the oldest exchange in flight is unattended. */
+  private Deadline headDeadline = Deadline.NONE;
+
+  ExchangeQueue(
+      Pipelining pipelining, Fence fence, Duration cancelTimeout, Runnable startCancelling) {
+    this.cancelTimeout = cancelTimeout;
     this.inFlight = new InFlight(pipelining);
     this.fence = fence;
     this.startCancelling = startCancelling;
@@ -87,7 +94,7 @@ final class ExchangeQueue {
   void revokeInner(Lane lane) {
     lock.lock();
     try {
-      lane.revokeInner(ready);
+      lane.revokeInnerLocked();
       room.signalAll();
     } finally {
       scheduler.unlockAndWake();
@@ -108,16 +115,21 @@ final class ExchangeQueue {
         exchange.end(State.DROPPED, closeReason);
         return;
       }
-      Exchange before = ready.isEmpty() ? inFlight.exchanges.last() : ready.last();
-      lane.route(exchange, ready);
-      if (before != null && !ready.isEmpty() && !before.equals(ready.last())) {
-        before.onFollowed();
-      }
+      lane.route(exchange);
       if (deadline == null) {
         room.signalAll(); // a release changes which list the waiters would join
       }
     } finally {
       scheduler.unlockAndWake();
+    }
+  }
+
+  /** Adds an exchange that its lane has let through. Called under the lock. */
+  void addReady(Exchange exchange) {
+    Exchange before = ready.isEmpty() ? inFlight.exchanges.last() : ready.last();
+    ready.add(exchange);
+    if (before != null) {
+      before.onFollowed();
     }
   }
 
@@ -134,6 +146,10 @@ final class ExchangeQueue {
 
   boolean hasQueued() {
     return !ready.isEmpty();
+  }
+
+  Deadline headDeadline() {
+    return headDeadline;
   }
 
   boolean hasSendable() {
@@ -219,10 +235,16 @@ final class ExchangeQueue {
     exchange.markSent();
     inFlight.add(exchange);
     if (head == null) {
-      head = exchange;
+      setHead(exchange);
     }
     stallDetector.sent();
     return true;
+  }
+
+  private void setHead(@Nullable Exchange oldest) {
+    Duration limit = oldest == null ? null : oldest.unattendedLimit;
+    headDeadline = limit == null ? Deadline.NONE : Deadline.after(limit);
+    head = oldest;
   }
 
   /** Ends the oldest exchange in flight, which the server has answered in full. */
@@ -239,9 +261,9 @@ final class ExchangeQueue {
       Exchange recovery = exchange.recovery();
       if (recovery != null) {
         recovery.block = exchange.block;
-        ready.addBefore(ready.first(), recovery);
+        ready.addBefore(ready.first(), recovery.unattended(cancelTimeout));
       }
-      head = inFlight.exchanges.first();
+      setHead(inFlight.exchanges.first());
       status = newStatus;
       exchange.overrun = stallDetector.answered(head != null);
       if (exchange.block != null) {
@@ -273,7 +295,8 @@ final class ExchangeQueue {
     fence.forget();
     Exchange later = ready.first();
     if (failed.block == null && newStatus != TransactionStatus.IDLE) {
-      ready.addBefore(later, new EndTransaction(false)); // the error came inside the fence
+      // The error came inside the fence.
+      ready.addBefore(later, new EndTransaction(false).unattended(cancelTimeout));
     }
     // If a statement has gone stale, each of its runs would fail in turn and skip the rest again.
     boolean stale =

@@ -33,7 +33,7 @@ public abstract class ExtendedExchange extends Exchange {
 
   protected abstract void acceptBody(BackendMessage message);
 
-  final void carry(List<String> commands) {
+  protected final void carry(List<String> commands) {
     carried = commands;
   }
 

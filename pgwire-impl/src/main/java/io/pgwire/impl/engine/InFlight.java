@@ -17,6 +17,9 @@ final class InFlight {
   private final Pipelining pipelining;
   private int abandoned;
 
+  /** How many are abandoned or unattended. */
+  private int unwanted;
+
   // Deadline.moment() values, over all that was sent since nothing was in flight:
   // the last deadline, and the first time by which an exchange must be cancellable.
   private long latestDeadline;
@@ -74,23 +77,32 @@ final class InFlight {
     }
     latestDeadline = Math.max(latestDeadline, exchange.deadline.moment());
     firstCancel = Math.min(firstCancel, exchange.deadline.momentWithGrace());
+    unwanted += isUnwanted(exchange) ? 1 : 0;
     exchanges.add(exchange);
   }
 
   @Nullable Exchange poll() {
     Exchange exchange = exchanges.poll();
-    abandoned -= exchange != null && exchange.abandoned ? 1 : 0;
+    if (exchange != null) {
+      abandoned -= exchange.abandoned ? 1 : 0;
+      unwanted -= isUnwanted(exchange) ? 1 : 0;
+    }
     return exchange;
   }
 
   void abandon(Exchange exchange) {
     abandoned += exchange.abandoned ? 0 : 1;
+    unwanted += isUnwanted(exchange) ? 0 : 1;
     exchange.abandoned = true;
     exchange.onAbandoned();
   }
 
   /** Whether a CancelRequest would be useful and could harm nobody. */
   boolean areAllAbandoned() {
-    return abandoned > 0 && abandoned == exchanges.size();
+    return abandoned > 0 && unwanted == exchanges.size();
+  }
+
+  private static boolean isUnwanted(Exchange exchange) {
+    return exchange.abandoned || exchange.unattendedLimit != null;
   }
 }

@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A parked reader would not hear of a shutdown. So the writer also ticks every 10 ms while the
  * connection is in use, and sends a reader that has been idle for a whole tick back to the socket.
- * All fields are guarded by the lock of the {@link ExchangeQueue}.
+ * The tick also finds an unattended exchange that is overdue. All fields are guarded by the lock of
+ * the {@link ExchangeQueue}.
  */
 final class IoScheduler {
   /** What the writer is to do. */
@@ -25,6 +26,8 @@ final class IoScheduler {
     /** Send the bytes that the reader has left in the buffer. */
     FINISH_WRITE,
     TERMINATE,
+    /** Drop the connection, since an unattended exchange is overdue. */
+    GIVE_UP,
     STOP
   }
 
@@ -125,6 +128,8 @@ final class IoScheduler {
         tick();
         if (queue.isDead()) {
           return Task.STOP;
+        } else if (queue.headDeadline().hasPassed()) {
+          return Task.GIVE_UP;
         } else if (handedOver) {
           handedOver = false;
           return Task.FINISH_WRITE;
@@ -135,7 +140,7 @@ final class IoScheduler {
           writing = true;
           return Task.TERMINATE;
         }
-        clockStopped &= !queue.hasQueued();
+        clockStopped &= !needsClock();
         timed = !clockStopped;
       } finally {
         unlockAndWake();
@@ -200,7 +205,7 @@ final class IoScheduler {
     } else if (reader == Reader.ON_SOCKET
         && ((!writing && queue.hasSendable())
             || mayTerminate()
-            || (queue.hasQueued() && startClock()))) {
+            || (needsClock() && startClock()))) {
       due = writerThread;
     }
     queue.lock.unlock();
@@ -216,6 +221,10 @@ final class IoScheduler {
 
   private boolean mayTerminate() {
     return queue.closeReason() != null && !writing && queue.head() == null && !queue.hasQueued();
+  }
+
+  private boolean needsClock() {
+    return queue.hasQueued() || queue.headDeadline().isSet();
   }
 
   /** Returns whether the clock was stopped, so that the writer must be woken. */
@@ -235,7 +244,7 @@ final class IoScheduler {
     if (reader == Reader.CATCHING_UP && !activeSinceTick) {
       reader = Reader.ON_SOCKET; // what had come was only a part of a message
     }
-    if (!activeSinceTick && !queue.hasQueued()) {
+    if (!activeSinceTick && !needsClock()) {
       longIdle = true;
       clockStopped = true;
     }

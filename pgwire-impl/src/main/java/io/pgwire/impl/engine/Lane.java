@@ -3,6 +3,7 @@ package io.pgwire.impl.engine;
 import io.pgwire.PgException;
 import io.pgwire.impl.engine.Exchange.State;
 import io.pgwire.impl.protocol.Buffer;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,9 @@ public final class Lane {
   private final @Nullable TransactionBlock block;
   private final Claim claim;
   private volatile @Nullable Thread lastUser;
+
+  /** Only its own thread changes it, and others ask only while that waits for a pool. */
+  private @Nullable Thread keeper;
 
   /** Whether its holder has let go, though an inner lane may still delay the release. */
   private volatile boolean releasing;
@@ -90,6 +94,24 @@ public final class Lane {
     return holder;
   }
 
+  /**
+   * Says which thread is inside a method, such as {@code transaction}, that must return before this
+   * is released; null once it has.
+   */
+  public void setKeeper(@Nullable Thread thread) {
+    keeper = thread;
+  }
+
+  /** Whether a lane within this one stays claimed until one of these threads goes on. */
+  public boolean isKeptByAny(Set<Thread> threads) {
+    for (Lane lane = inner; lane != null; lane = lane.inner) {
+      if (!lane.releasing && threads.contains(lane.keeper)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Whether it has an inner lane. */
   public boolean isClaimed() {
     return inner != null;
@@ -102,7 +124,7 @@ public final class Lane {
       if (!lane.releasing && (thread.equals(lane.claim.thread()) || thread.equals(lane.lastUser))) {
         throw new PgException(
             "55006",
-            "this thread has %s open on the connection, so this call would wait for it forever; finish that first, or %s"
+            "this thread has %s open on the connection, so this call could wait for it forever; finish that first, or %s"
                 .formatted(
                     lane.claim.purpose(),
                     block == null
@@ -120,7 +142,7 @@ public final class Lane {
     return inner == null ? ready : held;
   }
 
-  void route(Exchange exchange, ExchangeList ready) {
+  void route(Exchange exchange) {
     if (released) {
       String reason =
           revoked ? " was ended by the rollback of its transaction" : " has already ended";
@@ -132,28 +154,28 @@ public final class Lane {
       request.end(State.ANSWERED, null);
     } else if (exchange instanceof Release && outer != null) {
       released = true;
-      routeHeld(ready);
+      routeHeld();
       outer.inner = null;
-      outer.routeHeld(ready);
+      outer.routeHeld();
     } else {
       exchange.block = block;
       exchange.onRootLane = outer == null;
-      ready.add(exchange);
+      queue.addReady(exchange);
       if (!exchange.continues()) {
         abortUpload = exchange.abort();
       }
     }
   }
 
-  void revokeInner(ExchangeList ready) {
+  void revokeInnerLocked() {
     // Releasing one inner lane may grant a request that was held behind it.
     for (Lane nested; (nested = inner) != null; ) {
-      nested.revokeInner(ready);
+      nested.revokeInnerLocked();
       if (nested.abortUpload != null) {
-        nested.route(nested.abortUpload, ready);
+        nested.route(nested.abortUpload);
       }
       nested.revoked = true;
-      nested.route(new Release(), ready);
+      nested.route(new Release());
     }
   }
 
@@ -168,9 +190,9 @@ public final class Lane {
     }
   }
 
-  private void routeHeld(ExchangeList ready) {
+  private void routeHeld() {
     for (Exchange exchange; inner == null && (exchange = held.poll()) != null; ) {
-      route(exchange, ready);
+      route(exchange);
     }
   }
 

@@ -27,6 +27,7 @@ public final class StallDetector {
 
   private volatile boolean busy;
   private volatile long lastProgress;
+  private volatile long lastAnswer = System.nanoTime();
   private long since;
   private volatile long roundTrip = LONGEST_ROUND_TRIP;
   private long exchanges;
@@ -41,6 +42,10 @@ public final class StallDetector {
   /** Whether anything is in flight. */
   boolean isBusy() {
     return busy;
+  }
+
+  long lastAnswer() {
+    return lastAnswer;
   }
 
   /** Whether the answer is so late that nothing more should queue for this connection. */
@@ -70,6 +75,7 @@ public final class StallDetector {
   long answered(boolean moreInFlight) {
     long now = System.nanoTime();
     long took = now - since;
+    lastAnswer = now;
     if (moreInFlight) {
       lastProgress = now;
     }

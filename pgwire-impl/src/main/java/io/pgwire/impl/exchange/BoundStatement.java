@@ -88,6 +88,9 @@ public class BoundStatement extends StatementReply {
         Frontend.describeStatement(out, toRevalidate.get(i).name());
       }
     }
+    if (!toRevalidate.isEmpty()) {
+      Frontend.flush(out); // or Pgpool-II may wait forever for the answer of a standby
+    }
     byte[] name = statement.nameForRun();
     statement.parseIfUnnamed(out, name);
     Frontend.bind(out, portal, name, arguments.array(), 0, arguments.size());

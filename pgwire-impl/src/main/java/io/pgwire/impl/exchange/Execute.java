@@ -4,11 +4,14 @@ import static io.pgwire.impl.protocol.Frontend.UNNAMED;
 
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.ExtendedExchange;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +25,13 @@ public final class Execute extends ExtendedExchange {
   private final BoundStatement last;
   private @Nullable BoundStatement current;
   private int completed;
-  private int fenceCommands;
+
+  /** Ends the exchange's own transaction block after an error; null if it has none. */
+  private @Nullable Exchange rollback;
+
+  /** How many of the commands behind the statements have completed: a fence's, or the COMMIT. */
+  private int laterCommands;
+
   private Supplier<@Nullable Exchange> recovery = () -> null;
 
   public Execute(BoundStatement first) {
@@ -37,6 +46,24 @@ public final class Execute extends ExtendedExchange {
     Buffer.requireFits(total);
     this.weight = (int) total;
     this.current = first;
+  }
+
+  /**
+   * Puts the statements between BEGIN and COMMIT. One Sync alone does not make a transaction block,
+   * which LOCK needs, and without which a pooler may send them to different servers. Call before
+   * submitting.
+   */
+  public void wrapInBlock() {
+    rollback = new EndTransaction(false);
+    carry(List.of("BEGIN"));
+    holdBackOthers();
+  }
+
+  /** Waits until a block of its own that has failed is rolled back. */
+  public void awaitRollback(Deadline deadline) {
+    if (rollback != null && state() == State.ANSWERED && error() != null) {
+      deadline.await(rollback);
+    }
   }
 
   /**
@@ -56,7 +83,7 @@ public final class Execute extends ExtendedExchange {
 
   @Override
   protected @Nullable Exchange recovery() {
-    return recovery.get();
+    return rollback != null && error() != null ? rollback : recovery.get();
   }
 
   /** Whether the statement ran, but was undone since the server had lost the fence's statements. */
@@ -74,12 +101,16 @@ public final class Execute extends ExtendedExchange {
 
   @Override
   protected boolean isComplete() {
-    return current == null && (!isFenced() || fenceCommands == 2);
+    return current == null && laterCommands == expectedLaterCommands();
+  }
+
+  private int expectedLaterCommands() {
+    return isFenced() ? 2 : rollback != null ? 1 : 0;
   }
 
   @Override
   protected boolean canShareSync() {
-    return true;
+    return rollback == null;
   }
 
   /** An error after the last statement comes from the commit, and has no index. */
@@ -104,15 +135,18 @@ public final class Execute extends ExtendedExchange {
       bound.writeBind(out, UNNAMED);
       Frontend.execute(out, UNNAMED, 0);
     }
+    if (rollback != null) {
+      writeCommand(out, "COMMIT");
+    }
     writeEnd(out);
   }
 
   @Override
   protected void acceptBody(BackendMessage message) {
-    if (current == null && !isFenced()) {
+    if (isComplete()) {
       throw unexpected(message);
     } else if (current == null) {
-      fenceCommands += endsCommand(message) ? 1 : 0;
+      laterCommands += endsCommand(message) ? 1 : 0;
     } else if (current.accept(message)) {
       current = current.next;
       completed++;

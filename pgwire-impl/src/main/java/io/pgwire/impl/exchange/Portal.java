@@ -158,6 +158,12 @@ public final class Portal {
       chunks.wake();
     }
 
+    /** A rollback may abandon it while its consumer pauses, and the reader must get to its end. */
+    @Override
+    protected void onAbandoned() {
+      onFollowed();
+    }
+
     @Override
     protected void onEnded() {
       chunks.wake();

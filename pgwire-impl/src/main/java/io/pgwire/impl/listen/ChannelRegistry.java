@@ -126,7 +126,7 @@ public final class ChannelRegistry {
               missed.forEach(QueuedSubscription::gap);
             }
           });
-      current.push(listen);
+      current.cleanUp(listen);
       return listen;
     } finally {
       lock.unlock();
@@ -167,7 +167,7 @@ public final class ChannelRegistry {
         }
       }
       if (access != null && !unwanted.isEmpty()) {
-        access.push(commands("UNLISTEN", unwanted));
+        access.cleanUp(commands("UNLISTEN", unwanted));
       }
     } finally {
       lock.unlock();

@@ -1,5 +1,6 @@
 package io.pgwire.impl.pool;
 
+import static io.pgwire.config.OptionTable.CONNECT_TIMEOUT;
 import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
 
 import io.pgwire.PgConfig;
@@ -13,13 +14,16 @@ import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.PhysicalConnection;
 import io.pgwire.impl.engine.Claim;
+import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EngineListener;
 import io.pgwire.impl.engine.Pipelining;
 import io.pgwire.impl.observe.ListenerRegistry;
-import io.pgwire.impl.query.QueryExecution;
+import io.pgwire.impl.query.SessionQueries;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
+import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
 
 /**
@@ -27,6 +31,7 @@ import java.util.function.Consumer;
  *
  * @param listeners the user's listeners for notices and parameter changes
  * @param onFailover told the address of a server that is no longer the kind that the pool wants
+ * @param onReadOnly told the address of a server whose read-only session has refused a write
  */
 record ConnectionFactory(
     PgConfig config,
@@ -35,7 +40,8 @@ record ConnectionFactory(
     ClientSettings settings,
     SchemaCache schema,
     ListenerRegistry listeners,
-    Consumer<String> onFailover) {
+    Consumer<String> onFailover,
+    Consumer<String> onReadOnly) {
   Backend connect() {
     return settings.connect(connector);
   }
@@ -74,12 +80,39 @@ record ConnectionFactory(
     access.connection().markClean();
   }
 
+  /**
+   * Like {@link #setUp}, where no caller waits. With no query_timeout, a silent link would hold the
+   * hook, and so a place in the pool, for good.
+   */
+  void setUpUnattended(ConnectionAccess access) {
+    Duration patience = poolSettings.acquireTimeout();
+    if (!settings.queryTimeout().isZero()
+        || patience.isZero()
+        || (config.onConnect().isEmpty() && !poolSettings.readsShareTransaction())) {
+      setUp(access);
+      return;
+    }
+    CountDownLatch ended = new CountDownLatch(1);
+    Deadline limit = Deadline.after(patience.plus(ResolvedOptions.of(config).get(CONNECT_TIMEOUT)));
+    settings
+        .threads()
+        .start(
+            "pool-open",
+            () -> {
+              if (!limit.await(ended::await)) {
+                access.connection().close(limit);
+              }
+            });
+    try {
+      setUp(access);
+    } finally {
+      ended.countDown();
+    }
+  }
+
   /** Reads may share a transaction only if the server refuses every write. */
   private static void requireReadOnly(ConnectionAccess access) {
-    String setting = "select pg_catalog.current_setting($1)::bool";
-    if (!QueryExecution.select(access, setting, "default_transaction_read_only", access.deadline())
-        .getFirst()
-        .getBoolean(0)) {
+    if (!SessionQueries.isOn(access, "default_transaction_read_only", access.deadline())) {
       throw new PgException(
           "25006",
           "pool_shared_reads needs read-only sessions, but default_transaction_read_only was turned off");

@@ -1,22 +1,17 @@
 package io.pgwire.impl.pool;
 
 import io.pgwire.ServerMessage;
+import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.query.SessionQueries;
 import io.pgwire.impl.startup.Connector;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 
 /** Tells when a connection's server is no longer the primary or standby that it was chosen as. */
 final class FailoverDetector {
-  /** Keeps a pool whose only server is read-only from reconnecting for every refused write. */
-  private static final long MIN_AGE = TimeUnit.SECONDS.toNanos(1);
-
-  /** The same for a session known to have been read-only all along, which may well be meant. */
-  private static final long MIN_AGE_IF_READ_ONLY = TimeUnit.SECONDS.toNanos(30);
-
   private final Connector connector;
   private final String target;
   private final boolean wasWritable;
-  private final long since = System.nanoTime();
 
   FailoverDetector(Connector connector, String target, Map<String, String> parameters) {
     this.connector = connector;
@@ -30,15 +25,24 @@ final class FailoverDetector {
   }
 
   /**
-   * A refused write is the only sign on servers before 14, and on a connection that reached the old
-   * primary after a failover, through a name that had not moved yet.
+   * A refused write is the only sign on servers before 14, and on a connection that reached a
+   * standby or the old primary, through a name that had not moved yet.
    */
-  boolean suggestsFailover(ServerMessage error, Map<String, String> parameters) {
-    return error.sqlState().equals("25006")
-        && wantsWrites()
-        && (isReadOnly(parameters) || !parameters.containsKey("in_hot_standby"))
-        && (target.equals("read-write")
-            || System.nanoTime() - since > (wasWritable ? MIN_AGE : MIN_AGE_IF_READ_ONLY));
+  boolean isRefusedWrite(ServerMessage error) {
+    return error.sqlState().equals("25006") && wantsWrites();
+  }
+
+  /** Whether every new connection is checked to be writable. */
+  boolean requiresWrites() {
+    return target.equals("read-write");
+  }
+
+  /** Whether a session outside a transaction refuses writes. Servers before 14 must be asked. */
+  static boolean isReadOnly(ConnectionAccess access, Deadline deadline) {
+    Map<String, String> parameters = access.connection().parameters().snapshot();
+    return parameters.containsKey("in_hot_standby")
+        ? isReadOnly(parameters)
+        : SessionQueries.isOn(access, "transaction_read_only", deadline);
   }
 
   private boolean wantsWrites() {

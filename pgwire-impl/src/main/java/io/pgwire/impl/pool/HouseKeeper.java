@@ -83,26 +83,17 @@ final class HouseKeeper implements Runnable {
       if (entry.state.isRetired()) {
         continue;
       }
-      boolean idle = entry.state.load() == 0 && entry.connection.isQuiet();
+      boolean idle = entry.isIdle();
       long unused = now - entry.lastUsed;
       if (entry.endOfLife.hasPassed()
           || (idle && staying > poolSettings.min() && exceeds(unused, poolSettings.idleTime()))) {
         entry.state.retire();
         staying--;
       } else if (idle
-          && exceeds(Math.min(unused, now - entry.lastPinged), poolSettings.healthCheckPeriod())
-          && entry.state.tryClaim()) {
-        entry.claim = Claim.ofPool("a health check");
-        threads.start("pool-ping", () -> ping(entry));
+          && exceeds(now - entry.connection.lastAnswer(), poolSettings.healthCheckPeriod())) {
+        entry.startCheck();
       }
     }
-  }
-
-  /** The answer also brings any ParameterStatus that a reload or a promotion has left pending. */
-  private void ping(PoolEntry entry) {
-    entry.connection.ping(Deadline.after(poolSettings.healthCheckTimeout()));
-    entry.lastPinged = System.nanoTime();
-    entry.free();
   }
 
   private void reportIfHeldTooLong(PoolEntry entry, long now) {

@@ -13,6 +13,7 @@ import io.pgwire.impl.client.AbstractPgClient;
 import io.pgwire.impl.client.ConnectionHandle;
 import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.connection.ConnectionAccess;
+import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
@@ -28,6 +29,7 @@ import io.pgwire.impl.startup.Connector;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -46,6 +48,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
       new ConnectionOpener(settings.threads(), this::openInBackground);
   final Router router;
   final SharingPolicy sharingPolicy;
+  private final PrimaryProbe primaryProbe;
   private final HouseKeeper houseKeeper;
   private final Thread houseKeeperThread;
   private final ListenConnection listenConnection;
@@ -65,7 +68,9 @@ public final class Pool extends AbstractPgClient implements PgPool {
             settings,
             schema,
             listeners,
-            this::retireConnectionsTo);
+            this::retireConnectionsTo,
+            this::probeForPrimary);
+    this.primaryProbe = new PrimaryProbe(factory);
     this.router = new Router(poolSettings, opener, settings, this::wakeHouseKeeper);
     this.sharingPolicy =
         new SharingPolicy(
@@ -93,7 +98,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   private void openFirst() {
     opener.openingFirst();
     try {
-      router.opened(openEntry(), null);
+      router.opened(openEntry(factory::setUp), null);
     } catch (RuntimeException | Error failure) {
       close();
       throw failure;
@@ -104,7 +109,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   protected void executeOnOneConnection(Execution execution) {
     StatementTrust trust = sharingPolicy.trustOf(execution.singleQuerySql());
     Router.Need need = sharingPolicy.need(trust, execution.deadline);
-    PoolEntry entry = router.acquire(need, trust, execution.caller, execution.deadline);
+    PoolEntry entry = acquire(need, trust, execution.caller, execution.deadline);
     try {
       if (entry.state.isClaimed()) {
         entry.claim = Claim.forOneCall();
@@ -124,6 +129,31 @@ public final class Pool extends AbstractPgClient implements PgPool {
   }
 
   /**
+   * Gets an entry from the router. One that has rested may have died silently, so it is checked
+   * first.
+   */
+  private PoolEntry acquire(
+      Router.Need need, @Nullable StatementTrust trust, Thread caller, Deadline deadline) {
+    while (true) {
+      PoolEntry entry = router.acquire(need, trust, caller, deadline);
+      if (!entry.hasRested() || entry.answersSoon(deadline)) {
+        return entry;
+      }
+      // What has silenced one has often silenced all, and no caller should wait for each in turn.
+      for (PoolEntry other : router.entries.all()) {
+        if (other.isIdle() && other.hasRested()) {
+          other.startCheck();
+        }
+      }
+      entry.retireIfDead();
+      entry.callFinished();
+      if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
+        throw Failures.notSent(deadline);
+      }
+    }
+  }
+
+  /**
    * After a restart every connection may be dead, so a call gets a try for each. Calls that a live
    * connection gives back are not counted.
    */
@@ -138,7 +168,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   @Override
   public <T extends @Nullable Object> T withAccess(
       Deadline deadline, Function<ConnectionAccess, T> work) {
-    PoolEntry entry = router.acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
+    PoolEntry entry = acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
     try {
       entry.claim = Claim.forOneCall();
       return work.apply(entry.access);
@@ -177,7 +207,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   /** Claims a live entry for a handle, which must release it when it ends. */
   private <T> T claimEntry(String purpose, Deadline deadline, Function<PoolEntry, T> handle) {
     for (int attempt = 1; ; attempt++) {
-      PoolEntry entry = router.acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
+      PoolEntry entry = acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
       try {
         Claim claim = Claim.of(purpose);
         entry.claim = poolSettings.leakThreshold().isPositive() ? claim.withOrigin() : claim;
@@ -211,6 +241,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
     asyncCalls.awaitAll(deadline);
     router.close();
     opener.stop(deadline);
+    primaryProbe.close(deadline);
     listenConnection.close(deadline);
     for (PoolEntry entry : router.entries.all()) {
       if (!Thread.currentThread().equals(entry.holder())) {
@@ -240,11 +271,15 @@ public final class Pool extends AbstractPgClient implements PgPool {
     LockSupport.unpark(houseKeeperThread);
   }
 
+  private void probeForPrimary(String address) {
+    primaryProbe.writeRefusedAt(address);
+  }
+
   private void openInBackground() {
     PoolEntry entry = null;
     Throwable failure = null;
     try {
-      entry = openEntry();
+      entry = openEntry(factory::setUpUnattended);
     } catch (RuntimeException | Error e) {
       failure = e;
       if (!opener.isFailing() && !closed.get()) {
@@ -254,13 +289,13 @@ public final class Pool extends AbstractPgClient implements PgPool {
     router.opened(entry, failure);
   }
 
-  private PoolEntry openEntry() {
+  private PoolEntry openEntry(Consumer<ConnectionAccess> setUp) {
     Backend backend = factory.connect();
     PoolEntry entry = new PoolEntry(backend, factory, router);
     entry.connection.start();
     backend.notices().forEach(listeners::notice);
     try {
-      factory.setUp(entry.access);
+      setUp.accept(entry.access);
     } catch (RuntimeException | Error failure) {
       entry.connection.close();
       throw failure;

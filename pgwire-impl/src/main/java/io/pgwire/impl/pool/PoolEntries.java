@@ -37,7 +37,7 @@ final class PoolEntries {
   /** Claims the first idle entry, so that the last ones can expire. */
   @Nullable PoolEntry claimIdle() {
     for (PoolEntry entry : entries) {
-      if (entry.state.load() == 0 && entry.connection.isQuiet() && entry.state.tryClaim()) {
+      if (entry.isIdle() && entry.state.tryClaim()) {
         return entry;
       }
     }
@@ -85,10 +85,13 @@ final class PoolEntries {
     }
   }
 
-  /** Whether a thread has a connection to itself, and so may hold locks. */
+  /**
+   * Whether a thread has claimed a connection or was the last to use one, and so may hold locks.
+   */
   boolean isHolder(Thread thread) {
     for (PoolEntry entry : entries) {
-      if (entry.state.isClaimed() && thread.equals(entry.holder())) {
+      if (entry.state.isClaimed()
+          && (thread.equals(entry.holder()) || thread.equals(entry.claim.thread()))) {
         return true;
       }
     }

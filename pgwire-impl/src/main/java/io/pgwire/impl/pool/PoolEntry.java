@@ -8,10 +8,13 @@ import io.pgwire.impl.connection.PhysicalConnection;
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EngineListener;
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.startup.Backend;
 import java.time.Duration;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +29,12 @@ final class PoolEntry implements EngineListener {
   /** Stands in until the thread that was given the entry has woken and put its own claim there. */
   private static final Claim GRANTED = Claim.ofPool("a caller");
 
+  /** A connection whose server has not been heard for so long is checked before it is used. */
+  private static final long REST = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** How long a caller waits for that check before it tries another connection. */
+  private static final Duration PATIENCE = Duration.ofMillis(250);
+
   final EntryState state = new EntryState();
   final PhysicalConnection connection;
   final ConnectionAccess access;
@@ -34,6 +43,9 @@ final class PoolEntry implements EngineListener {
   private final ConnectionFactory factory;
   private final Router router;
   private volatile FailoverDetector failover;
+
+  /** Whether the server has refused a write, perhaps only because its transaction was read-only. */
+  private volatile boolean refusedWrite;
 
   /** Who has it alone, if its state says that it is claimed. */
   volatile Claim claim = Claim.ofPool("its set-up");
@@ -48,7 +60,6 @@ final class PoolEntry implements EngineListener {
   volatile @Nullable StatementTrust joinableRead;
 
   volatile long lastUsed = System.nanoTime();
-  volatile long lastPinged = lastUsed;
 
   PoolEntry(Backend backend, ConnectionFactory factory, Router router) {
     this.factory = factory;
@@ -78,6 +89,15 @@ final class PoolEntry implements EngineListener {
     return user == null ? claim.thread() : user;
   }
 
+  /** Whether it cannot come free before one of these threads goes on. */
+  boolean isKeptByAny(Set<Thread> threads) {
+    Claim current = claim;
+    return state.isClaimed()
+        && (current.isForOneCall()
+            ? threads.contains(current.thread())
+            : connection.isKeptByAny(threads));
+  }
+
   /**
    * Returns how many single calls are running here, which is none for a transaction or other
    * handle.
@@ -86,12 +106,36 @@ final class PoolEntry implements EngineListener {
     return state.isClaimed() && claim.isForOneCall() ? 1 : state.calls();
   }
 
+  boolean hasRested() {
+    return System.nanoTime() - connection.lastAnswer() > REST;
+  }
+
+  boolean isIdle() {
+    return state.load() == 0 && connection.isQuiet();
+  }
+
+  /**
+   * Starts a health check, which drops the connection unless it is answered in time. No call is
+   * routed here meanwhile. The answer also brings any ParameterStatus that a reload or a promotion
+   * has left pending.
+   */
+  Exchange startCheck() {
+    return connection.startPing(factory.poolSettings().healthCheckTimeout());
+  }
+
+  /** Starts a health check, and returns whether it has soon succeeded. */
+  boolean answersSoon(Deadline deadline) {
+    Exchange check = startCheck();
+    return deadline.earlier(Deadline.after(PATIENCE)).await(check) && check.hasSucceeded();
+  }
+
   /** A call has ended, whether it had the entry claimed or shared it. */
   void callFinished() {
     if (state.isClaimed()) {
       giveBack();
       return;
     }
+    judgeRefusedWrite();
     int others = state.unshare();
     if (others == 0) {
       joinableRead = null;
@@ -107,14 +151,18 @@ final class PoolEntry implements EngineListener {
       // A call raced with its transaction's end, and the next user would wait for it.
       state.retire();
     }
-    if (!connection.isDirty() || state.isRetired()) {
+    if (!connection.needsReset() || state.isRetired()) {
+      judgeRefusedWrite();
       free();
       return;
     }
     claim = Claim.ofPool("a reset");
+    boolean answers = connection.isQuiet(); // if not, its user has just given up waiting for it
     // On a thread of its own, so that it happens even if the user's is interrupted.
     Thread reset = connection.settings().threads().start("pool-reset", this::reset);
-    Deadline.after(connection.settings().closeTimeout()).join(reset);
+    if (answers) {
+      Deadline.after(connection.settings().closeTimeout()).join(reset);
+    }
   }
 
   /** Ends any claim. */
@@ -133,13 +181,33 @@ final class PoolEntry implements EngineListener {
     return dead;
   }
 
+  /**
+   * Called between two users, when neither a transaction nor a SET can be why the session is
+   * read-only.
+   */
+  private void judgeRefusedWrite() {
+    if (!refusedWrite || state.isRetired() || !connection.isQuiet()) {
+      return;
+    }
+    try {
+      Deadline deadline = Deadline.after(factory.poolSettings().healthCheckTimeout());
+      if (FailoverDetector.isReadOnly(access, deadline)) {
+        (failover.requiresWrites() ? factory.onFailover() : factory.onReadOnly()).accept(address);
+      }
+      refusedWrite = false;
+    } catch (PgException unanswered) {
+      // The next call asks again, if the connection is alive.
+    }
+  }
+
   private void reset() {
     try {
       if (connection.reset(Deadline.after(connection.settings().closeTimeout()))) {
-        factory.setUp(access);
+        factory.setUpUnattended(access);
         if (failover.hasFailedOver(connection.parameters().snapshot())) {
           factory.onFailover().accept(address);
         }
+        judgeRefusedWrite();
       }
     } catch (RuntimeException | Error failure) {
       state.retire();
@@ -156,9 +224,8 @@ final class PoolEntry implements EngineListener {
 
   @Override
   public void error(ServerMessage error) {
-    if (!connection.isDirty()
-        && failover.suggestsFailover(error, connection.parameters().snapshot())) {
-      factory.onFailover().accept(address);
+    if (failover.isRefusedWrite(error)) {
+      refusedWrite = true;
     }
   }
 

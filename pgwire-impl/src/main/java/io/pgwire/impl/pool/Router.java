@@ -11,9 +11,7 @@ import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.pool.WaitQueue.Waiter;
-import java.time.Duration;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
@@ -38,12 +36,6 @@ final class Router {
     /** An idle connection if one can be had or opened, and else a place among others. */
     IDLE_OR_SHARED
   }
-
-  /**
-   * How long a holder waits before each look for a deadlock. A transaction that has just been
-   * passed to another thread still counts as the old thread's.
-   */
-  private static final Duration HANDOVER = Duration.ofMillis(250);
 
   final PoolEntries entries = new PoolEntries();
   final LongAdder timeouts = new LongAdder();
@@ -245,9 +237,7 @@ final class Router {
     Waiter waiter = new Waiter(need, limit);
     boolean holder = need == Need.CLAIM && entries.isHolder(caller);
     enqueue(holder ? holders : need == Need.CLAIM ? claimants : sharers, waiter);
-    if (holder) {
-      watchForDeadlock(waiter, limit);
-    }
+
     if (!limit.await(waiter)) {
       changeAndRebalance(() -> waiter.end(null));
     }
@@ -260,8 +250,15 @@ final class Router {
       throw Failures.notSent(limit);
     }
     timeouts.increment();
+    String advice =
+        entries.isHolder(caller)
+            ? "; this thread holds one itself, so make the call through that"
+                + " Transaction or connection, or close it first"
+            : "";
     throw new PgTimeoutException(
-        "no connection came free within " + limit + ": " + summary(), false, opener.failure());
+        "no connection came free within " + limit + advice + ": " + summary(),
+        false,
+        opener.failure());
   }
 
   private void enqueue(WaitQueue queue, Waiter waiter) {
@@ -278,6 +275,10 @@ final class Router {
         changeAndRebalance(() -> waiter.end(null));
         throw tooManyWaiters();
       }
+      if (queue.equals(holders) && waiter.isQueued() && isDeadlocked()) {
+        changeAndRebalance(() -> waiter.end(null));
+        throw deadlock();
+      }
       if (waiting == 1) {
         onFirstWaiter.run();
       }
@@ -286,29 +287,18 @@ final class Router {
     }
   }
 
-  /** Throws once every entry is held by a thread that waits here, like this one. */
-  private void watchForDeadlock(Waiter waiter, Deadline limit) {
-    while (!Deadline.after(HANDOVER).earlier(limit).await(waiter)
-        && !limit.hasPassed()
-        && !waiter.thread.isInterrupted()) {
-      lock.lock();
-      try {
-        if (waiter.isQueued() && allHoldersAreWaiting()) {
-          changeAndRebalance(() -> waiter.end(null));
-          throw deadlock();
-        }
-      } finally {
-        lock.unlock();
-      }
+  /**
+   * Whether no entry can come free, as each is kept by a thread that waits here. A handle that a
+   * thread has only opened proves nothing: it may have been passed on. Only a new waiter can bring
+   * this about.
+   */
+  private boolean isDeadlocked() {
+    if (entries.size() < poolSettings.max()) {
+      return false;
     }
-  }
-
-  private boolean allHoldersAreWaiting() {
     Set<Thread> threads = new HashSet<>();
-    forEachWaiter(waiter -> threads.add(waiter.thread));
-    List<PoolEntry> all = entries.all();
-    return all.size() >= poolSettings.max()
-        && all.stream().allMatch(entry -> threads.contains(entry.holder()));
+    holders.forEach(waiter -> threads.add(waiter.thread));
+    return entries.all().stream().allMatch(entry -> entry.isKeptByAny(threads));
   }
 
   private PgException tooManyWaiters() {

@@ -128,7 +128,9 @@ public final class Buffer {
       throw tooLarge();
     }
     if (needed > bytes.length) {
-      bytes = Arrays.copyOf(bytes, (int) Math.min(limit, Math.max(needed + 32, 2L * bytes.length)));
+      long spare = 32 + needed / 64; // or the next small message would double a large buffer
+      bytes =
+          Arrays.copyOf(bytes, (int) Math.min(limit, Math.max(needed + spare, 2L * bytes.length)));
     }
   }
 

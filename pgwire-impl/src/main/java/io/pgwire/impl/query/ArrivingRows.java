@@ -30,18 +30,31 @@ public interface ArrivingRows<T extends @Nullable Object> extends Spliterator<T>
    * Returns the stream for the user, whose loss a {@link LeakGuard} notices.
    *
    * @param owner the handle that made it, which must stay reachable as long as it does
-   * @param abort ends the rows without a commit; null if they do not hold the connection
+   * @param holdsConnection false if the rows are read in the user's transaction, which holds it
    */
   default Stream<T> toStream(
-      Object owner, ConnectionAccess access, Runnable close, @Nullable Runnable abort) {
+      Object owner, ConnectionAccess access, Runnable close, boolean holdsConnection) {
     ArrivingRows<T> rows = this;
     class Handle implements ArrivingRows<T> {
+      private final @Nullable LeakGuard guard =
+          holdsConnection && !access.isReleased()
+              ? LeakGuard.watch(this, "a stream", access, close)
+              : null;
+
       @Override
       public boolean tryAdvance(Consumer<? super T> action) {
+        setKeeper(Thread.currentThread()); // the action may ask the pool for another connection
         try {
           return rows.tryAdvance(action);
         } finally {
+          setKeeper(null);
           Reference.reachabilityFence(this);
+        }
+      }
+
+      private void setKeeper(@Nullable Thread thread) {
+        if (holdsConnection) {
+          access.setKeeper(thread);
         }
       }
 
@@ -49,15 +62,15 @@ public interface ArrivingRows<T extends @Nullable Object> extends Spliterator<T>
         try {
           close.run();
         } finally {
+          if (guard != null) {
+            guard.dismiss();
+          }
           Reference.reachabilityFence(this);
           Reference.reachabilityFence(owner);
         }
       }
     }
     Handle handle = new Handle();
-    if (abort != null && !access.isReleased()) {
-      LeakGuard.watch(handle, "a stream", access, abort);
-    }
     return StreamSupport.stream(handle, false).onClose(handle::close);
   }
 }

@@ -24,10 +24,13 @@ final class CompositeCheck {
   private static final String FAILED = "22012";
   private static final String SAVEPOINT = "pgwire_check";
 
-  /** Every name is qualified, operators too, so that search_path cannot change the meaning. */
+  /**
+   * Every name is qualified, operators too, so that search_path cannot change the meaning. The
+   * comment keeps Pgpool-II from asking a standby, whose failure would not stop the primary.
+   */
   private static final String SQL =
       """
-      select 1 operator(pg_catalog./) (array(
+      /*NO LOAD BALANCE*/ select 1 operator(pg_catalog./) (array(
         select pg_catalog.concat(t.oid, ' ', typname, ' ', attname, ' ', atttypid)
         from pg_catalog.pg_type t, pg_catalog.pg_attribute
         where t.oid operator(pg_catalog.=) any((select $1::pg_catalog.oid[])::pg_catalog.oid[])

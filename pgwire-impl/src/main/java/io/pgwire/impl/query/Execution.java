@@ -38,6 +38,7 @@ public abstract class Execution {
   private @Nullable Execute exchange;
 
   private @Nullable CompositeCheck compositeCheck;
+  private boolean wasStale;
 
   /**
    * The layouts of the few replies whose columns or types differ from their statement's
@@ -123,6 +124,9 @@ public abstract class Execution {
     compositeCheck =
         withComposites == null ? null : new CompositeCheck(access, withComposites, first, deadline);
     exchange = compositeCheck == null ? new Execute(first) : compositeCheck.newExchange();
+    if (size() > 1 && !access.isInTransaction() && !mayCommitByItself(access)) {
+      exchange.wrapInBlock();
+    }
     exchange.setDeadline(deadline, mayModify);
     exchange.setSharing(sharing);
     access.submit(exchange, deadline);
@@ -144,6 +148,7 @@ public abstract class Execution {
       access.changes().onFinished(statement(index).sql, arguments(index), succeeded);
     }
     if (!succeeded) {
+      sent.awaitRollback(deadline);
       throw failure(access, sent, mayRetry);
     }
     for (int index = 0; index < size(); index++) {
@@ -157,11 +162,7 @@ public abstract class Execution {
     if (error == null || sent.failedIndex() < 0) {
       PgException failure =
           Failures.of(
-              sent,
-              size() == 1 ? statement(0).sql : null,
-              -1,
-              deadline,
-              mayCommitBefore(access, size()));
+              sent, size() == 1 ? statement(0).sql : null, -1, deadline, mayCommitByItself(access));
       return error != null && sent.lostItsFence() ? StaleRetry.againWithCache(failure) : failure;
     }
     int index =
@@ -173,35 +174,48 @@ public abstract class Execution {
     DescribedStatement failed = statement(index);
     PgException failure =
         Failures.of(
-            sent, failed.sql, reportedIndex(index), deadline, mayCommitBefore(access, index));
+            sent,
+            failed.sql,
+            reportedIndex(index),
+            deadline,
+            size() > 1 && mayCommitByItself(access));
     boolean stale =
         sent.failedToBind()
             && sent.failure() == null
             && StaleRetry.evictIfStale(access.connection(), failed, usedCache(), error);
-    if (!stale
-        || access.isInTransaction()
-        || index > firstIndexWithEffect()
-        || !mayRetry.getAsBoolean()) {
+    wasStale = stale && index <= firstIndexWithEffect();
+    if (!wasStale || access.isInTransaction() || !mayRetry.getAsBoolean()) {
       return failure;
     }
     // A pipeline's later statements may be stale too.
     return size() == 1 ? StaleRetry.againWithCache(failure) : StaleRetry.again(failure);
   }
 
-  /** Whether a statement ahead of an index, such as a CALL, can have committed by itself. */
-  private boolean mayCommitBefore(ConnectionAccess access, int index) {
+  /** Whether a statement, such as a CALL, may commit, which it cannot in a transaction block. */
+  private boolean mayCommitByItself(ConnectionAccess access) {
     return !access.isInTransaction()
-        && IntStream.range(0, index)
-            .anyMatch(earlier -> statement(earlier).sql.has(Sql.Trait.COMMITS));
+        && IntStream.range(0, size())
+            .anyMatch(index -> statement(index).sql.has(Sql.Trait.COMMITS));
   }
 
-  /** Returns the first query that does more than change settings, which a failure undoes. */
+  /** Returns the first query that does more than change settings or lock tables. */
   final int firstIndexWithEffect() {
     int index = 0;
-    while (index < size() - 1 && statement(index).sql.effects().onlySets()) {
+    while (index < size() - 1 && onlySetsUp(statement(index))) {
       index++;
     }
     return index;
+  }
+
+  static boolean onlySetsUp(DescribedStatement statement) {
+    return statement.sql.effects().onlySets() || statement.sql.has(Sql.Trait.PRECEDES_SNAPSHOT);
+  }
+
+  /**
+   * Whether the server refused a statement as stale before any had done more than set things up.
+   */
+  final boolean wasStale() {
+    return wasStale;
   }
 
   private void lookUpTypes(

@@ -17,7 +17,7 @@ final class LookupSavepoint {
       return reads.apply(access);
     }
     ConnectionAccess alone = access.claim("a type lookup", null, deadline);
-    alone.push(new Commands(List.of("SAVEPOINT pgwire_lookup")));
+    alone.cleanUp(new Commands(List.of("SAVEPOINT pgwire_lookup")));
     boolean succeeded = false;
     try {
       T result = reads.apply(alone);
@@ -25,7 +25,7 @@ final class LookupSavepoint {
       return result;
     } finally {
       Commands undo = new Commands(List.of("ROLLBACK TO pgwire_lookup", "RELEASE pgwire_lookup"));
-      alone.push(undo);
+      alone.cleanUp(undo);
       alone.release();
       if (!succeeded) {
         access.deadline().await(undo);

@@ -12,6 +12,7 @@ import io.pgwire.impl.sql.NameContext;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,9 +20,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a pipeline's queries. A query that changes what names mean, such as a SET LOCAL
- * search_path, ends a segment: the next can be described only after it has run. Segments travel
- * together once all their statements are cached, and until then one by one, in a transaction.
+ * One run of a pipeline's queries. Describing a query takes locks and a snapshot, and reads names
+ * and settings. So a query that may change any of those, such as a LOCK or a SET LOCAL, ends a
+ * segment: the next can be described only after it has run. Segments travel together once all their
+ * statements are cached, and until then one by one, in a transaction.
  */
 public final class PipelineExecution extends Execution {
   private final List<QuerySpec<?>> queries;
@@ -65,7 +67,7 @@ public final class PipelineExecution extends Execution {
     } else if (plan.segmentStarts.isEmpty()) {
       prepare(access, plan, useCache);
     } else {
-      runInSegments(access, plan.segmentStarts);
+      runInSegments(access, plan.segmentStarts, useCache);
       return;
     }
     BoundStatement first = encode();
@@ -123,7 +125,7 @@ public final class PipelineExecution extends Execution {
                 .toList());
   }
 
-  private void runInSegments(ConnectionAccess access, List<Integer> starts) {
+  private void runInSegments(ConnectionAccess access, List<Integer> starts, boolean useCache) {
     ConnectionAccess claimed = access.claim("a pipeline", null, deadline);
     try {
       CallTransaction transaction = CallTransaction.on(claimed, "a pipeline", deadline);
@@ -131,17 +133,38 @@ public final class PipelineExecution extends Execution {
         int from = 0;
         for (int to : Stream.concat(starts.stream(), Stream.of(size())).toList()) {
           segments.add(new PipelineExecution(queries.subList(from, to), from, deadline));
-          segments.getLast().run(transaction.access());
+          segments.getLast().run(transaction.access(), useCache);
           from = to;
         }
         transaction.commit(null, deadline);
       } catch (RuntimeException | Error failure) {
         transaction.rollBack(segments.size() > 1);
+        if (failure instanceof PgException refused
+            && transaction.isOwn()
+            && segments.getLast().wasStaleAfter(segments.subList(0, segments.size() - 1))) {
+          throw StaleRetry.again(refused);
+        }
         throw failure;
       }
     } finally {
       claimed.release();
     }
+  }
+
+  private void run(ConnectionAccess access, boolean useCache) {
+    StaleRetry.run(
+        trusted -> {
+          attempt(access, useCache && trusted);
+          return this;
+        });
+  }
+
+  /** Whether this segment was refused as stale, when it and those before had only set things up. */
+  private boolean wasStaleAfter(List<PipelineExecution> earlier) {
+    return wasStale()
+        && earlier.stream()
+            .flatMap(segment -> segment.statements.stream())
+            .allMatch(Execution::onlySetsUp);
   }
 
   @Override
@@ -186,30 +209,25 @@ public final class PipelineExecution extends Execution {
     final List<Integer> segmentStarts = new ArrayList<>();
 
     Plan(ConnectionAccess access) {
+      List<Integer> afterSetUp = new ArrayList<>();
       NameContext context = access.changes().context();
       boolean cacheHolds = true;
       boolean advancedSequence = false;
+      boolean mayTakeSnapshot = true;
       for (int index = 0; index < size(); index++) {
         String text = queries.get(index).sql;
         DescribedStatement statement =
             access.connection().cache().find(context, text, arguments(index));
-        if (statement != null && cacheHolds && !statement.needsCompositeCheckBeforehand()) {
+        Sql sql = check(access, index, statement, advancedSequence);
+        advancedSequence |= sql.effects().advancesSequence();
+        // A composite's check goes ahead of everything, and is a query.
+        if (statement != null
+            && cacheHolds
+            && !statement.needsCompositeCheckBeforehand()
+            && (mayTakeSnapshot || !statement.needsCompositeCheck())) {
           cached.add(statement);
         }
-        Sql sql;
-        try {
-          sql =
-              sqls.computeIfAbsent(
-                  text, same -> statement == null ? access.connection().scan(text) : statement.sql);
-          access.policy().checkStatement(sql, arguments(index));
-          if (!advancedSequence) {
-            access.policy().checkSequenceState(sql);
-          }
-        } catch (PgException refused) {
-          throw Failures.atIndex(reportedIndex(index), refused);
-        }
-        advancedSequence |= sql.effects().advancesSequence();
-        // What may commit cannot run in a transaction block.
+        mayTakeSnapshot &= !sql.has(Trait.PRECEDES_SNAPSHOT);
         if (index < size() - 1 && !sql.has(Trait.COMMITS)) {
           NameContext next = sql.effects().applyTo(context, arguments(index));
           boolean outdates =
@@ -217,10 +235,38 @@ public final class PipelineExecution extends Execution {
                   || sql.effects().changesSessionNames(arguments(index));
           if (outdates || !next.equals(context)) {
             segmentStarts.add(index + 1);
+          } else if (sql.has(Trait.UTILITY) || sql.effects().changesSettings()) {
+            afterSetUp.add(index + 1);
           }
           cacheHolds &= !outdates;
           context = next;
         }
+      }
+      // What may commit cannot run in the transaction block that segments need.
+      if (access.isInTransaction()
+          || sqls.values().stream().noneMatch(sql -> sql.has(Trait.COMMITS))) {
+        segmentStarts.addAll(afterSetUp);
+        Collections.sort(segmentStarts);
+      }
+    }
+
+    private Sql check(
+        ConnectionAccess access,
+        int index,
+        @Nullable DescribedStatement statement,
+        boolean advancedSequence) {
+      try {
+        Sql sql =
+            sqls.computeIfAbsent(
+                queries.get(index).sql,
+                text -> statement == null ? access.connection().scan(text) : statement.sql);
+        access.policy().checkStatement(sql, arguments(index));
+        if (!advancedSequence) {
+          access.policy().checkSequenceState(sql);
+        }
+        return sql;
+      } catch (PgException refused) {
+        throw Failures.atIndex(reportedIndex(index), refused);
       }
     }
 

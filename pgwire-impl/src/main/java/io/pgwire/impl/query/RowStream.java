@@ -78,8 +78,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
       Duration timeout) {
     RowStream<T> rows =
         StaleRetry.run(useCache -> start(begin.get(), execution, timeout, useCache));
-    return rows.toStream(
-        owner, rows.access, rows::close, rows.transaction.isOwn() ? rows::abort : null);
+    return rows.toStream(owner, rows.access, rows::close, rows.transaction.isOwn());
   }
 
   private static <T extends @Nullable Object> RowStream<T> start(
@@ -212,7 +211,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
       return;
     }
     if (!transaction.isOwn()) {
-      access.push(portal.close());
+      access.cleanUp(portal.close());
       return;
     }
     if (!transaction.tryCommit(sql(), deadline)) {
@@ -232,7 +231,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
       access.abandon(fetch);
       transaction.rollBack(false);
     } else {
-      access.push(portal.close());
+      access.cleanUp(portal.close());
     }
   }
 

@@ -34,6 +34,9 @@ final class ParameterScan {
               + " jsonb_build_array json_object_agg jsonb_object_agg json_agg jsonb_agg to_json"
               + " to_jsonb json_array num_nulls num_nonnulls pg_typeof pg_column_size count");
 
+  /** Keeps the work linear, however deeply parameters are nested. */
+  private static final int MAX_DEPTH = 64;
+
   private final Tokens tokens;
   private final Clauses clauses;
 
@@ -52,7 +55,7 @@ final class ParameterScan {
     this.clauses = clauses;
     this.first = first;
     this.last = last;
-    while (widen()) {}
+    for (int depth = 0; depth < MAX_DEPTH && widen(); depth++) {}
   }
 
   /** Returns the use of each parameter from $1 to {@code count}. */

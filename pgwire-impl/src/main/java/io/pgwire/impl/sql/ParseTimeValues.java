@@ -53,7 +53,7 @@ final class ParseTimeValues {
         return true;
       }
     }
-    return false;
+    return tokens.lacksConstants();
   }
 
   private static boolean isParseTimeValue(Tokens tokens, int index) {

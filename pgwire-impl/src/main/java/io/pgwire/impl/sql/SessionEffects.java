@@ -44,6 +44,11 @@ public final class SessionEffects {
   private final List<SettingChange> settings = new ArrayList<>(0);
   private final List<TableChange> tables = new ArrayList<>(0);
   private boolean leavesState;
+  private boolean hasUnknownCommand;
+
+  /** Whether it sets something such as {@code local.tenant}, for the session. */
+  private boolean hasLocalLookalike;
+
   private boolean changesOwnNames;
   private boolean changesSchema;
   private boolean rollsBackToSavepoint;
@@ -72,6 +77,7 @@ public final class SessionEffects {
       changesSchema |= !tokens.is(1, "index") && !tokens.is(1, "unique");
     }
     leavesState |= leaves;
+    hasUnknownCommand |= !CleanCommands.include(tokens);
     boolean writes = tokens.is(0, "insert") || tokens.is(0, "update") || tokens.is(0, "delete");
     doesOtherWork |=
         !leaves && !controlsTransaction && (writes || settings.size() == settingsBefore);
@@ -80,7 +86,13 @@ public final class SessionEffects {
   /** Returns whether the command leaves something other than a setting in the session. */
   private boolean addCommand(Tokens tokens) {
     switch (tokens.get(0)) {
-      case "set", "reset" -> settings.add(SettingChange.ofCommand(tokens));
+      case "set", "reset" -> {
+        if (SettingChange.onlyLooksLocal(tokens)) {
+          hasLocalLookalike = true;
+        } else {
+          settings.add(SettingChange.ofCommand(tokens));
+        }
+      }
       case "alter" -> {
         if (tokens.is(1, "table") && !tableName(tokens).isEmpty() && !tokens.contains("rename")) {
           tables.add(new TableChange(tableName(tokens), tokens.textFrom(0), false));
@@ -127,12 +139,15 @@ public final class SessionEffects {
   /** Returns whether a call leaves something other than a setting in the session. */
   private boolean addCalls(Tokens tokens) {
     boolean leaves = false;
+    boolean runsOnce = tokens.is(0, "select") && CONDITIONAL.stream().noneMatch(tokens::contains);
     for (int i = 0; i < tokens.size(); i++) {
       String function = tokens.call(i);
       mayHaveOtherEffects |=
           tokens.is(i, "from") || !(function.isEmpty() || function.equals("set_config"));
       switch (function) {
-        case "set_config" -> settings.add(SettingChange.ofCall(tokens, i, runsOnce(tokens, i)));
+        case "set_config" ->
+            settings.add(
+                SettingChange.ofCall(tokens, i, runsOnce && tokens.group(i) == Tokens.TOP));
         case "nextval", "setval" -> advancedSequence = true;
         case "currval", "lastval" -> readsSequenceState |= !advancedSequence;
         default -> leaves |= SESSION_LOCKS.contains(function);
@@ -145,12 +160,6 @@ public final class SessionEffects {
     }
     advancedSequence |= tokens.contains("insert") || tokens.is(0, "call") || tokens.is(0, "copy");
     return leaves;
-  }
-
-  private static boolean runsOnce(Tokens tokens, int call) {
-    return tokens.is(0, "select")
-        && tokens.group(call) == Tokens.TOP
-        && CONDITIONAL.stream().noneMatch(tokens::contains);
   }
 
   /** A table or a column may well be called "temp", so the words around it decide. */
@@ -187,13 +196,13 @@ public final class SessionEffects {
     return tokens.is(name + 1, ".") ? "" : tokens.name(name);
   }
 
-  private static boolean isSelectInto(Tokens tokens, int index) {
+  static boolean isSelectInto(Tokens tokens, int index) {
     return tokens.is(index, "into")
         && !tokens.is(index - 1, "insert")
         && !tokens.is(index - 1, "merge");
   }
 
-  private static boolean isDroppedAtCommit(Tokens tokens) {
+  static boolean isDroppedAtCommit(Tokens tokens) {
     return follows(tokens, "commit", "drop");
   }
 
@@ -208,6 +217,19 @@ public final class SessionEffects {
 
   /** Whether it leaves something in the session that outlasts its transaction. */
   public boolean outlastsTransaction(@Nullable Object[] arguments) {
+    return hasLocalLookalike || isRefusedByPool(arguments);
+  }
+
+  /** Whether, unless it {@link #outlastsTransaction}, it leaves nothing but what a function may. */
+  public boolean isKnownToBeClean() {
+    return !hasUnknownCommand;
+  }
+
+  /**
+   * Whether a pool refuses it outside a transaction. That list is released, and cannot grow:
+   * whatever else may leave state is run, and followed by a reset.
+   */
+  boolean isRefusedByPool(@Nullable Object[] arguments) {
     for (int i = 0; i < settings.size(); i++) {
       if (!settings.get(i).isLocal(arguments)) {
         return true;
@@ -267,6 +289,10 @@ public final class SessionEffects {
   /** Whether it has a statement that is there for more than its effect on the session. */
   public boolean doesOtherWork() {
     return doesOtherWork;
+  }
+
+  public boolean changesSettings() {
+    return !settings.isEmpty();
   }
 
   /** Whether it only changes settings, and calls no other function. */

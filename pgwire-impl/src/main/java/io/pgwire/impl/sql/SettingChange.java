@@ -7,6 +7,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A SET, a RESET or a call of set_config, whose operands may be parameters. */
 record SettingChange(Operand name, Operand value, Operand local) {
+  /** The words after SET that make it end with the transaction, unless they start a longer name. */
+  private static final Set<String> LOCAL = Set.of("local", "transaction", "constraints");
+
   /** The settings that decide what a name means; "$user" in search_path follows the role. */
   private static final Set<String> OF_NAMES =
       Set.of("search_path", "role", "session_authorization");
@@ -45,8 +48,7 @@ record SettingChange(Operand name, Operand value, Operand local) {
 
   /** Reads a SET or a RESET. */
   static SettingChange ofCommand(Tokens tokens) {
-    boolean local = tokens.is(1, "local");
-    int name = local || tokens.is(1, "session") ? 2 : 1;
+    int name = tokens.is(1, "local") || tokens.is(1, "session") ? 2 : 1;
     String setting =
         tokens.is(name + 1, ".")
             ? "custom"
@@ -58,7 +60,12 @@ record SettingChange(Operand name, Operand value, Operand local) {
     return new SettingChange(
         setting.equals("all") ? Operand.COMPUTED : Operand.of(setting),
         Operand.of(tokens.textFrom(0)),
-        Operand.of(local || tokens.is(1, "transaction") || tokens.is(1, "constraints")));
+        Operand.of(tokens.isAny(1, LOCAL)));
+  }
+
+  /** Whether a SET or a RESET names a setting such as {@code local.tenant}. */
+  static boolean onlyLooksLocal(Tokens tokens) {
+    return tokens.isAny(1, LOCAL) && tokens.is(2, ".");
   }
 
   /**

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** SQL text, and what its tokens say about it. It does not change once scanned. */
@@ -32,6 +33,10 @@ public final class Sql {
     WRITES,
     /** Has FOR UPDATE or one of its kin. */
     LOCKS_ROWS,
+    /**
+     * Is a LOCK or a SET TRANSACTION, ahead of which no query may take the transaction's snapshot.
+     */
+    PRECEDES_SNAPSHOT,
     /** Does what a read-only transaction allows, but what a neighbour would notice or undo. */
     SIDE_EFFECT,
     COPY_IN,
@@ -249,7 +254,9 @@ public final class Sql {
       }
       case "begin", "start" -> controls = control(true);
       case "commit", "end", "rollback", "abort" -> {
-        if (!tokens.is(1, "prepared") && !tokens.contains("to")) {
+        if (tokens.is(1, "prepared")) {
+          traits.add(Trait.COMMITS);
+        } else if (!tokens.contains("to")) {
           controls = control(tokens.contains("chain") && !tokens.contains("no"));
         }
       }
@@ -258,6 +265,11 @@ public final class Sql {
           controls = control(false);
         }
       }
+      case "lock" -> traits.add(Trait.PRECEDES_SNAPSHOT);
+      case "set" ->
+          addIf(
+              IntStream.of(1, 2).anyMatch(i -> tokens.name(i).startsWith("transaction")),
+              Trait.PRECEDES_SNAPSHOT);
       case "fetch" -> traits.add(Trait.INDIRECT);
       case "execute" -> traits.addAll(Set.of(Trait.INDIRECT, Trait.WRITES));
       case "explain" -> traits.add(Trait.WRITES);

@@ -8,10 +8,13 @@ import org.jspecify.annotations.Nullable;
 public enum SqlPolicy {
   CONNECTION,
   TRANSACTION,
-  /**
-   * Outside a transaction, in a session that strangers use next: a pool's, or any behind PgBouncer.
-   */
+  /** Outside a transaction, in a pool's session, which strangers use next. */
   POOLED,
+  /**
+   * Outside a transaction behind PgBouncer, where strangers use the session next and nobody can
+   * reset it.
+   */
+  PGBOUNCER,
   /** A transaction behind PgBouncer, whose session nobody can reset afterwards. */
   PGBOUNCER_TRANSACTION;
 
@@ -61,8 +64,13 @@ public enum SqlPolicy {
   }
 
   public void checkSessionState(Sql sql, @Nullable Object[] arguments) {
-    if ((this == POOLED || this == PGBOUNCER_TRANSACTION)
-        && sql.effects().outlastsTransaction(arguments)) {
+    boolean refused =
+        switch (this) {
+          case CONNECTION, TRANSACTION -> false;
+          case POOLED -> sql.effects().isRefusedByPool(arguments);
+          case PGBOUNCER, PGBOUNCER_TRANSACTION -> sql.effects().outlastsTransaction(arguments);
+        };
+    if (refused) {
       throw refused(
           "this statement changes the session, which strangers use next; in a transaction(), use"
               + " SET LOCAL, set_config(..., true), pg_advisory_xact_lock or ON COMMIT DROP, or else"
@@ -75,7 +83,7 @@ public enum SqlPolicy {
    * if the same call has already advanced a sequence.
    */
   public void checkSequenceState(Sql sql) {
-    if (this == POOLED && sql.effects().readsSequenceState()) {
+    if ((this == POOLED || this == PGBOUNCER) && sql.effects().readsSequenceState()) {
       throw refused(
           "lastval() and currval() would give the value of whoever used the connection last; add"
               + " RETURNING id to the INSERT, or run both statements in one transaction()");

@@ -26,6 +26,9 @@ final class SqlScanner {
   private int start;
   private int at;
 
+  /** Where a run of signs ends, each of which is a token. */
+  private int signsEnd;
+
   SqlScanner(String sql, boolean standardStrings) {
     this.sql = sql;
     this.standardStrings = standardStrings;
@@ -69,7 +72,7 @@ final class SqlScanner {
       return sql.substring(start, at).toLowerCase(Locale.ROOT);
     } else if (c == ':' && (peek() == ':' || peek() == '=')) {
       return sql.charAt(at++) == ':' ? "::" : "=>";
-    } else if (isOperatorCharacter(c)) {
+    } else if (isOperatorCharacter(c) && start >= signsEnd) {
       skipOperator();
     }
     return at - start == 1 ? CHARACTERS[c] : sql.substring(start, at);
@@ -101,6 +104,7 @@ final class SqlScanner {
     while (isOperatorCharacter(peek()) && !sql.startsWith("--", at) && !sql.startsWith("/*", at)) {
       standard &= "+-*/<>=".indexOf(sql.charAt(at++)) >= 0;
     }
+    signsEnd = at;
     while (standard && at - start > 1 && "+-".indexOf(sql.charAt(at - 1)) >= 0) {
       at--;
     }

@@ -7,7 +7,8 @@ import java.util.Set;
 
 /**
  * The tokens of one statement, with its brackets matched. A group is what stands in parentheses, in
- * square brackets, or between CASE and END. An index outside the statement gives the empty token.
+ * square brackets, or between CASE and END. An index outside the statement gives the empty token. A
+ * very long statement lacks its {@link RepeatedItems}.
  */
 final class Tokens {
   /** The index of the group around the whole statement. */
@@ -20,6 +21,8 @@ final class Tokens {
   private int[] groups = new int[32];
   private int[] partners = new int[32];
   private boolean last;
+  private boolean lacksConstants;
+  private long reads;
 
   private Tokens(String sql) {
     this.sql = sql;
@@ -28,6 +31,8 @@ final class Tokens {
   /** Reads up to a semicolon that is outside parentheses and function bodies, or to the end. */
   static Tokens read(SqlScanner scanner) {
     Tokens statement = new Tokens(scanner.sql);
+    RepeatedItems repeated =
+        scanner.sql.length() > RepeatedItems.FEW_TOKENS ? new RepeatedItems() : null;
     int group = TOP;
     int parentheses = 0;
     int bodies = 0;
@@ -49,6 +54,10 @@ final class Tokens {
         default -> {}
       }
       group = statement.add(token, scanner, group);
+      int needless = repeated == null ? -1 : repeated.startOfRepeatedItem(statement);
+      if (needless >= 0) {
+        statement.dropFrom(needless);
+      }
     }
   }
 
@@ -86,6 +95,25 @@ final class Tokens {
         : group;
   }
 
+  private void dropFrom(int index) {
+    List<String> dropped = tokens.subList(index, size());
+    lacksConstants |= dropped.contains(SqlScanner.STRING) || dropped.contains("=");
+    dropped.clear();
+  }
+
+  /**
+   * Whether a repeated item had a string or a comparison, whose constants may be {@link
+   * ParseTimeValues}.
+   */
+  boolean lacksConstants() {
+    return lacksConstants;
+  }
+
+  /** Returns how often a token has been looked at, which measures the work done on them. */
+  long reads() {
+    return reads;
+  }
+
   private boolean isRoutine() {
     return is(0, "create") && (startsWithAny("function") || startsWithAny("procedure"));
   }
@@ -101,6 +129,7 @@ final class Tokens {
 
   /** Returns a token as {@link SqlScanner#next} gives it. */
   String get(int index) {
+    reads++;
     return index >= 0 && index < size() ? tokens.get(index) : SqlScanner.END;
   }
 

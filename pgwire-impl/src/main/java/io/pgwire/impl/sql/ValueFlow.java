@@ -4,6 +4,7 @@ import io.pgwire.impl.sql.ParameterUse.Destination;
 import io.pgwire.impl.sql.ParameterUse.Place;
 import io.pgwire.impl.sql.ParameterUse.Span;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,9 +15,14 @@ import org.jspecify.annotations.Nullable;
  * Follows a value to the columns and comparisons that it ends up in: through subqueries, VALUES
  * lists and unnest, and through the sums and functions that keep a time a time. A parameter with a
  * declared type could be rounded there, or moved to another zone, with no sign from the server.
+ *
+ * <p>Its work is bounded by the length of the SQL. Past that bound it finds only the direct places.
  */
 final class ValueFlow {
   private static final int MAX_STEPS = 8;
+  private static final int LEAST_WORK = 2_000_000;
+  private static final int WORK_PER_TOKEN = 200;
+  private static final long COST_OF_A_DESTINATION = 20;
   private static final Set<String> KEEP_ELEMENTS =
       Set.of("array_append", "array_prepend", "array_cat");
   private static final Set<String> KEEP_ZONE = Set.of("date_trunc", "date_bin");
@@ -37,7 +43,14 @@ final class ValueFlow {
   /** All rows of a VALUES list go the same way. */
   private final Map<Column, List<Destination>> followed = new HashMap<>();
 
+  private final Map<String, List<Integer>> byName = new HashMap<>();
+  private final Map<Integer, List<Integer>> itemsByGroup = new HashMap<>();
+
+  /** The number of {@link Tokens#reads} at which it stops following. */
+  private long workLimit;
+
   ValueFlow(Tokens tokens, Clauses clauses) {
+    this.workLimit = tokens.reads() + LEAST_WORK + (long) WORK_PER_TOKEN * tokens.size();
     this.tokens = tokens;
     this.clauses = clauses;
   }
@@ -55,6 +68,8 @@ final class ValueFlow {
       return List.of();
     } else if (place == Place.STORED || place == Place.COMPARED) {
       return List.of(new Destination(span, "", 1, 0, exact && place == Place.STORED));
+    } else if (tokens.reads() > workLimit) {
+      return List.of();
     } else if (isBeside(value, SUM) || isBeside(value, Set.of("||"))) {
       return follow(wholeOperand(value), exact && !isBeside(value, SUM), steps + 1);
     }
@@ -76,6 +91,7 @@ final class ValueFlow {
       known = followAnew(column, steps);
       followed.put(column, known);
     }
+    workLimit -= COST_OF_A_DESTINATION * known.size();
     return known;
   }
 
@@ -101,11 +117,8 @@ final class ValueFlow {
     }
     List<Destination> all = new ArrayList<>(follow(scan(first, last), column.exact, steps + 1));
     String name = nameOf(column);
-    for (int i = 0; !name.isEmpty() && i < tokens.size(); i++) {
-      if (tokens.name(i).equals(name)
-          && !tokens.is(i + 1, "(")
-          && !tokens.is(i + 1, ".")
-          && !clauses.isAssignment(i + 1)) {
+    for (int i : occurrences(name, group)) {
+      if (!tokens.is(i + 1, "(") && !tokens.is(i + 1, ".") && !clauses.isAssignment(i + 1)) {
         ParameterScan reference =
             scan(i > 1 && tokens.is(i - 1, ".") && tokens.isWord(i - 2) ? i - 2 : i, i);
         // Both sides of a join may have the name, so only a column counts as a destination.
@@ -115,6 +128,32 @@ final class ValueFlow {
       }
     }
     return all;
+  }
+
+  /**
+   * Returns where a column's name stands. One from inside a row of VALUES means nothing outside it.
+   */
+  private List<Integer> occurrences(String name, int group) {
+    if (byName.isEmpty()) {
+      for (int i = 0; i < tokens.size(); i++) {
+        if (tokens.isWord(i)) {
+          byName.computeIfAbsent(tokens.name(i), word -> new ArrayList<>(1)).add(i);
+        }
+      }
+    }
+    List<Integer> all = byName.getOrDefault(name, List.of());
+    int row = group;
+    while (row != Tokens.TOP && !clauses.opensRow(row)) {
+      row = tokens.group(row);
+      workLimit--;
+    }
+    List<Integer> found =
+        row == Tokens.TOP || tokens.partner(row) == row
+            ? all
+            : all.subList(
+                ~Collections.binarySearch(all, row),
+                ~Collections.binarySearch(all, tokens.partner(row)));
+    return tokens.reads() > workLimit ? List.of() : found;
   }
 
   /** Returns the column that a value is the whole of, in a select list or a row of VALUES. */
@@ -149,8 +188,9 @@ final class ValueFlow {
   }
 
   private Column item(int query, int list, int first, boolean exact) {
-    List<Integer> items = tokens.items(list);
-    return new Column(query, items.indexOf(first), items.size() - 1, "", exact);
+    List<Integer> items = itemsByGroup.computeIfAbsent(list, tokens::items);
+    return new Column(
+        query, Math.max(-1, Collections.binarySearch(items, first)), items.size() - 1, "", exact);
   }
 
   /** Reads {@code (...) as v(a, b)}, {@code v(a, b) as (...)} and {@code unnest(...) as a}. */
@@ -169,7 +209,7 @@ final class ValueFlow {
     } else if (!tokens.is(list, "(")) {
       return tokens.is(column.group - 1, "unnest") ? tokens.name(alias) : column.name;
     }
-    List<Integer> names = tokens.items(list);
+    List<Integer> names = itemsByGroup.computeIfAbsent(list, tokens::items);
     return column.index < names.size() - 1 ? tokens.name(names.get(column.index)) : column.name;
   }
 

@@ -130,7 +130,8 @@ class BatchTest extends DatabaseTest {
       pipeline.run();
       assertThat(inserted.count()).isEqualTo(1);
       assertThat(max.one()).isEqualTo(new Entry(round));
-      assertThat(messageTypes(proxy.sent(0))).isEqualTo(round == 1 ? "PDPDSBEBES" : "DBEBES");
+      assertThat(messageTypes(proxy.sent(0)))
+          .isEqualTo(round == 1 ? "PDPDS" + inBlock("BEBE") : inBlock("DHBEBE"));
       failure("55000", pipeline::run);
     }
   }

@@ -187,7 +187,7 @@ class InvisibleCacheTest extends DatabaseTest {
     request.accept(2);
     proxy.record();
     request.accept(2);
-    assertThat(messageTypes(proxy.sent(0))).isEqualTo("BEBES".repeat(2));
+    assertThat(messageTypes(proxy.sent(0))).isEqualTo(inBlock("BEBE").repeat(2));
     tenants.forEach(tenant -> other.script("alter table " + tenant + ".t add extra int"));
     request.accept(3);
   }

@@ -10,7 +10,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -31,7 +33,9 @@ class SmallHeapTest extends DatabaseTest {
     "growingRows, 300000000",
     "copyIn, 2147483648",
     "copyOut, 2147483648",
-    "batch, 20000"
+    "batch, 20000",
+    "longInsert, 400000",
+    "wideInsert, 5000"
   })
   void passesThrough(String work, String expected) throws Exception {
     assertThat(ForkedJvm.run(ForkedJvm.SMALL_HEAP, Main.class, url(server.url(), ""), work))
@@ -47,6 +51,8 @@ class SmallHeapTest extends DatabaseTest {
               case "growingRows" -> growingRows(db);
               case "copyIn" -> copyIn(db);
               case "copyOut" -> copyOut(db);
+              case "longInsert" -> insert(db, 400_000, 2);
+              case "wideInsert" -> insert(db, 5000, 200);
               default -> batch(db);
             });
       }
@@ -88,6 +94,17 @@ class SmallHeapTest extends DatabaseTest {
       try (InputStream in = db.copyOut("copy (" + rows + ") to stdout")) {
         return in.transferTo(OutputStream.nullOutputStream());
       }
+    }
+
+    /** About 10 MB of SQL. */
+    private static long insert(PgConnection db, int rows, int columns) {
+      db.script(
+          IntStream.range(0, columns)
+              .mapToObj(i -> "c" + i + " text")
+              .collect(Collectors.joining(",", "create table t(", ")")));
+      String row = "(" + "'abcdef', ".repeat(columns - 1) + "1234567890)";
+      return db.sql("insert into t values " + String.join(",", Collections.nCopies(rows, row)))
+          .execute();
     }
 
     private static long batch(PgConnection db) {

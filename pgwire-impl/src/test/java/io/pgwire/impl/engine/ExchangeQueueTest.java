@@ -28,7 +28,7 @@ class ExchangeQueueTest {
   private ExchangeQueue queue = queue(Pipelining.ALWAYS);
 
   private ExchangeQueue queue(Pipelining pipelining) {
-    return new ExchangeQueue(pipelining, names.fence, () -> cancels++);
+    return new ExchangeQueue(pipelining, names.fence, Duration.ofSeconds(5), () -> cancels++);
   }
 
   private Execute submit(Lane lane, Deadline deadline, boolean writes, Sharing sharing) {

@@ -1,11 +1,16 @@
 package io.pgwire.impl.pool;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
+import io.pgwire.PgException;
 import io.pgwire.PgPool;
+import io.pgwire.Pipeline;
+import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
 import io.pgwire.testkit.PgServer;
 import io.pgwire.testkit.Proxy;
@@ -21,6 +26,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Calls that meet a session which the server has ended. */
 class DeadConnectionTest extends PoolTestBase {
+  private static final String KILL_AND_INSERT =
+      "insert into t select 1 from doomed where concat(pg_terminate_backend(pg_backend_pid()), pg_sleep(10)) <> '' returning id";
+
   static Stream<Consumer<PgPool>> inserts() {
     return Stream.of(
         pool -> pool.sql(INSERT, 1).execute(),
@@ -46,7 +54,7 @@ class DeadConnectionTest extends PoolTestBase {
                   connection.sql(INSERT, 0).execute();
                   connection.script("delete from t");
                   if (first.getAndSet(false)) {
-                    connection.script("set idle_session_timeout = 500");
+                    connection.script("set idle_session_timeout = 150");
                   }
                 })
             .build();
@@ -59,6 +67,59 @@ class DeadConnectionTest extends PoolTestBase {
     call.join();
     assertThat(ids()).containsExactly(1);
     assertThat(pool.stats().opened()).isEqualTo(2);
+  }
+
+  static Stream<Consumer<Transaction>> firstCalls() {
+    return Stream.of(
+        tx -> tx.sql(KILL_AND_INSERT).execute(),
+        tx -> tx.sql(KILL_AND_INSERT).async().execute().join(),
+        tx -> tx.sql(KILL_AND_INSERT).stream().close(),
+        tx -> tx.script(KILL_AND_INSERT),
+        tx -> tx.batch(KILL_AND_INSERT, List.of(List.of())),
+        tx -> {
+          Pipeline pipeline = tx.pipeline();
+          pipeline.add(tx.sql(KILL_AND_INSERT));
+          pipeline.run();
+        });
+  }
+
+  @ParameterizedTest
+  @MethodSource("firstCalls")
+  void aTransactionWhoseFirstCallDiedDoesNotGoOnElsewhere(Consumer<Transaction> first) {
+    other.script("create table doomed()");
+    PgPool pool = fullPool(1, "");
+    pool.sql(KILL_AND_INSERT).execute(); // so that it is cached
+    other.script("insert into doomed default values");
+    assertThatThrownBy(
+            () ->
+                pool.runInTransaction(
+                    tx -> {
+                      assertThat(catchThrowable(() -> first.accept(tx))).isNotNull();
+                      tx.sql(INSERT, 2).execute();
+                    }))
+        .isInstanceOf(PgException.class);
+    assertThat(ids()).isEmpty();
+    assertUsable(pool);
+  }
+
+  @Test
+  void aTransactionWhoseFirstStreamWasClosedEarlyDoesNotGoOnElsewhere() {
+    Proxy proxy = proxy();
+    PgPool pool = pool(proxy, "pool_max_conns=1");
+    String insert = "insert into t select generate_series(1, 1000) returning id";
+    pool.sql(insert).execute();
+    other.script("truncate t");
+    assertThatThrownBy(
+            () ->
+                pool.runInTransaction(
+                    tx -> {
+                      tx.sql(insert).stream().close();
+                      proxy.cut();
+                      eventually(() -> pool.stats().exclusive() == 0);
+                      tx.sql(INSERT, 0).execute();
+                    }))
+        .isInstanceOf(PgException.class);
+    assertThat(ids()).isEmpty();
   }
 
   @Test

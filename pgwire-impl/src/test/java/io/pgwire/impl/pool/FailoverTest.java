@@ -2,6 +2,7 @@ package io.pgwire.impl.pool;
 
 import static io.pgwire.impl.testing.DatabaseTest.eventually;
 import static io.pgwire.impl.testing.DatabaseTest.failure;
+import static io.pgwire.impl.testing.DatabaseTest.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.Gap;
@@ -10,13 +11,18 @@ import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgPool;
+import io.pgwire.Query;
+import io.pgwire.Row;
 import io.pgwire.Subscription;
 import io.pgwire.TransactionOptions;
 import io.pgwire.testkit.PgServer;
+import io.pgwire.testkit.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FailoverTest {
   private static final Duration LONG = Duration.ofSeconds(20);
@@ -101,8 +107,40 @@ class FailoverTest {
       var readOnly = TransactionOptions.DEFAULT.withReadOnly(true);
       failure("25006", () -> pool.transaction(readOnly, tx -> tx.script("create table never()")));
       port(pool);
-      // Before 14 the server does not say why it refused, so the pool reconnects to be safe.
-      assertThat(pool.stats().opened() == 1).isEqualTo(PgServer.shared().majorVersion() >= 14);
+      assertThat(pool.stats().opened()).isOne();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "?pool_min_conns=3"})
+  void aPoolWhoseAddressReachedAStandbyFindsThePrimarySoon(String options) {
+    try (PgServer primary = PgServer.builder().start()) {
+      primary.execute("create table t(id int)");
+      try (PgServer standby = primary.standby();
+          Proxy address = Proxy.to(standby);
+          PgPool pool = Pg.pool(address.url() + options)) {
+        Query<Row> insert = pool.sql("insert into t values (1)");
+        failure("25006", insert::execute);
+        address.moveTo(primary);
+        eventually(() -> port(pool) == primary.port());
+        inParallel(6, thread -> assertThat(insert.execute()).isOne());
+      }
+    }
+  }
+
+  @Test
+  void aPoolForAStandbyKeepsItsConnectionsThroughStrayWrites() {
+    try (PgServer primary = PgServer.builder().start();
+        PgServer standby = primary.standby();
+        Proxy address = Proxy.to(standby);
+        PgPool pool = Pg.pool(address.url() + "?pool_max_conns=1")) {
+      int backend = PoolTestBase.pid(pool);
+      eventually(
+          () -> {
+            failure("25006", () -> pool.script("create table never()"));
+            return address.connections() > 2;
+          });
+      assertThat(PoolTestBase.pid(pool)).isEqualTo(backend);
     }
   }
 }

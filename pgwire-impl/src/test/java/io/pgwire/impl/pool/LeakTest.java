@@ -2,73 +2,42 @@ package io.pgwire.impl.pool;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
 import io.pgwire.Subscription;
 import io.pgwire.Transaction;
+import io.pgwire.impl.testing.LogCapture;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
-import java.util.logging.Handler;
-import java.util.logging.Level;
 import java.util.logging.LogRecord;
-import java.util.logging.Logger;
-import java.util.logging.StreamHandler;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Handles that are never closed. */
 class LeakTest extends PoolTestBase {
   private static final String MANY = "select generate_series(1, 100000000)";
 
-  private final Logger logger = Logger.getLogger("io.pgwire");
-  private final List<LogRecord> logged = new CopyOnWriteArrayList<>();
-  private final Handler handler =
-      new StreamHandler() {
-        @Override
-        public void publish(LogRecord entry) {
-          logged.add(entry);
-        }
-      };
-  private Level level;
-
-  @BeforeEach
-  void listenToTheLog() {
-    level = logger.getLevel();
-    logger.setLevel(Level.WARNING);
-    logger.setUseParentHandlers(false);
-    logger.addHandler(handler);
-  }
-
-  @AfterEach
-  void stopListening() {
-    logger.removeHandler(handler);
-    logger.setUseParentHandlers(true);
-    logger.setLevel(level);
-  }
+  private final List<LogRecord> logged = closing(LogCapture.ofWarnings()).records();
 
   record Leak(String what, String sql, Consumer<PgPool> open) {}
 
   @SuppressWarnings({"StreamResourceLeak", "ReturnValueIgnored"})
   static Stream<Leak> leaks() {
-    String returning = "insert into t select generate_series(1, 100) returning id";
+
     return Stream.of(
         new Leak("a stream", MANY, pool -> pool.sql(MANY).stream().findFirst()),
-        new Leak("a stream", returning, pool -> pool.sql(returning).stream().findFirst()),
         new Leak("a stream", MANY, pool -> pool.copyOutOf(MANY, Integer.class).findFirst()),
         new Leak("a COPY", MANY, pool -> pool.copyOut("copy (" + MANY + ") to stdout")),
         new Leak("a transaction", INSERT, pool -> pool.begin().sql(INSERT, 1).execute()),
         new Leak(
             "a transaction", INSERT, pool -> pool.begin().savepoint().sql(INSERT, 1).execute()),
         new Leak(
-            "a borrowed connection",
-            "pg_advisory_lock",
-            pool -> pool.borrow().sql("select pg_advisory_lock(1)").execute()));
+            "a borrowed connection", "select 1", pool -> pool.borrow().sql("select 1").execute()));
   }
 
   @ParameterizedTest
@@ -82,11 +51,57 @@ class LeakTest extends PoolTestBase {
           return pool.stats().idle() == 1;
         });
     assertThat(pool.sql("table t").list()).isEmpty();
-    assertThat(count("pg_locks where locktype = 'advisory'")).isZero();
+
     assertThat(logged)
         .anyMatch(
             entry ->
                 entry.getMessage().startsWith(leak.what) && entry.getMessage().contains(leak.sql));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 31, 32, 33, 5000})
+  @SuppressWarnings("StreamResourceLeak")
+  void aLostStreamOfAWriteCommitsAsClosingItWould(int rows) {
+    PgPool pool = fullPool(1, "");
+    assertThat(
+            pool.sql("insert into t select generate_series(1, $1) returning id", rows).stream()
+                .findFirst())
+        .isPresent();
+    eventually(
+        () -> {
+          System.gc();
+          return pool.stats().idle() == 1;
+        });
+    assertThat(count("t")).isEqualTo(rows);
+  }
+
+  static Stream<Consumer<PgPool>> leaders() {
+    return Stream.of(
+        pool -> pool.borrow().sql("select pg_advisory_lock(1)").execute(),
+        pool -> pool.borrow().sql("select lead()").execute(),
+        pool -> pool.borrow().script("do $$ begin perform pg_advisory_lock(1); end $$"),
+        pool -> pool.begin().sql("select pg_advisory_xact_lock(1)").execute(),
+        pool -> {
+          PgConnection own = pool.borrow();
+          own.begin().sql("select pg_advisory_xact_lock(1)").execute();
+        });
+  }
+
+  @ParameterizedTest
+  @MethodSource("leaders")
+  void aHandleThatHoldsALockIsOnlyReported(Consumer<PgPool> lead) {
+    other.script(
+        "create function lead() returns void language sql as 'select pg_advisory_lock(1)'");
+    PgPool pool = fullPool(1, "close_timeout=10ms");
+    lead.accept(pool);
+    eventually(
+        () -> {
+          System.gc();
+          return !logged.isEmpty();
+        });
+    assertThat(logged).allMatch(entry -> entry.getMessage().contains("keeps its connection"));
+    assertThat(count("pg_locks where locktype = 'advisory'")).isOne();
+    assertThat(pool.stats().exclusive()).isOne();
   }
 
   @Test

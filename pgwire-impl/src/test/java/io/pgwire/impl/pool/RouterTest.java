@@ -56,6 +56,7 @@ class RouterTest {
             settings,
             new SchemaCache(config),
             new ListenerRegistry(),
+            address -> {},
             address -> {});
     opener = new ConnectionOpener(settings.threads(), () -> {});
     router = new Router(poolSettings, opener, settings, () -> {});

@@ -221,7 +221,8 @@ class RoutingTest extends PoolTestBase {
   void aCallThatWouldWaitForItsOwnThreadFailsAtOnce() {
     PgPool pool = fullPool(1, "");
     try (Stream<?> rows = pool.sql("select generate_series(1, 100000000)").stream()) {
-      assertThat(failure("55006", () -> pid(pool))).hasMessageContaining("a stream");
+      assertThat(failure("55006", () -> rows.forEach(row -> pid(pool))))
+          .hasMessageContaining("a stream");
     }
     assertUsable(pool);
   }
@@ -235,9 +236,13 @@ class RoutingTest extends PoolTestBase {
                 () ->
                     fork(
                         () -> {
-                          try (Transaction tx = pool.begin()) {
-                            bothHold.await();
-                            return pid(pool) > 0;
+                          try {
+                            pool.runInTransaction(
+                                tx -> {
+                                  bothHold.await();
+                                  pid(pool);
+                                });
+                            return true;
                           } catch (PgNotSentException deadlock) {
                             return false;
                           }
@@ -288,18 +293,35 @@ class RoutingTest extends PoolTestBase {
   }
 
   @Test
-  void aHandleThatWasPassedOnIsNoDeadlock() {
-    PgPool pool = fullPool(1, "");
-    Transaction passed = pool.begin();
-    Task<Long> worker =
-        fork(
-            () -> {
-              try (passed) {
-                return passed.sql("select pg_sleep(0.6)").execute();
-              }
-            });
-    pool.begin().close();
-    assertThat(worker.join()).isOne();
+  void aThreadThatHandsItsTransactionsToWorkersWaitsForThem() {
+    PgPool pool = fullPool(4, "");
+    List<Task<Long>> workers =
+        IntStream.range(0, 5)
+            .mapToObj(
+                id -> {
+                  Transaction passed = pool.begin();
+                  return fork(
+                      () -> {
+                        try (passed) {
+                          Thread.sleep(600); // its work, during which nothing shows that it has the
+                          // transaction
+                          long count = passed.sql(INSERT, id).execute();
+                          passed.commit();
+                          return count;
+                        }
+                      });
+                })
+            .toList();
+    assertThat(workers).allMatch(worker -> worker.join() == 1);
+  }
+
+  @Test
+  void aThreadThatMayBeWaitingForItselfIsToldSoAtTheTimeout() {
+    PgPool pool = fullPool(1, "pool_acquire_timeout=50ms");
+    try (Transaction tx = pool.begin()) {
+      assertThat(failure("57014", () -> pid(pool)))
+          .hasMessageContaining("this thread holds one itself");
+    }
   }
 
   @Test

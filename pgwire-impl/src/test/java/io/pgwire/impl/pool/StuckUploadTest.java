@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
+import io.pgwire.Row;
 import io.pgwire.Transaction;
 import java.io.InputStream;
 import java.util.Iterator;
@@ -153,5 +154,33 @@ class StuckUploadTest extends PoolTestBase {
         return line.length;
       }
     };
+  }
+
+  @Test
+  void aRollbackPassesAPausedStreamAndABatchThatWaitsBehindIt() {
+    PgPool pool = fullPool(1, "close_timeout=1h&cancel_timeout=1h");
+    int backend = pid(pool);
+    Transaction tx = pool.begin();
+    tx.sql(INSERT, -1).execute();
+    try (Stream<Row> paused =
+        tx.sql("select repeat('x', 500000) from generate_series(1, 1000)").stream()) {
+      Task<Long> batch =
+          fork(
+              () ->
+                  tx.batch(
+                      INSERT,
+                      () ->
+                          Stream.<Object>generate(
+                                  () -> {
+                                    stuck.release();
+                                    resume.acquireUninterruptibly();
+                                    return List.of(1);
+                                  })
+                              .iterator()));
+      stuck.acquireUninterruptibly();
+      tx.close();
+      assertRolledBack(pool, batch);
+    }
+    assertThat(pid(pool)).isEqualTo(backend);
   }
 }

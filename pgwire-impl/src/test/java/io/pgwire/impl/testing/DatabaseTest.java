@@ -185,4 +185,9 @@ public abstract class DatabaseTest {
     }
     return types.toString();
   }
+
+  /** Returns such types between those of a BEGIN, and those of a COMMIT and a Sync. */
+  public static String inBlock(String types) {
+    return "PBE" + types + "PBES";
+  }
 }
