@@ -18,11 +18,12 @@ public interface PgClient extends Queryable, AutoCloseable {
   Transaction begin(TransactionOptions options);
 
   /**
-   * Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. If
-   * it returns a {@code CompletionStage}, that must complete normally first, unless it is the
-   * future of a call made outside the transaction.
+   * Runs {@code work} in a transaction that commits if it returns and rolls back if it throws. Join
+   * the futures that use the transaction, or return them, as one {@code CompletionStage} or a flat
+   * collection: the commit waits for those, and rolls back if one fails.
    *
-   * @throws PgException if the work returns a query of the transaction that it never ran
+   * @throws PgException if the work returns a query of the transaction that it never ran, or if
+   *     another thread has closed the transaction
    */
   default <T extends @Nullable Object> T transaction(
       Function<? super Transaction, ? extends T> work) {
@@ -38,7 +39,7 @@ public interface PgClient extends Queryable, AutoCloseable {
 
   /**
    * Like {@link #transaction(Function)}, for work that has no result or throws a checked exception.
-   * The commit waits for async calls, and for stages that are chained to them.
+   * Join the futures that use the transaction.
    *
    * @throws E what the work threw, after the rollback
    * @throws PgException if the work made a query but ran nothing, as in {@code tx -> tx.sql("delete

@@ -25,7 +25,8 @@ public interface Pipeline {
   <T extends @Nullable Object> Result<T> add(Query<T> query);
 
   /**
-   * Runs the statements. An entry may lock or create a table, or change a setting, for those after it.
+   * Runs the statements. An entry may lock or create a table, or change a setting, for those after
+   * it.
    *
    * @throws PgServerException whose {@link PgServerException#entry() entry} is the one that failed
    */

@@ -157,7 +157,7 @@ public final class Chains {
 
   /** A step may start others, so this goes on until it finds none. */
   private boolean await(Predicate<Step> matters, Deadline deadline) {
-    for (List<Step> found; !(found = find(matters)).isEmpty(); ) {
+    for (List<Step> found = find(matters); !found.isEmpty(); found = find(matters)) {
       for (Step step : found) {
         if (!await(step.end, deadline)) {
           return false;
