@@ -21,7 +21,10 @@ public record Interval(int months, int days, long microseconds) {
   public static final Interval NEGATIVE_INFINITY =
       new Interval(Integer.MIN_VALUE, Integer.MIN_VALUE, Long.MIN_VALUE);
 
-  /** Returns whether this is neither of the infinities. */
+  /**
+   * Returns whether this is neither of the infinities. An older server takes those for its least
+   * and greatest values.
+   */
   public boolean isFinite() {
     return !equals(INFINITY) && !equals(NEGATIVE_INFINITY);
   }

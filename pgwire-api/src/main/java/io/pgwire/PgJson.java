@@ -17,6 +17,17 @@ public interface PgJson {
   String encode(Object value) throws Exception;
 
   /**
+   * Returns the JSON for a value, given its declared type. Override this if your library needs the
+   * type arguments, as Jackson does to tag the elements of a {@code List<Step>} whose {@code Step}
+   * has subtypes. By default it calls {@link #encode(Object)}.
+   *
+   * @param type that of the record's component which held the value, or else the value's class
+   */
+  default String encode(Object value, Type type) throws Exception {
+    return encode(value);
+  }
+
+  /**
    * Returns the value of a document.
    *
    * @param type what to return, with its type arguments, as in {@code List<Line>}

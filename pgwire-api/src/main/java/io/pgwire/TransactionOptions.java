@@ -37,9 +37,9 @@ public final class TransactionOptions {
 
   /**
    * Returns a copy with which {@link PgClient#transaction} runs its work again, up to so many
-   * times, after a serialization failure, a deadlock or a standby's conflict with recovery. Pauses
-   * between runs grow from 4 ms to 1 s. {@link PgClient#begin} has no work to repeat, and does not
-   * use this.
+   * times, after a serialization failure, a deadlock, a standby's conflict with recovery, or a
+   * migration that has made a cached statement stale. Pauses between runs grow from 4 ms to 1 s.
+   * {@link PgClient#begin} has no work to repeat, and does not use this.
    */
   public TransactionOptions withRetries(int retries) {
     if (retries < 0) {

@@ -11,6 +11,14 @@ record JacksonJson(JsonMapper mapper) implements PgJson {
     return mapper.writeValueAsString(value);
   }
 
+  /** Given a plain class, Jackson would leave out the properties of a subclass. */
+  @Override
+  public String encode(Object value, Type type) {
+    return type instanceof Class
+        ? encode(value)
+        : mapper.writerFor(mapper.constructType(type)).writeValueAsString(value);
+  }
+
   @Override
   public Object decode(String json, Type type) {
     return mapper.readValue(json, mapper.constructType(type));

@@ -3,9 +3,11 @@ package io.pgwire.examples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonValue;
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
+import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgPool;
 import io.pgwire.testkit.PgServer;
@@ -153,5 +155,29 @@ class JacksonJsonTest {
     csv.addAll(List.of("a", "b"));
     assertThat(db.sql("select $1::jsonb", csv).async().one().join().getString(0))
         .isEqualTo("\"a,b\"");
+  }
+
+  @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME)
+  sealed interface Step {}
+
+  record Wait(int seconds) implements Step {}
+
+  @Test
+  void theElementsOfASealedTypeKeepTheirTags() {
+    record Stored(List<Step> steps, int id) {}
+    PgConfig config =
+        PgConfig.parse(PgServer.shared().url()).toBuilder()
+            .json(new JacksonJson(JsonMapper.builder().build()))
+            .build();
+    try (PgConnection own = Pg.connect(config)) {
+      Stored plan = new Stored(List.of(new Wait(3)), 1);
+      assertThat(
+              own.sql("select :steps::jsonb as steps, :id as id", plan)
+                  .as(Stored.class)
+                  .async()
+                  .one()
+                  .join())
+          .isEqualTo(plan);
+    }
   }
 }

@@ -3,6 +3,7 @@ package io.pgwire.changes;
 import io.pgwire.PgConfig;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.row.RowLayout;
+import io.pgwire.impl.types.TimeFormats;
 import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.impl.types.TypeNames;
@@ -28,6 +29,8 @@ final class ColumnTypes {
 
     /** Reads the server's clock. */
     Instant now();
+
+    TimeFormats times();
   }
 
   private final PgConfig config;
@@ -129,6 +132,6 @@ final class ColumnTypes {
   }
 
   private TypeCatalog newCatalog() {
-    return new TypeCatalog(config.codecs(), config.json().orElse(null));
+    return new TypeCatalog(config.codecs(), config.json().orElse(null), server.times());
   }
 }

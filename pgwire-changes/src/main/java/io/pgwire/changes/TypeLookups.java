@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.pgwire.PgException;
 import io.pgwire.Row;
 import io.pgwire.impl.query.TypeLookup;
+import io.pgwire.impl.types.TimeFormats;
 import io.pgwire.impl.types.TypeDefinition;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +44,11 @@ final class TypeLookups implements ColumnTypes.Catalog, AutoCloseable {
         query("set datestyle = 'ISO'; select pg_catalog.statement_timestamp()")
             .getFirst()
             .get(0, Instant.class));
+  }
+
+  @Override
+  public TimeFormats times() {
+    return TimeFormats.of(replication.majorVersion(), Map.of());
   }
 
   private List<Row> query(String sql) {

@@ -3,6 +3,7 @@ package io.pgwire.changes;
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.types.TimeFormats;
 import io.pgwire.impl.types.TypeDefinition;
 import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
@@ -68,6 +69,11 @@ public final class PgOutputFuzz {
   }
 
   private static final class EmptyCatalog implements ColumnTypes.Catalog {
+    @Override
+    public TimeFormats times() {
+      return TimeFormats.MODERN;
+    }
+
     @Override
     public List<TypeDefinition> definitions(Set<Integer> oids) {
       return List.of();

@@ -27,6 +27,14 @@ final class JacksonIntegration {
       return mapper.writeValueAsString(value);
     }
 
+    /** Given a plain class, Jackson would leave out the properties of a subclass. */
+    @Override
+    public String encode(Object value, Type type) {
+      return type instanceof Class
+          ? encode(value)
+          : mapper.writerFor(mapper.constructType(type)).writeValueAsString(value);
+    }
+
     @Override
     public @Nullable Object decode(String json, Type type) {
       return mapper.readValue(json, mapper.constructType(type));

@@ -6,14 +6,16 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Debian's PgBouncer in transaction mode, on a free loopback port; see {@link Installed}. */
+/**
+ * PgBouncer, in transaction mode unless told otherwise, on a free loopback port; see {@link
+ * Installed}.
+ */
 public final class PgBouncer implements AutoCloseable {
 
   private final int port;
   private final Daemon daemon;
 
-  private PgBouncer(PgServer server, int backends) throws IOException {
-    Path program = Installed.pgbouncer();
+  private PgBouncer(Path program, PgServer server, int backends, String mode) throws IOException {
     Path home = Os.handOver(Files.createTempDirectory(Os.TEMP, "pgwire-bouncer-"), "rwx------");
     try (ServerSocket free = Os.listen()) {
       port = free.getLocalPort();
@@ -30,12 +32,12 @@ public final class PgBouncer implements AutoCloseable {
       auth_type = trust
       auth_file = %s
       admin_users = postgres
-      pool_mode = transaction
+      pool_mode = %s
       default_pool_size = %d
       log_connections = 0
       log_disconnections = 0
       """
-            .formatted(server.host(), server.port(), Os.LOOPBACK, port, users, backends);
+            .formatted(server.host(), server.port(), Os.LOOPBACK, port, users, mode, backends);
     Os.handOver(users, "rw-------");
     Os.handOver(Files.writeString(home.resolve("pgbouncer.ini"), settings), "rw-------");
     daemon = new Daemon(home, "TERM", "process up", program, home.resolve("pgbouncer.ini"));
@@ -43,8 +45,17 @@ public final class PgBouncer implements AutoCloseable {
 
   /** Starts one in front of a server, with at most so many backends. */
   public static PgBouncer start(PgServer server, int backends) {
+    return start(Installed.pgbouncer(), server, backends, "transaction");
+  }
+
+  /** Starts one that tracks prepared statements, with a pool_mode such as {@code session}. */
+  public static PgBouncer startNew(PgServer server, int backends, String mode) {
+    return start(Installed.newPgbouncer(), server, backends, mode);
+  }
+
+  private static PgBouncer start(Path program, PgServer server, int backends, String mode) {
     try {
-      return new PgBouncer(server, backends);
+      return new PgBouncer(program, server, backends, mode);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

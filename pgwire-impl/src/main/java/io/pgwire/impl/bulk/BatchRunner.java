@@ -9,16 +9,18 @@ import io.pgwire.impl.connection.CallTransaction;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.EndTransaction;
+import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.exchange.Batch;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.query.Arguments;
 import io.pgwire.impl.query.StaleRetry;
 import io.pgwire.impl.query.StatementPreparer;
 import io.pgwire.impl.row.NamedArguments;
 import io.pgwire.impl.row.Parameters;
 import io.pgwire.impl.sql.NamedSql;
 import io.pgwire.impl.sql.Sql;
+import java.util.BitSet;
 import java.util.Collection;
-import java.util.List;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -35,8 +37,8 @@ public final class BatchRunner {
 
   private final ConnectionAccess claimed;
   private final String text;
-  private final List<String> parameterNames;
-  private final boolean useCache;
+  private final @Nullable NamedSql named;
+  private boolean useCache;
   private ConnectionAccess access;
   private StatementPreparer preparer;
 
@@ -46,31 +48,40 @@ public final class BatchRunner {
   private Batch batch = new Batch();
   private @Nullable Uploader uploader;
   private @Nullable DescribedStatement statement;
+
+  /** The parameters that are sent with no type. */
+  private BitSet untyped = new BitSet();
+
+  private @Nullable ServerStatement prepared;
   private Buffer piece = new Buffer(FIRST_PIECE_SIZE + 512);
   private long encoded;
   private long answered;
   private long affected;
   private boolean started;
-  private boolean misfit;
 
-  private BatchRunner(ConnectionAccess claimed, NamedSql sql, boolean useCache) {
+  private BatchRunner(
+      ConnectionAccess claimed, String text, @Nullable NamedSql named, boolean useCache) {
     this.claimed = claimed;
     this.access = claimed;
-    this.text = sql.text();
-    this.parameterNames = sql.names();
+    this.text = text;
+    this.named = named;
     this.useCache = useCache;
     this.preparer = new StatementPreparer(claimed, useCache);
   }
 
   /** Returns the rows affected, after telling {@code size} how many rows each attempt has taken. */
   public static long run(
-      ConnectionAccess claimed, NamedSql sql, Iterable<?> rows, LongConsumer size) {
+      ConnectionAccess claimed,
+      String text,
+      @Nullable NamedSql named,
+      Iterable<?> rows,
+      LongConsumer size) {
     return StaleRetry.run(
         useCache -> {
           // Only a collection can surely be read twice, as is needed if the cached statement is
           // stale.
           BatchRunner runner =
-              new BatchRunner(claimed, sql, useCache && rows instanceof Collection);
+              new BatchRunner(claimed, text, named, useCache && rows instanceof Collection);
           try {
             return runner.run(rows);
           } catch (PgException failure) {
@@ -107,32 +118,64 @@ public final class BatchRunner {
   }
 
   private void add(@Nullable Object row) {
+    if (named != null && encoded == 0) {
+      Arguments.warnOfSlices(named, row);
+    }
     @Nullable Object[] values;
     try {
       values =
-          parameterNames.isEmpty()
-              ? Parameters.valuesOf(row)
-              : NamedArguments.of(parameterNames, row);
+          named == null || named.names().isEmpty()
+              ? positional(row)
+              : NamedArguments.of(named.names(), row);
     } catch (PgException refused) {
       throw Failures.atIndex(encoded, refused);
     }
+    while (!tryEncode(values)) {
+      useCache = false;
+      preparer = new StatementPreparer(access, false);
+    }
+    encoded++;
+  }
+
+  /** SQL that names nothing ignores a record or a Map, as it does for one call. */
+  private @Nullable Object[] positional(@Nullable Object row) {
+    return NamedArguments.isSource(row) && text.indexOf('$') < 0 && text.indexOf('?') < 0
+        ? Sql.NO_ARGUMENTS
+        : Parameters.valuesOf(row);
+  }
+
+  /**
+   * Returns false if the values do not fit a cached statement, whose column may be wider by now.
+   */
+  private boolean tryEncode(@Nullable Object[] values) {
     DescribedStatement suited = statementFor(values);
     claimed.policy().checkStatement(suited.sql, values);
     claimed.policy().checkSequenceState(suited.sql);
-    int full = started ? PIECE_SIZE : FIRST_PIECE_SIZE;
-    if (piece.size() >= full || (piece.size() > 0 && !suited.equals(statement))) {
+    boolean same = suited.equals(statement);
+    BitSet needed = same ? suited.untypedFor(values, untyped) : suited.untypedFor(values);
+    boolean switches = !same || !needed.equals(untyped);
+    if (piece.size() >= (started ? PIECE_SIZE : FIRST_PIECE_SIZE)
+        || (switches && piece.size() > 0)) {
       flush();
     }
-    statement = suited;
+    if (switches) {
+      statement = suited;
+      untyped = needed;
+      prepared = suited.preparedWith(needed);
+    }
+    int size = piece.size();
     try {
       int mark = piece.beginValue();
-      suited.encode(values, parameterNames, piece);
+      suited.encode(values, untyped, piece);
       piece.endValue(mark);
+      return true;
     } catch (PgException refused) {
-      misfit = true;
-      throw Failures.atIndex(encoded, refused);
+      piece.truncate(size);
+      if (!useCache) {
+        throw Failures.atIndex(encoded, refused);
+      }
+      return false;
     }
-    encoded++;
   }
 
   private DescribedStatement statementFor(@Nullable Object[] values) {
@@ -187,7 +230,7 @@ public final class BatchRunner {
               exchange -> exchange.failedIndex() < 0 ? -1 : first + exchange.failedIndex());
     }
     started = true;
-    uploader.send(batch.piece(bound.prepared, piece));
+    uploader.send(batch.piece(requireNonNull(prepared), piece));
     piece = new Buffer(piece.size() < FIRST_PIECE_SIZE ? 256 : PIECE_SIZE + 512);
     return uploader;
   }
@@ -196,15 +239,12 @@ public final class BatchRunner {
   private boolean mayBeStale(PgException failure) {
     if (statement == null || !preparer.usedCache()) {
       return false;
-    } else if (misfit) {
-      claimed.connection().cache().evict(statement);
-      return !started;
     }
     return failure instanceof PgServerException rejection
         && started
         && answered == 0
         && batch.failedToBind()
-        && StaleRetry.evictIfStale(claimed.connection(), statement, true, rejection.serverMessage())
+        && StaleRetry.evictIfStale(claimed, statement, true, rejection.serverMessage())
         && !claimed.isInTransaction();
   }
 }

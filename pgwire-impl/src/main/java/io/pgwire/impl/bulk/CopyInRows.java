@@ -172,7 +172,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
                       generated,
                       target.columns(),
                       row == null ? null : row.getClass(),
-                      types),
+                      types.identityFor(DescribedStatement.typesOf(table.layout.fields()))),
                   () ->
                       CopyEncoder.of(
                           table.layout.fields(), generated, target.columns(), row, types));

@@ -3,7 +3,6 @@ package io.pgwire.impl.cache;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.row.CopyEncoder;
 import io.pgwire.impl.sql.NameContext;
-import io.pgwire.impl.types.TypeCatalog;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -18,13 +17,13 @@ public final class CopyPlans {
   /** A table as the server has just described it. */
   public record Table(String quotedName, NameContext context, List<Field> fields) {}
 
-  /** All that an encoder is made from. */
+  /** All that an encoder is made from, where {@code types} is what its codecs depend on. */
   public record Shape(
       Table table,
       Set<String> generated,
       List<String> columns,
       @Nullable Class<?> row,
-      TypeCatalog types) {}
+      Object types) {}
 
   /** If a column becomes generated after all, the server refuses the COPY. */
   private final Set<Table> withoutGeneratedColumns = ConcurrentHashMap.newKeySet();

@@ -1,5 +1,6 @@
 package io.pgwire.impl.cache;
 
+import io.pgwire.impl.codec.TextCodec;
 import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.exchange.BoundStatement;
 import io.pgwire.impl.exchange.EarlyDecodingStatement;
@@ -10,17 +11,22 @@ import io.pgwire.impl.row.Parameters;
 import io.pgwire.impl.row.Parameters.DestinationType;
 import io.pgwire.impl.row.RowLayout;
 import io.pgwire.impl.row.RowReader;
+import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
+import io.pgwire.impl.types.OwnType;
 import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeChoice;
 import io.pgwire.impl.types.TypeDefinition;
+import io.pgwire.impl.types.WholeValues;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * and columns. It does not change, so any number of calls may use it at once.
  */
 public final class DescribedStatement extends StatementForm {
+  private static final BitSet NONE = new BitSet(0);
 
   public final ServerStatement prepared;
   public final RowLayout layout;
@@ -38,7 +45,13 @@ public final class DescribedStatement extends StatementForm {
   /** The attributes of each composite that it uses, by OID, for a {@code CompositeCheck}. */
   public final Map<Long, List<String>> composites = new HashMap<>();
 
-  private final Parameters parameters;
+  public final Parameters parameters;
+
+  /** The parameters whose types the server has inferred from the schema, and can infer again. */
+  private final int[] mayBeStale;
+
+  /** For each name that has several parameters, a type other than text that one of them has. */
+  private final Map<String, Integer> siblings;
 
   /** The parameters for which a declared type has been tried, so that it is not tried again. */
   private final BitSet decided;
@@ -59,7 +72,15 @@ public final class DescribedStatement extends StatementForm {
     this.prepared = prepared;
     this.declared = declared;
     this.decided = decided;
-    this.parameters = Parameters.of(prepared.parameterTypes(), destinations, catalog);
+    this.parameters = Parameters.of(sql, prepared.parameterTypes(), destinations, catalog);
+    this.mayBeStale =
+        IntStream.range(0, Math.min(declared.size(), prepared.parameterTypes().size()))
+            .filter(
+                i ->
+                    declared.get(i) == TypeChoice.INFERRED
+                        && sql.parameters().get(i).followsTheSchema())
+            .toArray();
+    this.siblings = siblings();
     this.layout = RowLayout.choose(prepared.columns(), catalog);
     this.typesToCheck = catalog.needingLookup(prepared.parameterTypes(), false);
     typesToCheck.addAll(catalog.needingLookup(typesOf(prepared.columns()), false));
@@ -77,24 +98,116 @@ public final class DescribedStatement extends StatementForm {
         || arguments.length != prepared.parameterTypes().size()) {
       return null; // encoding reports a wrong count
     }
-    int[] wanted = null;
+    OwnType[] wanted = null;
     for (int i = 0; i < arguments.length; i++) {
-      int type = parameters.typeToDeclare(i, arguments[i], sql.parameters().get(i));
-      if (type != TypeChoice.INFERRED
-          && !decided.get(i)
-          && declared.get(i) == TypeChoice.INFERRED) {
-        wanted = wanted == null ? new int[arguments.length] : wanted;
-        wanted[i] = type;
+      int type =
+          decided.get(i) || declared.get(i) != TypeChoice.INFERRED
+              ? TypeChoice.INFERRED
+              : typeToDeclare(i, arguments[i]);
+      if (type != TypeChoice.INFERRED) {
+        if (wanted == null) {
+          wanted = new OwnType[arguments.length];
+          Arrays.fill(wanted, OwnType.NONE);
+        }
+        wanted[i] = OwnType.typed(type);
       }
     }
     return wanted == null ? null : key.then(wanted);
   }
 
+  /** A class that has no literal, such as an enum, goes by what its name is at another place. */
+  private int typeToDeclare(int index, @Nullable Object argument) {
+    ParameterUse use = sql.parameters().get(index);
+    if (use.isMerged()) {
+      return TypeChoice.INFERRED;
+    } else if (!siblings.isEmpty()
+        && use.isInExpression()
+        && TypeChoice.needsAnotherType(parameters.type(index), argument)) {
+      return siblings.getOrDefault(sql.parameterNames().get(index), TypeChoice.INFERRED);
+    }
+    return TypeChoice.toDeclare(parameters.type(index), argument, use);
+  }
+
+  private Map<String, Integer> siblings() {
+    Map<String, Integer> types = new HashMap<>();
+    List<String> names = sql.parameterNames();
+    if (Set.copyOf(names).size() < names.size()
+        && names.size() == prepared.parameterTypes().size()) {
+      for (int i = 0; i < names.size(); i++) {
+        if (parameters.type(i).codec() != TextCodec.INSTANCE) {
+          types.putIfAbsent(names.get(i), parameters.type(i).oid());
+        }
+      }
+    }
+    return types;
+  }
+
+  /**
+   * Returns the parameters whose types would not keep their arguments; see {@link WholeValues}. Do
+   * not change it.
+   */
+  public BitSet untypedFor(@Nullable Object[] arguments) {
+    BitSet untyped = NONE;
+    for (int i : mayBeStale) {
+      if (i < arguments.length && !WholeValues.isKept(parameters.type(i), arguments[i])) {
+        untyped = untyped.isEmpty() ? new BitSet() : untyped;
+        untyped.set(i);
+      }
+    }
+    return untyped;
+  }
+
+  /**
+   * Returns what to run when some parameters have no type. IS NULL needs one, so there a constant
+   * stands for the value.
+   */
+  public ServerStatement preparedWith(BitSet untyped) {
+    if (untyped.isEmpty()) {
+      return prepared;
+    }
+    Map<ParameterUse.Span, String> notNull = new HashMap<>();
+    untyped.stream()
+        .forEach(i -> sql.parameters().get(i).nullTests().forEach(test -> notNull.put(test, "0")));
+    return prepared.withUntyped(notNull.isEmpty() ? sql.text() : sql.replace(notNull), untyped);
+  }
+
+  /**
+   * Returns the untyped parameters for a batch's next row. It keeps the last row's where it can, to
+   * spare a Parse.
+   */
+  public BitSet untypedFor(@Nullable Object[] arguments, BitSet last) {
+    BitSet untyped = untypedFor(arguments);
+    if (last.isEmpty()) {
+      return untyped;
+    }
+    BitSet both = (BitSet) untyped.clone();
+    last.stream().filter(i -> sql.parameters().get(i).nullTests().isEmpty()).forEach(both::set);
+    return both;
+  }
+
+  /**
+   * Returns the columns of the stored parameters that a further form declares. They still check the
+   * values.
+   */
+  public List<DestinationType> columnsOfStored(List<Integer> further) {
+    List<DestinationType> columns = new ArrayList<>();
+    parameters.destinations().stream()
+        .filter(to -> sql.parameters().get(to.parameter()).has(ParameterUse.Place.STORED))
+        .forEach(columns::add);
+    for (int i = 0; i < further.size(); i++) {
+      if (sql.parameters().get(i).has(ParameterUse.Place.STORED)
+          && !further.get(i).equals(declared.get(i))) {
+        columns.add(new DestinationType(i, parameters.type(i).oid(), true));
+      }
+    }
+    return columns;
+  }
+
   /** Returns the parameters that are decided once the server has seen the wanted types. */
-  public BitSet decidedWith(List<Integer> wanted) {
+  public BitSet decidedWith(List<OwnType> wanted) {
     BitSet all = (BitSet) decided.clone();
     for (int i = 0; i < wanted.size(); i++) {
-      all.set(i, all.get(i) || wanted.get(i) != TypeChoice.INFERRED);
+      all.set(i, all.get(i) || wanted.get(i).isTyped());
     }
     return all;
   }
@@ -133,31 +246,31 @@ public final class DescribedStatement extends StatementForm {
     return !layout.types().needingLookup(prepared.parameterTypes(), true).isEmpty();
   }
 
-  public BoundStatement bind(
-      @Nullable Object[] arguments, List<String> parameterNames, int rowsToKeep) {
+  public BoundStatement bind(@Nullable Object[] arguments, int rowsToKeep) {
+    BitSet untyped = untypedFor(arguments);
     return new BoundStatement(
-        prepared, encode(arguments, parameterNames), layout.fields(), rowsToKeep);
+        preparedWith(untyped), encode(arguments, untyped), layout.fields(), rowsToKeep);
   }
 
   /** Binds for a result whose rows are decoded as they arrive. */
-  public BoundStatement bind(
-      @Nullable Object[] arguments, List<String> parameterNames, RowReader<?> reader) {
+  public BoundStatement bind(@Nullable Object[] arguments, RowReader<?> reader) {
+    BitSet untyped = untypedFor(arguments);
     return new EarlyDecodingStatement(
-        prepared, encode(arguments, parameterNames), layout.fields(), reader);
+        preparedWith(untyped), encode(arguments, untyped), layout.fields(), reader);
   }
 
   /** The buffer has room for a short first row too, which reuses it. */
-  private Buffer encode(@Nullable Object[] arguments, List<String> parameterNames) {
+  private Buffer encode(@Nullable Object[] arguments, BitSet untyped) {
     int columns = layout.fields().size();
     int size = Math.max(6 + 14 * arguments.length + 2 * columns, 6 + 14 * Math.min(columns, 4));
     Buffer encoded = new Buffer(size);
-    encode(arguments, parameterNames, encoded);
+    encode(arguments, untyped, encoded);
     return encoded;
   }
 
   /** Writes the part of Bind that follows the names. */
-  public void encode(@Nullable Object[] arguments, List<String> parameterNames, Buffer out) {
-    parameters.encode(arguments, parameterNames, out);
+  public void encode(@Nullable Object[] arguments, BitSet untyped, Buffer out) {
+    parameters.encode(arguments, untyped, out);
     layout.writeFormats(out);
   }
 

@@ -21,7 +21,7 @@ public final class NamedSqlCache {
     standardStrings = reported;
   }
 
-  /** Returns null if the SQL has no named parameter. */
+  /** Returns null if the SQL has nothing like a named parameter. */
   public @Nullable NamedSql find(String sql) {
     if (!NamedSql.mayHaveNames(sql)) {
       return null;
@@ -37,6 +37,6 @@ public final class NamedSqlCache {
         bySql.put(sql, named);
       }
     }
-    return named.names().isEmpty() ? null : named;
+    return named;
   }
 }

@@ -3,21 +3,34 @@ package io.pgwire.impl.cache;
 import io.pgwire.PgCodec;
 import io.pgwire.PgConfig;
 import io.pgwire.PgJson;
+import io.pgwire.impl.sql.NamedSql;
+import io.pgwire.impl.types.OwnType;
+import io.pgwire.impl.types.TimeFormats;
 import io.pgwire.impl.types.TypeCatalog;
+import io.pgwire.impl.types.TypeChoice;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the client knows of the database, shared by the connections of a pool. When DDL or an error
- * shows that the schema has changed, its {@link TypeCatalog} is replaced, which makes every
- * statement that was described with the old one stale. Any thread may use it, and it takes no lock.
+ * What the connections of a pool know together. When DDL or an error shows that the schema has
+ * changed, its version is replaced, which makes every statement and type stale that they have met.
+ * Any thread may use it, and it takes no lock.
  */
 public final class SchemaCache {
   private static final int MAX_REMEMBERED = 1024;
   private static final int MAX_REMEMBERED_LENGTH = 8 * 1024;
+
+  /**
+   * How the server has accepted a statement.
+   *
+   * @param types under a first form's key, empty if the server infers them all, and null if it
+   *     cannot
+   */
+  public record Declaration(NamedSql.Merging merging, @Nullable List<Integer> types) {}
 
   public final List<PgCodec<?>> codecs;
 
@@ -29,17 +42,20 @@ public final class SchemaCache {
    * The parameter types that worked, so that further connections skip the tries that the server
    * refuses.
    */
-  private final Map<StatementKey, List<Integer>> declarations = new ConcurrentHashMap<>();
+  private final Map<StatementKey, Declaration> declarations = new ConcurrentHashMap<>();
 
   /**
-   * The hashes of SQL that is never named; see {@link #stopNaming}. A collision only costs a Parse
-   * with each run.
+   * By SQL, the last type that each parameter has had from a value, for when it is a null or an
+   * empty list.
    */
-  private final Set<Integer> neverNamed = ConcurrentHashMap.newKeySet();
+  private final Map<String, List<Integer>> lastTypes = new ConcurrentHashMap<>();
+
+  /** Whether any connection has seen a sign of a pooler that shares the sessions of the server. */
+  public final AtomicBoolean behindPooler = new AtomicBoolean();
 
   public final CopyPlans copyPlans = new CopyPlans();
 
-  private volatile TypeCatalog types;
+  private volatile Object version = new Object();
 
   /** Whether some role has been refused pg_attribute. */
   public volatile boolean attributesAreDenied;
@@ -47,19 +63,11 @@ public final class SchemaCache {
   public SchemaCache(PgConfig config) {
     this.codecs = config.codecs();
     this.json = config.json().orElse(null);
-    this.types = new TypeCatalog(codecs, json);
-  }
-
-  public TypeCatalog types() {
-    if (types.isOutdated()) {
-      changed();
-    }
-    return types;
   }
 
   /** Returns an object that is replaced whenever the schema is known to have changed. */
   public Object version() {
-    return types;
+    return version;
   }
 
   public boolean hasJsonHook() {
@@ -68,45 +76,55 @@ public final class SchemaCache {
 
   /** Has every statement described, and every type looked up, again before its next use. */
   public void changed() {
-    types = unshared();
+    version = new Object();
     declarations.clear();
     copyPlans.clear();
   }
 
-  /**
-   * Returns the parameter types that the server accepted. Under a first form's key, a list only
-   * records that the server cannot infer the types.
-   */
-  public @Nullable List<Integer> declarationThatWorked(StatementKey key) {
+  public @Nullable Declaration declarationThatWorked(StatementKey key) {
     return declarations.get(key);
   }
 
-  public void declarationWorked(StatementKey key, List<Integer> declared) {
-    if (declarations.size() >= MAX_REMEMBERED) {
-      declarations.clear();
+  public void declarationWorked(StatementKey key, Declaration declaration) {
+    remember(declarations, key, key.sql(), declaration);
+  }
+
+  /** Returns the wanted types, with each blank's replaced by the one that it last had, if any. */
+  public List<OwnType> withLastTypes(String sql, List<OwnType> wanted) {
+    List<Integer> last = lastTypes.getOrDefault(sql, List.of());
+    return IntStream.range(0, wanted.size())
+        .mapToObj(
+            i ->
+                wanted.get(i).kind() == OwnType.Kind.BLANK
+                        && i < last.size()
+                        && last.get(i) != TypeChoice.INFERRED
+                    ? OwnType.typed(last.get(i))
+                    : wanted.get(i))
+        .toList();
+  }
+
+  /** Notes the types of the values with which a statement has been accepted. */
+  public void typesWorked(String sql, List<OwnType> wanted) {
+    remember(
+        lastTypes,
+        sql,
+        sql,
+        withLastTypes(sql, wanted).stream()
+            .map(own -> own.isTyped() ? own.oid() : TypeChoice.INFERRED)
+            .toList());
+  }
+
+  private static <K, V> void remember(Map<K, V> map, K key, String sql, V value) {
+    if (map.size() >= MAX_REMEMBERED) {
+      map.clear();
     }
-    if (key.sql().length() <= MAX_REMEMBERED_LENGTH) {
-      declarations.put(key, declared);
+    if (sql.length() <= MAX_REMEMBERED_LENGTH) {
+      map.put(key, value);
     }
   }
 
-  boolean mayName(String sql) {
-    return !neverNamed.contains(sql.hashCode());
-  }
-
-  /**
-   * Has SQL use the unnamed statement from now on. PgBouncer 1.21 and later share named statements
-   * by their text, so a new name for a stale one is stale too.
-   */
-  public void stopNaming(String sql) {
-    if (neverNamed.size() >= MAX_REMEMBERED) {
-      neverNamed.clear();
-    }
-    neverNamed.add(sql.hashCode());
-  }
-
-  /** Returns a catalog that has learnt nothing, and that nobody else uses. */
-  public TypeCatalog unshared() {
-    return new TypeCatalog(codecs, json);
+  /** Returns a catalog that has learnt nothing. */
+  TypeCatalog newCatalog(TimeFormats times) {
+    return new TypeCatalog(codecs, json, times);
   }
 }

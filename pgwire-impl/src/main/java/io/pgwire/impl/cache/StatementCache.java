@@ -34,10 +34,12 @@ public final class StatementCache {
    */
   private static final int MAX_LENGTH_NAMED_AT_ONCE = 512;
 
+  private static final int RUNS_BEFORE_A_LONG_ONE_IS_NAMED = 4;
+
   private final int capacity;
   private final boolean mayName;
   private final StatementNames names;
-  private final SchemaCache schema;
+  private final SessionTypes types;
 
   /** By {@link #mapKey}. */
   private final Map<Object, StatementForm> forms = new ConcurrentHashMap<>();
@@ -51,11 +53,11 @@ public final class StatementCache {
   private long totalLength;
   private volatile long generation;
 
-  public StatementCache(int capacity, boolean mayName, StatementNames names, SchemaCache schema) {
+  public StatementCache(int capacity, boolean mayName, StatementNames names, SessionTypes types) {
     this.capacity = capacity;
     this.mayName = mayName;
     this.names = names;
-    this.schema = schema;
+    this.types = types;
   }
 
   /** Returns the form of a statement that suits the arguments, if it is here. */
@@ -77,7 +79,7 @@ public final class StatementCache {
   }
 
   private @Nullable StatementForm use(@Nullable StatementForm form) {
-    if (form == null || !form.catalogVersion.equals(schema.types())) {
+    if (form == null || !form.catalogVersion.equals(types.current())) {
       return null;
     }
     if (!form.used) {
@@ -118,14 +120,15 @@ public final class StatementCache {
     }
   }
 
-  /** Returns a statement to describe for a reserved place. It has a name if it may keep one. */
+  /** Returns a statement to describe for a reserved place. It gets a name if it may keep one. */
   public ServerStatement newStatement(Sql sql, List<Integer> declared) {
-    if (!mayName || sql.hasParseTimeValues() || !schema.mayName(sql.text())) {
+    if (!mayName || sql.hasParseTimeValues()) {
       return names.unnamed(sql.text(), declared);
     }
-    return sql.text().length() > MAX_LENGTH_NAMED_AT_ONCE
-        ? names.namedLater(sql.text(), declared)
-        : names.named(sql.text(), declared);
+    return names.named(
+        sql.text(),
+        declared,
+        sql.text().length() > MAX_LENGTH_NAMED_AT_ONCE ? RUNS_BEFORE_A_LONG_ONE_IS_NAMED : 0);
   }
 
   /** Returns a number that {@link #clear} changes. */

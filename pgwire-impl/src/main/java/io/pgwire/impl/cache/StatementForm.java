@@ -13,7 +13,7 @@ public abstract sealed class StatementForm permits DescribedStatement, Uninferab
   public final Sql sql;
 
   /**
-   * What the {@link SchemaCache} held before this was described. This is stale once that has been
+   * What the {@link SessionTypes} held before this was described. This is stale once that has been
    * replaced.
    */
   public final TypeCatalog catalogVersion;

@@ -4,13 +4,17 @@ import io.pgwire.PgServerException;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Place;
 import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.OwnType;
 import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeChoice;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,8 +43,13 @@ public final class UninferableStatement extends StatementForm {
     NEVER
   }
 
+  private final Set<String> repeatedNames;
+
   public UninferableStatement(StatementKey key, Sql sql, TypeCatalog types) {
     super(key, sql, types);
+    Set<String> seen = new HashSet<>();
+    this.repeatedNames =
+        sql.parameterNames().stream().filter(name -> !seen.add(name)).collect(Collectors.toSet());
   }
 
   /** Whether declaring types could cure the error with which the server refused to infer them. */
@@ -50,30 +59,37 @@ public final class UninferableStatement extends StatementForm {
         && sql.parameters().stream().anyMatch(use -> urgency(use, true) != Urgency.NEVER);
   }
 
-  /** The wanted types are each argument's own type, negated if a literal of it would have none. */
+  /** A name may yet be merged, which changes what its parameter needs. */
   @Override
   public StatementKey keyOfBetterForm(@Nullable Object[] arguments) {
-    int[] wanted = new int[sql.parameters().size()];
-    for (int i = 0; i < Math.min(wanted.length, arguments.length); i++) {
-      boolean typed = !TypeChoice.isUntyped(arguments[i]);
-      if (urgency(sql.parameters().get(i), typed) != Urgency.NEVER) {
-        wanted[i] = (typed ? 1 : -1) * TypeChoice.ownType(arguments[i]);
-      }
+    OwnType[] wanted = new OwnType[sql.parameters().size()];
+    for (int i = 0; i < wanted.length; i++) {
+      OwnType own = i < arguments.length ? TypeChoice.ownType(arguments[i]) : OwnType.NONE;
+      boolean matters =
+          repeatedNames.contains(nameOf(i))
+              || urgency(sql.parameters().get(i), own.isTyped() || own.kind() == OwnType.Kind.BLANK)
+                  != Urgency.NEVER;
+      wanted[i] = matters ? own : OwnType.NONE;
     }
     return key.then(wanted);
+  }
+
+  private String nameOf(int index) {
+    return sql.parameterNames().isEmpty() ? "" : sql.parameterNames().get(index);
   }
 
   /**
    * Returns the declarations to try for the wanted types, each with more types than the one before.
    */
-  public List<List<Integer>> attempts(List<Integer> wanted) {
+  public static List<List<Integer>> attempts(Sql sql, List<OwnType> wanted) {
     Set<List<Integer>> attempts = new LinkedHashSet<>();
     for (boolean secondChoice : List.of(false, true)) {
       for (Urgency limit : Urgency.values()) {
         List<Integer> declared = new ArrayList<>();
         for (int i = 0; i < wanted.size(); i++) {
-          int type = Math.abs(wanted.get(i));
-          boolean due = urgency(sql.parameters().get(i), wanted.get(i) > 0).compareTo(limit) <= 0;
+          int type = wanted.get(i).oid();
+          Urgency urgency = urgency(sql.parameters().get(i), wanted.get(i).isTyped());
+          boolean due = urgency != Urgency.NEVER && urgency.compareTo(limit) <= 0;
           declared.add(
               !due ? TypeChoice.INFERRED : secondChoice ? TypeChoice.secondChoice(type) : type);
         }
@@ -82,6 +98,22 @@ public final class UninferableStatement extends StatementForm {
     }
     attempts.remove(Collections.nCopies(wanted.size(), TypeChoice.INFERRED));
     return List.copyOf(attempts);
+  }
+
+  /** Returns the declaration whose refusal says most: every type that a value has, and no guess. */
+  public static List<Integer> withoutGuesses(Sql sql, List<OwnType> wanted) {
+    return IntStream.range(0, wanted.size())
+        .mapToObj(
+            i -> {
+              OwnType own = wanted.get(i);
+              Urgency urgency = urgency(sql.parameters().get(i), own.isTyped());
+              boolean sure =
+                  urgency == Urgency.CERTAIN
+                      || (own.kind() != OwnType.Kind.BLANK
+                          && urgency.compareTo(Urgency.TEXT_ARGUMENT) <= 0);
+              return sure ? own.oid() : TypeChoice.INFERRED;
+            })
+        .toList();
   }
 
   private static Urgency urgency(ParameterUse use, boolean typed) {

@@ -71,7 +71,7 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
       } catch (Exception failure) {
         if (failures > options.retries()
             || transaction.hasCommitted()
-            || !isConflict(failure)
+            || !mayPassWhenRepeated(failure, transaction)
             || !pause(failures)) {
           throw failure;
         }
@@ -125,14 +125,17 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     }
   }
 
-  /** Whether the server rolled back for a serialization failure or a deadlock, and only that. */
-  private static boolean isConflict(Throwable failure) {
+  /**
+   * Whether the server rolled back for a serialization failure, a deadlock or a stale statement.
+   */
+  private static boolean mayPassWhenRepeated(Throwable failure, TopLevelTransaction transaction) {
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
       // 25P02 only repeats that an earlier statement has failed, which is its cause.
       if (cause instanceof PgServerException refusal && !refusal.sqlState().equals("25P02")) {
         // A standby ends the whole session with 40001 when it conflicts with recovery.
         return refusal.sqlState().equals("40001")
+            || transaction.access.changes().wasStale(refusal.serverMessage())
             || (refusal.sqlState().equals("40P01")
                 && refusal.serverMessage().severity().equals("ERROR"));
       }

@@ -138,17 +138,20 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   @Override
   public final Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments) {
     Objects.requireNonNull(sql, "sql");
-    NamedSql named = schema.namedSql.find(sql);
     @Nullable Object[] given = Arguments.of(arguments);
+    NamedSql named = schema.namedSql.find(sql);
+    if (named != null && given.length == 1) {
+      Arguments.warnOfSlices(named, given[0]);
+    }
     AbstractQueryable handle = withoutTimeoutView();
     Duration own = equals(handle) ? null : timeout;
     Query<Row> query =
-        named == null
-            ? new QueryHandle<>(handle, sql, List.of(), given, RowMapping.ROWS, own)
+        named == null || named.names().isEmpty()
+            ? new QueryHandle<>(handle, sql, sql, given, RowMapping.ROWS, own)
             : new QueryHandle<>(
                 handle,
                 named.text(),
-                named.names(),
+                sql,
                 NamedArguments.ofOnly(named.names(), given),
                 RowMapping.ROWS,
                 own);
@@ -167,16 +170,15 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   public final long batch(String sql, Iterable<?> rows) {
     Objects.requireNonNull(sql, "sql");
     Objects.requireNonNull(rows, "rows");
-    NamedSql named =
-        Objects.requireNonNullElse(schema.namedSql.find(sql), new NamedSql(sql, List.of()));
-    Span span = observers.start(observer -> observer.query(named.text()));
+    NamedSql named = schema.namedSql.find(sql);
+    Span span = observers.start(observer -> observer.query(named == null ? sql : named.text()));
     return Observers.within(
         span,
         () ->
             claimed(
                 "a batch",
                 rows instanceof Collection,
-                access -> BatchRunner.run(access, named, rows, span::batchSize)),
+                access -> BatchRunner.run(access, sql, named, rows, span::batchSize)),
         affected -> affected);
   }
 

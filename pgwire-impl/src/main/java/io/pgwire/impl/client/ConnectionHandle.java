@@ -29,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,11 +46,12 @@ public final class ConnectionHandle extends AbstractPgClient implements PgConnec
   private final Closer closer;
   private @Nullable LeakGuard guard;
 
-  private ConnectionHandle(ConnectionAccess access, @Nullable Runnable giveBack) {
+  private ConnectionHandle(
+      ConnectionAccess access, Supplier<PhysicalConnection> connect, @Nullable Runnable giveBack) {
     super(access.connection().settings(), access.connection().schema());
     this.connection = access.connection();
     this.access = access;
-    this.channels = new ChannelRegistry(settings);
+    this.channels = new ChannelRegistry(settings, connect);
     this.forwarder = new EventForwarder(listeners, channels);
     this.closer = new Closer(access, asyncCalls, channels, giveBack, new AtomicBoolean());
     channels.attach(access);
@@ -59,11 +61,16 @@ public final class ConnectionHandle extends AbstractPgClient implements PgConnec
   public static PgConnection open(PgConfig config) {
     ClientSettings settings = ClientSettings.of(config);
     SchemaCache schema = new SchemaCache(config);
-    Backend backend = settings.connect(new Connector(config));
+    Connector connector = new Connector(config);
+    Backend backend = settings.connect(connector);
     PhysicalConnection connection =
         new PhysicalConnection(
             backend, settings, schema, Pipelining.ALWAYS, PhysicalConnection.NO_LISTENER);
-    ConnectionHandle handle = new ConnectionHandle(connection.accessForUser(), null);
+    ConnectionHandle handle =
+        new ConnectionHandle(
+            connection.accessForUser(),
+            () -> PhysicalConnection.open(connector, settings, schema),
+            null);
     handle.listeners.holdForFirstListener(backend.notices());
     connection.start();
     try {
@@ -78,8 +85,9 @@ public final class ConnectionHandle extends AbstractPgClient implements PgConnec
   /**
    * Returns a handle on what {@link ConnectionAccess#lend} gave. Closing it runs {@code giveBack}.
    */
-  public static PgConnection lend(ConnectionAccess lent, Runnable giveBack) {
-    ConnectionHandle handle = new ConnectionHandle(lent, giveBack);
+  public static PgConnection lend(
+      ConnectionAccess lent, Supplier<PhysicalConnection> connect, Runnable giveBack) {
+    ConnectionHandle handle = new ConnectionHandle(lent, connect, giveBack);
     handle.guard =
         LeakGuard.watch(
             handle,

@@ -42,18 +42,18 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
   QueryHandle(
       AbstractQueryable queryable,
       String sql,
-      List<String> parameterNames,
+      String source,
       @Nullable Object[] arguments,
       RowMapping<T> mapping,
       @Nullable Duration timeout) {
-    super(sql, parameterNames, arguments, mapping);
+    super(sql, source, arguments, mapping);
     this.queryable = queryable;
     this.timeout = timeout;
     this.original = this;
   }
 
   private QueryHandle(QueryHandle<?> from, RowMapping<T> mapping, @Nullable Duration timeout) {
-    super(from.sql, from.parameterNames, from.arguments, mapping);
+    super(from.sql, from.source, from.arguments, mapping);
     this.queryable = from.queryable;
     this.timeout = timeout;
     this.original = from.original;
@@ -79,8 +79,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
 
   @Override
   protected QuerySpec<T> frozen() {
-    return new QuerySpec<>(
-        sql, parameterNames, new Arguments(queryable.schema).freeze(arguments), mapping);
+    return new QuerySpec<>(sql, source, new Arguments(queryable.schema).freeze(arguments), mapping);
   }
 
   @Override

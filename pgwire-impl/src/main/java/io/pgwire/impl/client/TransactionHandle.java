@@ -40,6 +40,9 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.OPEN);
   private volatile @Nullable Thread endedBy;
 
+  /** A stage is a part of the work, on whichever thread it happens to run. */
+  private volatile boolean rolledBackInStage;
+
   /** Opens once a commit that has begun has succeeded or thrown. */
   private final CountDownLatch commitEnded = new CountDownLatch(1);
 
@@ -187,6 +190,8 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     boolean ends = !hasEnded() && phase.compareAndSet(Phase.OPEN, how);
     if (ends) {
       endedBy = Thread.currentThread();
+      rolledBackInStage =
+          how == Phase.ROLLED_BACK && asyncCalls.wereStarted() && topLevel().chains.isInStage();
     }
     return ends;
   }
@@ -196,7 +201,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
    * knows the outcome.
    */
   final void checkEndedAsMeant() {
-    if (Thread.currentThread().equals(endedBy)) {
+    if (Thread.currentThread().equals(endedBy) || rolledBackInStage) {
       return;
     }
     if (hasCommitted() && !Deadline.NONE.await(commitEnded::await)) {

@@ -85,7 +85,7 @@ final class WorkResult {
   /** COMMIT may be pipelined behind a plain execute(). */
   private static boolean mustBeAwaited(@Nullable Object element) {
     return element instanceof CallFuture<?> future
-        ? future.mayFailUnknownToServer()
+        ? future.isCompletedExceptionally() || future.mayFailUnknownToServer()
         : !(element instanceof Collection);
   }
 

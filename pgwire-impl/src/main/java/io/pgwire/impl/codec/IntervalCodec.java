@@ -9,7 +9,10 @@ import org.jspecify.annotations.Nullable;
 
 /** interval: microseconds, days and months. */
 public enum IntervalCodec implements Codec, Decoder {
-  INSTANCE;
+  INSTANCE,
+
+  /** For a server that has no infinite intervals. */
+  FINITE;
 
   @Override
   public Class<?> javaType() {
@@ -24,7 +27,21 @@ public enum IntervalCodec implements Codec, Decoder {
 
   @Override
   public String format(Object value) {
-    return value instanceof String text ? text : IntervalText.input(interval(value));
+    if (value instanceof String text) {
+      return text;
+    }
+    Interval interval = interval(value);
+    return isInfinite(interval) ? print(interval) : IntervalText.input(interval);
+  }
+
+  private String print(Interval interval) {
+    return !isInfinite(interval)
+        ? IntervalText.output(interval)
+        : interval.months() < 0 ? "-infinity" : "infinity";
+  }
+
+  private boolean isInfinite(Interval interval) {
+    return this != FINITE && !interval.isFinite();
   }
 
   @SuppressWarnings("JavaPeriodGetDays") // the rest comes from toTotalMonths
@@ -63,7 +80,7 @@ public enum IntervalCodec implements Codec, Decoder {
     } else if (target == Period.class) {
       return (data, at, length) -> period(read(data, at, length));
     } else if (target == String.class) {
-      return (data, at, length) -> IntervalText.output(read(data, at, length));
+      return (data, at, length) -> print(read(data, at, length));
     }
     return target == Interval.class ? this : null;
   }
@@ -76,24 +93,24 @@ public enum IntervalCodec implements Codec, Decoder {
   }
 
   /** A day is 24 hours, as it is in the difference of two timestamps. */
-  private static Duration duration(Interval interval) {
+  private Duration duration(Interval interval) {
     if (interval.months() != 0) {
       throw inexact(interval, "has months, whose length is not fixed");
     }
     return interval.timePart().plusDays(interval.days());
   }
 
-  private static Period period(Interval interval) {
+  private Period period(Interval interval) {
     if (interval.microseconds() != 0) {
       throw inexact(interval, "has hours, minutes or seconds");
     }
     return interval.datePart();
   }
 
-  private static ValueException inexact(Interval interval, String problem) {
+  private ValueException inexact(Interval interval, String problem) {
     return new ValueException(
         "22015",
-        "the value " + (interval.isFinite() ? problem : "is infinite") + "; read it as Interval");
+        "the value " + (isInfinite(interval) ? "is infinite" : problem) + "; read it as Interval");
   }
 
   @Override

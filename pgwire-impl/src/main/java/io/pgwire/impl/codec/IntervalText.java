@@ -21,9 +21,7 @@ final class IntervalText {
 
   /** Signs every field, because in style sql_standard a lone leading sign applies to them all. */
   static String input(Interval interval) {
-    if (!interval.isFinite()) {
-      return output(interval);
-    }
+
     long time = interval.microseconds();
     return String.format(
         Locale.ROOT,
@@ -37,9 +35,7 @@ final class IntervalText {
 
   /** Returns what the server writes in style postgres. */
   static String output(Interval interval) {
-    if (!interval.isFinite()) {
-      return interval.months() < 0 ? "-infinity" : "infinity";
-    }
+
     StringJoiner text = new StringJoiner(" ");
     int[] counts = {interval.months() / 12, interval.months() % 12, interval.days()};
     String[] units = {" year", " mon", " day"};

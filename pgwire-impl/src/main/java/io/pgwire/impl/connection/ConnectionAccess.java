@@ -267,10 +267,13 @@ public final class ConnectionAccess {
 
   /**
    * Like {@link #push}, for one that nobody need wait for. The server has cancel_timeout to answer
-   * it.
+   * it. Inside a transaction that time starts only with the rollback, as its owner may be more
+   * patient.
    */
   public void cleanUp(Exchange exchange) {
-    lane.push(exchange.unattended(connection.settings().cancelTimeout()));
+    boolean hasOwner = block != null && !(exchange instanceof EndTransaction);
+    lane.push(
+        exchange.unattended(hasOwner ? Duration.ZERO : connection.settings().cancelTimeout()));
   }
 
   /**

@@ -8,6 +8,7 @@ import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.cache.FunctionCache;
 import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.cache.SessionTypes;
 import io.pgwire.impl.cache.StatementCache;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EndTransaction;
@@ -22,6 +23,8 @@ import io.pgwire.impl.exchange.SimpleQuery;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.startup.Backend;
+import io.pgwire.impl.startup.Connector;
+import io.pgwire.impl.types.TimeFormats;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -49,6 +52,7 @@ public final class PhysicalConnection {
   final Engine engine;
   private final ClientSettings settings;
   private final SchemaCache schema;
+  private final SessionTypes types;
   private final StatementCache cache;
   private final FunctionCache functions = new FunctionCache();
   private final Span lifetime;
@@ -81,15 +85,30 @@ public final class PhysicalConnection {
             settings.cancelTimeout(),
             settings.pipelines() ? pipelining : Pipelining.NEVER,
             settings.threads(),
+            schema.behindPooler,
             new Dispatcher(owner));
     this.settings = settings;
     this.lifetime =
         settings.observers().start(o -> o.connection(backend.address(), backend.processId()));
     this.schema = schema;
     schema.namedSql.setStandardStrings(engine.parameters().standardStrings());
+    this.types =
+        new SessionTypes(
+            schema,
+            TimeFormats.of(engine.parameters().version().major(), engine.parameters().snapshot()));
     this.cache =
         new StatementCache(
-            settings.statementCacheSize(), !settings.pgbouncer(), engine.statementNames(), schema);
+            settings.statementCacheSize(), !settings.pgbouncer(), engine.statementNames(), types);
+  }
+
+  /** Opens and starts a connection for a short task of pgwire's own. */
+  public static PhysicalConnection open(
+      Connector connector, ClientSettings settings, SchemaCache schema) {
+    PhysicalConnection connection =
+        new PhysicalConnection(
+            settings.connect(connector), settings, schema, Pipelining.ALWAYS, NO_LISTENER);
+    connection.start();
+    return connection;
   }
 
   /** Starts the connection's threads. Listeners may be called from now on. */
@@ -129,6 +148,10 @@ public final class PhysicalConnection {
 
   public SchemaCache schema() {
     return schema;
+  }
+
+  public SessionTypes types() {
+    return types;
   }
 
   public StatementCache cache() {
@@ -192,6 +215,11 @@ public final class PhysicalConnection {
   /** Scans SQL as this session's settings would have the server read it. */
   public Sql scan(String sql) {
     return Sql.scan(sql, engine.parameters().standardStrings());
+  }
+
+  /** Like {@link #scan}, for SQL that is to be prepared, whose parameters may have names. */
+  public Sql scanWithNames(String sql) {
+    return Sql.scanWithNames(sql, engine.parameters().standardStrings());
   }
 
   /** Returns the start of the last SQL, as a clause for a log message. */
@@ -267,6 +295,11 @@ public final class PhysicalConnection {
   /** Returns the {@link System#nanoTime} of the server's last answer, or of the login. */
   public long lastAnswer() {
     return engine.lastAnswer();
+  }
+
+  /** See {@link Engine#roundTrip}. */
+  public Duration roundTrip() {
+    return engine.roundTrip();
   }
 
   /** Waits until the connection has ended, for whatever reason. */

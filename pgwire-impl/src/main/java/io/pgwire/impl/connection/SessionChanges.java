@@ -1,5 +1,6 @@
 package io.pgwire.impl.connection;
 
+import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.SessionParameters;
 import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.sql.NameContext;
@@ -20,6 +21,7 @@ public final class SessionChanges {
   /** The search_path that the server reported after SQL last set it. Any other is a function's. */
   private volatile @Nullable String searchPath;
 
+  private volatile @Nullable ServerMessage staleError;
   private volatile boolean changedSchema;
   private volatile boolean changedSessionNames;
 
@@ -81,6 +83,15 @@ public final class SessionChanges {
     if (changedSessionNames) {
       connection.cache().clear();
     }
+  }
+
+  /** Notes an error that a new description of its statement may mend. */
+  public void onStaleStatement(ServerMessage error) {
+    staleError = error;
+  }
+
+  public boolean wasStale(ServerMessage error) {
+    return error.equals(staleError);
   }
 
   /** Called when a savepoint is set. Returns what to run after a rollback to it. */

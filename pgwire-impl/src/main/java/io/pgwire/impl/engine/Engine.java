@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,9 @@ public final class Engine {
 
   /** Any socket takes this much without blocking, so the reader may write it and not read. */
   private static final int SMALL_WRITE = 8 * 1024;
+
+  /** The limit of Linux. A pooler makes up a random number. */
+  private static final int GREATEST_PROCESS_ID = 1 << 22;
 
   private static final int RESTING_BUFFER = 16 * 1024;
   private static final int UPLOAD_BUFFER = 512 * 1024;
@@ -75,12 +79,16 @@ public final class Engine {
       Duration cancelTimeout,
       Pipelining pipelining,
       IoThreads threads,
+      AtomicBoolean behindPooler,
       EngineListener listener) {
     this.backend = backend;
     this.listener = listener;
     this.threads = threads;
     this.parameters = new SessionParameters(backend.parameters());
-    this.statementNames = new StatementNames();
+    this.statementNames = new StatementNames(behindPooler);
+    if (Integer.compareUnsigned(backend.processId(), GREATEST_PROCESS_ID) > 0) {
+      statementNames.noteAPooler();
+    }
     this.queue =
         new ExchangeQueue(pipelining, statementNames.fence, cancelTimeout, this::startCancelling);
     this.canceller = new Canceller(backend, queue, cancelTimeout, this::fail);
@@ -126,6 +134,11 @@ public final class Engine {
   /** Returns the {@link System#nanoTime} of the server's last answer, or of the login. */
   public long lastAnswer() {
     return queue.stallDetector.lastAnswer();
+  }
+
+  /** Returns the shortest round trip so far, up to 150 ms. */
+  public Duration roundTrip() {
+    return Duration.ofNanos(queue.stallDetector.roundTrip());
   }
 
   /** A pool must call this at least once a second; see {@link Deadline#TIMER_HORIZON}. */

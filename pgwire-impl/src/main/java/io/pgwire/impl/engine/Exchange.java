@@ -226,7 +226,8 @@ public abstract class Exchange implements Deadline.Wait {
 
   /**
    * Marks a quick exchange that no caller waits for to its end, such as a ROLLBACK. Unless the
-   * server answers within the limit of its turn, the connection is dropped. Call before submitting.
+   * server answers within the limit of its turn, the connection is dropped. With zero it has the
+   * limit of the last exchange behind it, if that has one. Call before submitting.
    */
   public final Exchange unattended(Duration limit) {
     unattendedLimit = limit;

@@ -131,6 +131,9 @@ final class ExchangeQueue {
     if (before != null) {
       before.onFollowed();
     }
+    if (exchange.unattendedLimit != null && !headDeadline.isSet()) {
+      setHead(head);
+    }
   }
 
   /** A closing connection still takes the remaining pieces of what it has begun to send. */
@@ -243,6 +246,10 @@ final class ExchangeQueue {
 
   private void setHead(@Nullable Exchange oldest) {
     Duration limit = oldest == null ? null : oldest.unattendedLimit;
+    Exchange last = ready.last();
+    if (limit != null && limit.isZero() && last != null) {
+      limit = last.unattendedLimit;
+    }
     headDeadline = limit == null ? Deadline.NONE : Deadline.after(limit);
     head = oldest;
   }
@@ -261,7 +268,9 @@ final class ExchangeQueue {
       Exchange recovery = exchange.recovery();
       if (recovery != null) {
         recovery.block = exchange.block;
-        ready.addBefore(ready.first(), recovery.unattended(cancelTimeout));
+        ready.addBefore(
+            ready.first(),
+            recovery.unattended(exchange.block == null ? cancelTimeout : Duration.ZERO));
       }
       setHead(inFlight.exchanges.first());
       status = newStatus;

@@ -1,46 +1,62 @@
 package io.pgwire.impl.engine;
 
 import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+import static java.util.Objects.requireNonNull;
 
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.protocol.Frontend;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A prepared statement on one connection. It can run once a {@code Describe} of it has succeeded.
  *
- * <p>Most have a name from the start. One without is parsed anew with each run, in the same round
- * trip. A long one gets its name only with its fifth run, since a name costs the server memory.
+ * <p>It is described with no name, and a later run parses it under one, with every type declared.
+ * PgBouncer shares named statements by their text and declared types, so it would describe one as
+ * it was before a migration. Until it has its name, it is parsed with each run, in the same round
+ * trip.
  */
 public final class ServerStatement {
-  /** How often a statement that waits for its name runs without one. */
-  private static final int UNNAMED_RUNS = 4;
+  private static final String STAY_ON_PRIMARY = "/*NO LOAD BALANCE*/ ";
 
   private final String sql;
-  private final boolean namedAtOnce;
-
-  /** Empty while it has none. Only the thread that writes uses it, so no Bind follows its Close. */
-  private byte[] name;
+  private final StatementNames names;
 
   /** The types to declare, with 0 for one to infer; after the Describe, the types of all. */
   private List<Integer> parameterTypes;
 
   private List<Field> columns = List.of();
 
-  // Like the name, these two belong to whichever thread has the write buffer.
-  private byte[] laterName;
-  private int runs;
+  /** The name that it has or may get; empty if it never will. */
+  private volatile byte[] name;
 
-  /** Set by the reader once the server has the statement, as described, under the later name. */
-  private volatile boolean confirmed;
+  private final AtomicReference<@Nullable ServerStatement> onPrimary = new AtomicReference<>();
 
-  ServerStatement(String sql, List<Integer> parameterTypes, byte[] name, byte[] laterName) {
+  // These two belong to whichever thread has the write buffer, so no Bind follows a Close.
+  private int runsBeforeName;
+  private boolean mayBeOnServer;
+
+  /** The last exchange that has tried to name it, until one has succeeded. */
+  private volatile @Nullable Exchange naming;
+
+  /** Set by the reader once the server has it, as described, under its name. */
+  private volatile boolean named;
+
+  ServerStatement(
+      String sql,
+      List<Integer> parameterTypes,
+      StatementNames names,
+      byte[] name,
+      int runsBeforeName) {
     this.sql = sql;
     this.parameterTypes = parameterTypes;
+    this.names = names;
     this.name = name;
-    this.laterName = laterName;
-    this.namedAtOnce = name.length > 0;
+    this.runsBeforeName = runsBeforeName;
   }
 
   public List<Integer> parameterTypes() {
@@ -55,10 +71,6 @@ public final class ServerStatement {
     return sql;
   }
 
-  public byte[] name() {
-    return name;
-  }
-
   /** Takes what ParameterDescription says. */
   public void setParameterTypes(List<Integer> described) {
     parameterTypes = described;
@@ -69,34 +81,87 @@ public final class ServerStatement {
     columns = described;
   }
 
-  /** Whether its Describe parses it under a name. */
-  public boolean isNamedAtOnce() {
-    return namedAtOnce;
-  }
-
-  /** Whether the run that was to name it has failed. Ask once that run has ended. */
-  public boolean failedToTakeName() {
-    return runs > UNNAMED_RUNS && !confirmed;
-  }
-
-  public boolean isNamed() {
-    return name.length > 0;
+  /** Returns it with some types left to the server, which must therefore parse it for each run. */
+  public ServerStatement withUntyped(String text, BitSet parameters) {
+    List<Integer> types = new ArrayList<>(parameterTypes);
+    parameters.stream().forEach(index -> types.set(index, 0));
+    return variant(text, types, UNNAMED);
   }
 
   /**
-   * Counts a run, and returns the name to bind. Unless it {@link #isNamed}, a Parse must precede.
+   * Returns it with a comment that keeps Pgpool-II from sending it to a standby. An error there
+   * would not stop a COMMIT that is on its way to the primary.
    */
-  public byte[] nameForRun() {
-    if (isNamed() || laterName.length == 0) {
-      return name;
-    } else if (confirmed) {
-      name = laterName;
-      return name;
+  public ServerStatement onPrimary() {
+    if (onPrimary.get() == null) {
+      onPrimary.compareAndSet(
+          null,
+          variant(
+              STAY_ON_PRIMARY + sql,
+              parameterTypes,
+              name.length == 0 ? UNNAMED : names.nextName()));
     }
-    return runs <= UNNAMED_RUNS && ++runs > UNNAMED_RUNS ? laterName : name;
+    ServerStatement twin = requireNonNull(onPrimary.get());
+    // After the Close, nothing would free a twin that got a name.
+    return name.length == 0 ? variant(twin.sql, parameterTypes, UNNAMED) : twin;
   }
 
-  /** Takes the columns that the Parse under the later name has found. */
+  private ServerStatement variant(String text, List<Integer> types, byte[] laterName) {
+    ServerStatement variant = new ServerStatement(text, types, names, laterName, runsBeforeName);
+    variant.columns = columns;
+    return variant;
+  }
+
+  /** Whether a run needs no Parse. */
+  public boolean isNamed() {
+    return named && name.length > 0;
+  }
+
+  /** Returns the name to bind or describe if it {@link #isNamed}. */
+  public byte[] name() {
+    return name;
+  }
+
+  /**
+   * Whether a run must ask for its columns. Behind a pooler it may have been parsed again on
+   * another backend, with no sign.
+   */
+  public boolean mayHaveOtherColumns() {
+    return !columns.isEmpty() && names.areBehindPooler();
+  }
+
+  /** Writes the Parse for a run of a statement that is not named, and returns the name to bind. */
+  public byte[] parse(Buffer out, Exchange run) {
+    Exchange earlier = naming;
+    if (runsBeforeName > 0) {
+      runsBeforeName--;
+    } else if (name.length > 0 && (earlier == null || earlier.hasEnded()) && !named) {
+      if (mayBeOnServer) {
+        Frontend.closeStatement(out, name);
+      }
+      mayBeOnServer = true;
+      naming = run;
+      Frontend.parse(out, name, textForName(), parameterTypes);
+      return name;
+    }
+    Frontend.parse(out, UNNAMED, sql, parameterTypes);
+    return UNNAMED;
+  }
+
+  /** A pooler's own statement with the columns from before a migration must not pass for this. */
+  private String textForName() {
+    return mayHaveOtherColumns()
+        ? sql + "\n/* columns " + Integer.toHexString(columns.hashCode()) + " */"
+        : sql;
+  }
+
+  /** Whether a run has tried to name it, and none has succeeded. */
+  public boolean failedToTakeName() {
+    ServerStatement twin = onPrimary.get();
+    return naming != null || (twin != null && twin.failedToTakeName());
+  }
+
+  /** Takes the columns that the Parse under its name has found. */
   public void parsedWith(List<Field> found) {
     boolean same = found.size() == columns.size();
     for (int i = 0; same && i < found.size(); i++) {
@@ -106,23 +171,21 @@ public final class ServerStatement {
               .get(i)
               .equals(new Field(field.name(), field.typeOid(), field.typeModifier(), false));
     }
-    confirmed = same;
+    if (same) {
+      named = true;
+      naming = null;
+    }
   }
 
   /** Frees the statement on the server. Later runs parse it anew. */
   void close(Buffer out) {
-    if (isNamed() || runs > UNNAMED_RUNS) {
-      Frontend.closeStatement(out, isNamed() ? name : laterName);
+    if (mayBeOnServer && name.length > 0) {
+      Frontend.closeStatement(out, name);
     }
     name = UNNAMED;
-    laterName = UNNAMED;
-    runs = 0;
-  }
-
-  /** Writes a Parse unless the server has the statement. */
-  public void parseIfUnnamed(Buffer out, byte[] as) {
-    if (!isNamed()) {
-      Frontend.parse(out, as, sql, parameterTypes);
+    ServerStatement twin = onPrimary.get();
+    if (twin != null) {
+      twin.close(out);
     }
   }
 }

@@ -44,6 +44,10 @@ public final class StallDetector {
     return busy;
   }
 
+  long roundTrip() {
+    return roundTrip;
+  }
+
   long lastAnswer() {
     return lastAnswer;
   }

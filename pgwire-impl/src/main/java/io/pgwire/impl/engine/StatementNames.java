@@ -8,6 +8,7 @@ import java.security.SecureRandom;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -23,31 +24,39 @@ public final class StatementNames {
 
   final Fence fence = new Fence(nextName(), nextName());
 
-  StatementNames() {}
+  private final AtomicBoolean behindPooler;
+
+  /** Takes what the connections of one pool know together. */
+  StatementNames(AtomicBoolean behindPooler) {
+    this.behindPooler = behindPooler;
+  }
 
   /** Notes that the server may have dropped every statement. */
   public void forgetFence() {
     fence.forget();
   }
 
-  /**
-   * Returns a statement that stays on the server from its {@code Describe} until {@link
-   * #closeLater}.
-   */
-  public ServerStatement named(String sql, List<Integer> parameterTypes) {
-    return new ServerStatement(sql, parameterTypes, nextName(), UNNAMED);
+  /** Notes a sign that a pooler shares the server's sessions between its clients. */
+  public void noteAPooler() {
+    behindPooler.set(true);
   }
 
-  /** Returns a statement that stays on the server only once it has run several times. */
-  public ServerStatement namedLater(String sql, List<Integer> parameterTypes) {
-    return new ServerStatement(sql, parameterTypes, UNNAMED, nextName());
+  boolean areBehindPooler() {
+    return behindPooler.get();
+  }
+
+  /**
+   * Returns a statement that, after so many runs, stays on the server until {@link #closeLater}.
+   */
+  public ServerStatement named(String sql, List<Integer> parameterTypes, int runsBeforeName) {
+    return new ServerStatement(sql, parameterTypes, this, nextName(), runsBeforeName);
   }
 
   /**
    * Returns a statement that is parsed for each use. With all types given, it needs no Describe.
    */
   public ServerStatement unnamed(String sql, List<Integer> parameterTypes) {
-    return new ServerStatement(sql, parameterTypes, UNNAMED, UNNAMED);
+    return new ServerStatement(sql, parameterTypes, this, UNNAMED, 0);
   }
 
   /** Frees a statement with the next write. A call that still holds it parses it anew. */

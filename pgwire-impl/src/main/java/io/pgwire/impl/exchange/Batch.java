@@ -31,6 +31,7 @@ public final class Batch extends Upload {
 
   private final AtomicLong rowCount = new AtomicLong();
   private @Nullable ServerStatement lastWritten;
+  private byte[] name = UNNAMED;
   private int pieces;
   private long completed;
   private boolean bindComplete;
@@ -61,14 +62,17 @@ public final class Batch extends Upload {
   }
 
   private void writePiece(ServerStatement statement, Buffer piece, Buffer out) {
-    if (!statement.equals(lastWritten)) {
-      statement.parseIfUnnamed(out, UNNAMED);
+    if (!statement.equals(lastWritten) || name.length > 0) { // a Close may have taken the name
+      name = statement.isNamed() ? statement.name() : UNNAMED;
+      if (name.length == 0) {
+        Frontend.parse(out, UNNAMED, statement.sql(), statement.parameterTypes());
+      }
       lastWritten = statement;
     }
     int count = 0;
     for (int at = 0; at < piece.size(); count++) {
       int length = Bytes.int32(piece.array(), at);
-      Frontend.bind(out, UNNAMED, statement.name(), piece.array(), at + 4, length);
+      Frontend.bind(out, UNNAMED, name, piece.array(), at + 4, length);
       Frontend.execute(out, UNNAMED, 0);
       at += 4 + length;
     }

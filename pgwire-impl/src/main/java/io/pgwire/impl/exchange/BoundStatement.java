@@ -1,5 +1,6 @@
 package io.pgwire.impl.exchange;
 
+import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.BindComplete;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * linked list of them, and hands them from thread to thread as any exchange does.
  */
 public class BoundStatement extends StatementReply {
-  private final ServerStatement statement;
+  private ServerStatement statement;
   private final Buffer arguments;
   private List<ServerStatement> toRevalidate = List.of();
   private boolean bindComplete;
@@ -45,6 +46,15 @@ public class BoundStatement extends StatementReply {
     this.arguments = arguments;
   }
 
+  public ServerStatement statement() {
+    return statement;
+  }
+
+  /** See {@link ServerStatement#onPrimary}. Call before submitting. */
+  public void stayOnPrimary() {
+    statement = statement.onPrimary();
+  }
+
   /** Makes {@code following} run after this, and returns it. */
   public BoundStatement then(BoundStatement following) {
     next = following;
@@ -56,6 +66,17 @@ public class BoundStatement extends StatementReply {
    */
   public void revalidateFirst(List<ServerStatement> statements) {
     toRevalidate = statements;
+  }
+
+  /**
+   * Lets a Parse with the run find more or fewer columns, which the server refuses if each has a
+   * format of its own. Call before submitting.
+   */
+  public void acceptOtherColumns() {
+    if (!statement.isNamed() && !columns.isEmpty() && columns.stream().allMatch(Field::binary)) {
+      arguments.truncate(arguments.size() - 2 - 2 * columns.size());
+      arguments.int16(1).int16(1);
+    }
   }
 
   /** Whether rows are ready for its caller to decode while it waits. */
@@ -82,20 +103,17 @@ public class BoundStatement extends StatementReply {
     return arguments.size();
   }
 
-  void writeBind(Buffer out, byte[] portal) {
+  void writeBind(Buffer out, byte[] portal, Exchange run) {
     for (int i = 0; i < toRevalidate.size(); i++) {
       if (toRevalidate.get(i).isNamed()) {
         Frontend.describeStatement(out, toRevalidate.get(i).name());
       }
     }
-    if (!toRevalidate.isEmpty()) {
-      Frontend.flush(out); // or Pgpool-II may wait forever for the answer of a standby
-    }
-    byte[] name = statement.nameForRun();
-    statement.parseIfUnnamed(out, name);
+    boolean parses = !statement.isNamed();
+    byte[] name = parses ? statement.parse(out, run) : statement.name();
+    givesName = parses && name.length > 0;
     Frontend.bind(out, portal, name, arguments.array(), 0, arguments.size());
-    if (!statement.isNamed()) {
-      givesName = name.length > 0;
+    if (parses || statement.mayHaveOtherColumns()) {
       Frontend.describePortal(out, portal); // a new parse may have found other columns
     }
   }

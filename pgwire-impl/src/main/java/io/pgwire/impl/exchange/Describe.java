@@ -1,5 +1,7 @@
 package io.pgwire.impl.exchange;
 
+import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.ExtendedExchange;
@@ -66,8 +68,8 @@ public final class Describe extends ExtendedExchange {
       writeCommand(out, "SAVEPOINT " + SAVEPOINT);
     }
     for (ServerStatement statement : statements) {
-      Frontend.parse(out, statement.name(), statement.sql(), statement.parameterTypes());
-      Frontend.describeStatement(out, statement.name());
+      Frontend.parse(out, UNNAMED, statement.sql(), statement.parameterTypes());
+      Frontend.describeStatement(out, UNNAMED);
     }
     if (inSavepoint) {
       writeCommand(out, "RELEASE " + SAVEPOINT);

@@ -132,7 +132,7 @@ public final class Execute extends ExtendedExchange {
   @Override
   protected void writeBody(Buffer out) {
     for (BoundStatement bound = current; bound != null; bound = bound.next) {
-      bound.writeBind(out, UNNAMED);
+      bound.writeBind(out, UNNAMED, this);
       Frontend.execute(out, UNNAMED, 0);
     }
     if (rollback != null) {

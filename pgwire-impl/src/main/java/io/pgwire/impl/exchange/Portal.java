@@ -115,7 +115,7 @@ public final class Portal {
     @Override
     protected void writeBody(Buffer out) {
       if (binds) {
-        statement.writeBind(out, name);
+        statement.writeBind(out, name, this);
       }
       Frontend.execute(out, name, maxRows);
       Frontend.sync(out);

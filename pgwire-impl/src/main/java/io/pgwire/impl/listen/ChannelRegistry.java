@@ -8,6 +8,7 @@ import io.pgwire.Subscription;
 import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
+import io.pgwire.impl.connection.PhysicalConnection;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.exchange.Commands;
@@ -20,9 +21,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +39,7 @@ public final class ChannelRegistry {
   private static final int MAX_NAME_BYTES = 63;
 
   private final ClientSettings settings;
+  private final Supplier<PhysicalConnection> connect;
   private final Map<String, List<QueuedSubscription>> subscriptions = new ConcurrentHashMap<>();
 
   /** Held while the map changes and the matching LISTEN or UNLISTEN is queued, never for longer. */
@@ -47,8 +51,13 @@ public final class ChannelRegistry {
   /** The connection on which the server is known to listen to every channel. */
   private volatile @Nullable ConnectionAccess confirmed;
 
-  public ChannelRegistry(ClientSettings settings) {
+  /** Whether notifications are known to arrive, or there is no telling. */
+  private volatile boolean probed;
+
+  /** Takes a way to open a further connection to the same place, for a {@link PoolerProbe}. */
+  public ChannelRegistry(ClientSettings settings, Supplier<PhysicalConnection> connect) {
     this.settings = settings;
+    this.connect = connect;
   }
 
   public void attach(ConnectionAccess current) {
@@ -73,10 +82,29 @@ public final class ChannelRegistry {
 
   public void checkSupported() {
     if (settings.pgbouncer()) {
-      throw new PgException(
-          "0A000",
-          "PgBouncer's transaction mode does not deliver notifications; listen on a connection or"
-              + " pool that goes straight to the server");
+      throw notDelivered();
+    }
+  }
+
+  private static PgException notDelivered() {
+    return new PgException(
+        "0A000",
+        "PgBouncer's transaction mode does not deliver notifications; listen on a connection or"
+            + " pool that goes straight to the server");
+  }
+
+  /** The claim keeps out transactions, during which the server holds notifications back. */
+  private void probe(ConnectionAccess current, Deadline deadline) {
+    ConnectionAccess alone = current.claim("a subscription", null, deadline);
+    try {
+      String channel = "pgwire_probe_" + UUID.randomUUID();
+      try (Subscription trial = subscribe(alone, List.of(channel), deadline)) {
+        if (PoolerProbe.goesUnheard(trial, channel, connect)) {
+          throw notDelivered();
+        }
+      }
+    } finally {
+      alone.release();
     }
   }
 
@@ -86,6 +114,14 @@ public final class ChannelRegistry {
       throw new PgException("22023", "listen() needs at least one channel");
     }
     names.forEach(name -> checkName(name, current, deadline));
+    if (!probed && PoolerProbe.isNeeded(current, deadline)) {
+      probe(current, deadline);
+    }
+    probed = true;
+    return subscribe(current, names, deadline);
+  }
+
+  private Subscription subscribe(ConnectionAccess current, List<String> names, Deadline deadline) {
     QueuedSubscription subscription =
         new QueuedSubscription(Set.copyOf(names), settings.subscriptionQueueSize(), this);
     Commands listen = commands("LISTEN", subscription.channels());

@@ -46,6 +46,11 @@ record ConnectionFactory(
     return settings.connect(connector);
   }
 
+  /** Opens a connection beside those of the pool. */
+  PhysicalConnection openExtra() {
+    return PhysicalConnection.open(connector, settings, schema);
+  }
+
   /** Returns a connection that has not been started. */
   PhysicalConnection wrap(Backend backend, EngineListener owner) {
     return new PhysicalConnection(
@@ -63,7 +68,7 @@ record ConnectionFactory(
     Consumer<PgConnection> hook = config.onConnect().orElse(null);
     if (hook != null) {
       ConnectionAccess lent = access.lend(Claim.of("a borrowed connection"), access.deadline());
-      try (PgConnection handle = ConnectionHandle.lend(lent, () -> {})) {
+      try (PgConnection handle = ConnectionHandle.lend(lent, this::openExtra, () -> {})) {
         hook.accept(handle);
       }
     }

@@ -29,7 +29,10 @@ final class FailoverDetector {
    * standby or the old primary, through a name that had not moved yet.
    */
   boolean isRefusedWrite(ServerMessage error) {
-    return error.sqlState().equals("25006") && wantsWrites();
+    // A standby refuses BEGIN READ WRITE and SERIALIZABLE as it would a setting.
+    boolean refusedBegin =
+        error.sqlState().equals("0A000") && error.routine().orElse("").endsWith("_check_hook");
+    return (error.sqlState().equals("25006") || refusedBegin) && wantsWrites();
   }
 
   /** Whether every new connection is checked to be writable. */

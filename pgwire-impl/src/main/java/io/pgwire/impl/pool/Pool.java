@@ -79,7 +79,8 @@ public final class Pool extends AbstractPgClient implements PgPool {
             schema);
     this.houseKeeper = new HouseKeeper(router, poolSettings, settings.threads());
     this.houseKeeperThread = settings.threads().unstarted("pool-keeper", houseKeeper);
-    this.listenConnection = new ListenConnection(factory, new ChannelRegistry(settings));
+    this.listenConnection =
+        new ListenConnection(factory, new ChannelRegistry(settings, factory::openExtra));
   }
 
   /** Starts a pool, which opens connections in the background up to its minimum. */
@@ -201,7 +202,9 @@ public final class Pool extends AbstractPgClient implements PgPool {
     return claimEntry(
         "a borrower",
         deadline,
-        entry -> ConnectionHandle.lend(entry.access.lend(entry.claim, deadline), entry::giveBack));
+        entry ->
+            ConnectionHandle.lend(
+                entry.access.lend(entry.claim, deadline), factory::openExtra, entry::giveBack));
   }
 
   /** Claims a live entry for a handle, which must release it when it ends. */

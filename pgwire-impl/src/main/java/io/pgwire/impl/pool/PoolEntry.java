@@ -32,7 +32,9 @@ final class PoolEntry implements EngineListener {
   /** A connection whose server has not been heard for so long is checked before it is used. */
   private static final long REST = TimeUnit.MILLISECONDS.toNanos(500);
 
-  /** How long a caller waits for that check before it tries another connection. */
+  /**
+   * How long a caller waits for that check, beyond the network, before it tries another connection.
+   */
   private static final Duration PATIENCE = Duration.ofMillis(250);
 
   final EntryState state = new EntryState();
@@ -126,7 +128,10 @@ final class PoolEntry implements EngineListener {
   /** Starts a health check, and returns whether it has soon succeeded. */
   boolean answersSoon(Deadline deadline) {
     Exchange check = startCheck();
-    return deadline.earlier(Deadline.after(PATIENCE)).await(check) && check.hasSucceeded();
+    return deadline
+            .earlier(Deadline.after(PATIENCE.plus(connection.roundTrip().multipliedBy(2))))
+            .await(check)
+        && check.hasSucceeded();
   }
 
   /** A call has ended, whether it had the entry claimed or shared it. */

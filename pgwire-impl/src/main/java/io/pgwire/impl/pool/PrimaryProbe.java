@@ -69,9 +69,7 @@ final class PrimaryProbe {
 
   private boolean reachesWritableSession() {
     try {
-      PhysicalConnection connection =
-          factory.wrap(factory.connect(), PhysicalConnection.NO_LISTENER);
-      connection.start();
+      PhysicalConnection connection = factory.openExtra();
       try {
         ConnectionAccess access = connection.accessForPool();
         factory.setUpUnattended(access);

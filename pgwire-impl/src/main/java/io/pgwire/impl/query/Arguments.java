@@ -4,7 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgCodec;
 import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.observe.Log;
+import io.pgwire.impl.row.NamedArguments;
+import io.pgwire.impl.sql.NamedSql;
 import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.DeclaredValue;
 import io.pgwire.impl.types.RecordSnapshot;
 import java.lang.reflect.Array;
 import java.util.ArrayList;
@@ -35,6 +39,16 @@ public final class Arguments {
     return varargs.length == 0 ? Sql.NO_ARGUMENTS : varargs.clone();
   }
 
+  /** Warns if the SQL has a slice such as {@code tags[:pos]}, and the arguments have that name. */
+  public static void warnOfSlices(NamedSql sql, @Nullable Object source) {
+    sql.takeDoubtfulSlice(name -> NamedArguments.has(source, name))
+        .ifPresent(
+            name ->
+                Log.warn(
+                    "in square brackets, :%1$s is the end of a slice, so it reads the column %1$s and not the argument; for the argument write [(:%1$s)], and for the slice [: %1$s]"
+                        .formatted(name)));
+  }
+
   /**
    * Copies arrays and collections, which a caller may reuse before they are encoded. What a codec
    * may take is left alone, since a copy has other classes in it.
@@ -52,7 +66,7 @@ public final class Arguments {
       return value;
     }
     for (PgCodec<?> codec : codecs) {
-      if (codec.javaType().isInstance(value)) {
+      if (codec.javaType().isInstance(value) && !(value instanceof DeclaredValue)) {
         return value;
       }
     }
@@ -72,6 +86,7 @@ public final class Arguments {
         map.forEach((key, element) -> copy.put(key, freeze(element, depth + 1)));
         yield copy;
       }
+      case DeclaredValue declared -> declared.copy(inner -> freeze(inner, depth));
       case Optional<?> optional -> optional.map(inner -> freeze(inner, depth + 1));
       case Record record ->
           RecordSnapshot.of(record, part -> requireNonNull(freeze(part, depth + 1)));

@@ -126,9 +126,13 @@ public final class Chains {
    * another may be waiting for it.
    */
   public boolean awaitStages(Deadline deadline) {
+    return isInStage() || await(Step::mayRunStages, deadline);
+  }
+
+  /** Whether this thread is running a stage that follows one of the transaction's calls. */
+  public boolean isInStage() {
     Thread current = Thread.currentThread();
-    return !find(step -> current.equals(step.thread)).isEmpty()
-        || await(Step::mayRunStages, deadline);
+    return !find(step -> current.equals(step.thread)).isEmpty();
   }
 
   /**

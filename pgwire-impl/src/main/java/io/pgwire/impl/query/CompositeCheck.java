@@ -60,7 +60,7 @@ final class CompositeCheck {
             ? new StatementPreparer(access, true).statement(SQL, arguments, deadline)
             : cached;
     inSavepoint = access.isInTransaction();
-    BoundStatement check = statement.bind(arguments, List.of(), 0);
+    BoundStatement check = statement.bind(arguments, 0);
     if (inSavepoint) {
       first = command(access, "SAVEPOINT " + SAVEPOINT);
       first.then(check).then(command(access, "RELEASE " + SAVEPOINT)).then(following);
@@ -87,7 +87,7 @@ final class CompositeCheck {
   /** Takes an error of the check's own statements, and returns whether the call may start over. */
   boolean allowsResending(ConnectionAccess access, ServerMessage error) {
     return error.sqlState().equals(FAILED)
-        || (StaleRetry.evictIfStale(access.connection(), statement, true, error) && !inSavepoint);
+        || (StaleRetry.evictIfStale(access, statement, true, error) && !inSavepoint);
   }
 
   private static BoundStatement command(ConnectionAccess access, String sql) {

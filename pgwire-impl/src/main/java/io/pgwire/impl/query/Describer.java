@@ -6,6 +6,7 @@ import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.ServerStatement;
+import io.pgwire.impl.engine.StatementNames;
 import io.pgwire.impl.exchange.Describe;
 import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.sql.Sql.Trait;
@@ -57,6 +58,14 @@ final class Describer implements AutoCloseable {
       return new Rejection(failed, error);
     }
     throw failure;
+  }
+
+  StatementNames names() {
+    return access.connection().statementNames();
+  }
+
+  Deadline deadline() {
+    return deadline;
   }
 
   /** Rolls back to the savepoint if the last try was refused, and returns the access. */

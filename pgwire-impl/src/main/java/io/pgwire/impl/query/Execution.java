@@ -105,6 +105,13 @@ public abstract class Execution {
     return usedCache() ? StaleRetry.again(failure) : failure;
   }
 
+  /** Readies a query whose COMMIT may be sent before it is answered. */
+  final void keepOffStandbys(int index) {
+    if (statement(index).sql.looksLikeARead()) {
+      bound(index).stayOnPrimary();
+    }
+  }
+
   /**
    * Queues a list of bound statements.
    *
@@ -182,7 +189,7 @@ public abstract class Execution {
     boolean stale =
         sent.failedToBind()
             && sent.failure() == null
-            && StaleRetry.evictIfStale(access.connection(), failed, usedCache(), error);
+            && StaleRetry.evictIfStale(access, failed, usedCache(), error);
     wasStale = stale && index <= firstIndexWithEffect();
     if (!wasStale || access.isInTransaction() || !mayRetry.getAsBoolean()) {
       return failure;

@@ -67,7 +67,7 @@ public final class FunctionCaller {
   private static boolean isCurrent(
       ConnectionAccess access, Signature signature, Deadline deadline) {
     List<Integer> output = DescribedStatement.typesOf(signature.result().fields());
-    return signature.types().equals(access.connection().schema().types())
+    return signature.types().equals(access.connection().types().current())
         && TypeLookup.resolve(access, signature.inputs(), output, deadline)
             .equals(signature.result().types());
   }
@@ -96,7 +96,7 @@ public final class FunctionCaller {
   }
 
   private static Signature lookUp(ConnectionAccess access, String function, Deadline deadline) {
-    TypeCatalog types = access.connection().schema().types();
+    TypeCatalog types = access.connection().types().current();
     List<Row> found = QueryExecution.select(access, LOOK_UP, function, deadline);
     if (found.isEmpty()) {
       throw new PgException(UNDEFINED_FUNCTION, "there is no function with OID " + function);

@@ -2,22 +2,31 @@ package io.pgwire.impl.query;
 
 import static java.util.Objects.requireNonNull;
 
-import io.pgwire.impl.cache.SchemaCache;
-import io.pgwire.impl.connection.PhysicalConnection;
+import io.pgwire.PgServerException;
+import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.cache.UninferableStatement;
 import io.pgwire.impl.engine.ServerStatement;
-import io.pgwire.impl.engine.StatementNames;
+import io.pgwire.impl.protocol.Hints;
+import io.pgwire.impl.row.Misfits;
 import io.pgwire.impl.row.Parameters.DestinationType;
+import io.pgwire.impl.sql.NamedSql;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Destination;
 import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.OwnType;
 import io.pgwire.impl.types.TypeChoice;
+import io.pgwire.impl.types.TypeNames;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,26 +35,29 @@ import org.jspecify.annotations.Nullable;
  * declaration, {@link TypeChoice#INFERRED} leaves a parameter to the server.
  */
 final class ParameterTypeSearch {
+  private static final int TEXT = TypeNames.oid("text");
+
   /** A declaration, and the statement that the server described with it. */
-  record Found(List<Integer> declared, ServerStatement prepared) {}
+  record Found(Sql sql, List<Integer> declared, ServerStatement prepared) {}
 
   private final Describer describer;
-  private final StatementNames names;
-  private final SchemaCache schema;
   private final Sql sql;
-  private final Function<List<Integer>, ServerStatement> newStatement;
+  private final BiFunction<Sql, List<Integer>, ServerStatement> newStatement;
+  private @Nullable PgServerException lastRefusal;
 
   /** Creates a search whose tries use the statements that {@code newStatement} makes. */
   ParameterTypeSearch(
-      Describer describer,
-      PhysicalConnection connection,
-      Sql sql,
-      Function<List<Integer>, ServerStatement> newStatement) {
+      Describer describer, Sql sql, BiFunction<Sql, List<Integer>, ServerStatement> newStatement) {
     this.describer = describer;
-    this.names = connection.statementNames();
-    this.schema = connection.schema();
     this.sql = sql;
     this.newStatement = newStatement;
+  }
+
+  /**
+   * Whether the server wants two expressions to be the same: for GROUP BY, DISTINCT or ON CONFLICT.
+   */
+  static boolean mergingMayMend(PgServerException refusal) {
+    return refusal.sqlState().equals("42803") || refusal.sqlState().equals("42P10");
   }
 
   /** Returns a declaration that leaves every type to the server. */
@@ -58,48 +70,93 @@ final class ParameterTypeSearch {
    * this first asks the server for its type.
    */
   ServerStatement statementFor(List<Integer> declared) {
-    return newStatement.apply(withNullTestedTypes(declared));
+    return newStatement.apply(sql, withMergedTypes(withNullTestedTypes(declared)));
   }
 
   /** Returns null if the server refuses the declaration. */
   @Nullable Found attempt(List<Integer> declared) {
     ServerStatement prepared = statementFor(declared);
     Describer.Rejection rejection = describe(prepared);
-    if (rejection != null
-        && StaleRetry.stopNamingIfPoolerShares(schema, sql, prepared, rejection.error())) {
-      return attempt(declared);
-    }
-    return rejection == null ? new Found(declared, prepared) : null;
+
+    lastRefusal = rejection == null ? null : rejection.error();
+    return rejection == null ? new Found(sql, declared, prepared) : null;
   }
 
-  /** Returns the first declaration that the server accepts, or throws its verdict on the last. */
-  Found firstOf(List<List<Integer>> declarations, List<Integer> last) {
+  /**
+   * Finds a declaration for a statement whose types the server cannot infer, or throws its refusal.
+   *
+   * @param remembered the wanted types, with those that their blanks have had before
+   */
+  Found findAny(List<OwnType> wanted, List<OwnType> remembered) {
+    Set<List<Integer>> declarations =
+        new LinkedHashSet<>(UninferableStatement.attempts(sql, remembered));
+    declarations.addAll(UninferableStatement.attempts(sql, wanted));
+    List<Integer> plainest = UninferableStatement.withoutGuesses(sql, remembered);
+    declarations.add(plainest);
+    PgServerException refusal = null;
     for (List<Integer> declared : declarations) {
       Found found = attempt(declared);
       if (found != null) {
         return found;
       }
+      if (declared.equals(plainest) || mergingMayMend(requireNonNull(lastRefusal))) {
+        refusal = refusal != null && mergingMayMend(refusal) ? refusal : lastRefusal;
+      }
     }
-    ServerStatement prepared = statementFor(last);
-    Describer.Rejection rejection = describe(prepared);
-    if (rejection != null
-        && StaleRetry.stopNamingIfPoolerShares(schema, sql, prepared, rejection.error())) {
-      return firstOf(List.of(), last);
-    } else if (rejection != null) {
-      throw rejection.error();
+    Sql merged = sql.merged();
+    try {
+      if (merged != null) {
+        ParameterTypeSearch next = new ParameterTypeSearch(describer, merged, newStatement);
+        Found inferred = next.attempt(noneDeclared(merged));
+        return inferred == null ? next.findAny(wanted, remembered) : inferred;
+      }
+    } catch (PgServerException alsoRefused) {
+      if (mergingMayMend(requireNonNull(refusal))) {
+        throw alsoRefused;
+      }
     }
-    return new Found(last, prepared);
+    throw namingBlanks(requireNonNull(refusal), remembered, plainest);
   }
 
-  /** Adds to an accepted declaration as many of the requested types as the server accepts. */
-  Found extend(List<Integer> accepted, List<Integer> wanted) {
+  /** The server's own hint would be about an operator or a function, and not name the parameter. */
+  private PgServerException namingBlanks(
+      PgServerException refusal, List<OwnType> wanted, List<Integer> declared) {
+    String blanks =
+        IntStream.range(0, wanted.size())
+            .filter(
+                i ->
+                    wanted.get(i).kind() == OwnType.Kind.BLANK
+                        && declared.get(i) == TypeChoice.INFERRED
+                        && !sql.parameters().get(i).isFixed())
+            .mapToObj(
+                i ->
+                    wanted.get(i).isArray()
+                        ? "%1$s is an empty list, which tells no type: cast it, as in %1$s::int8[]"
+                            .formatted(Misfits.nameOf(sql, i))
+                        : "%1$s is null, which tells no type: cast it, as in %1$s::int8"
+                            .formatted(Misfits.nameOf(sql, i)))
+            .distinct()
+            .collect(Collectors.joining("; "));
+    return blanks.isEmpty() || !UninferableStatement.mayExplain(sql, refusal)
+        ? refusal
+        : new PgServerException(Hints.add(refusal.serverMessage(), blanks), sql.text(), -1);
+  }
+
+  /** Adds to an accepted declaration as many of the wanted types as the server accepts. */
+  Found extend(DescribedStatement inferred, List<OwnType> own) {
+    List<Integer> accepted = inferred.declared;
+    List<Integer> wanted = new ZoneCheck(this, describer, inferred).withoutZoneChanges(own);
     List<Integer> toDeclare =
         IntStream.range(0, wanted.size())
             .filter(i -> wanted.get(i) != TypeChoice.INFERRED)
             .boxed()
             .toList();
-    Found found = extend(accepted, wanted, toDeclare);
-    return found == null ? firstOf(List.of(), accepted) : found;
+    Found found = toDeclare.isEmpty() ? null : extend(accepted, wanted, toDeclare);
+    found = found == null ? attempt(accepted) : found;
+    if (found == null) {
+      throw requireNonNull(lastRefusal);
+    }
+    return found;
   }
 
   /** One refused type must not cost the others theirs, so a refused group is tried in halves. */
@@ -113,7 +170,11 @@ final class ParameterTypeSearch {
     } else if (group.size() == 1) {
       int index = group.getFirst();
       int second = TypeChoice.secondChoice(wanted.get(index));
-      return declared.set(index, second) == second ? null : attempt(declared);
+      if (second == wanted.get(index)) {
+        return null; // this type has no second choice
+      }
+      declared.set(index, second);
+      return attempt(declared);
     }
     int half = group.size() / 2;
     Found first = extend(accepted, wanted, group.subList(0, half));
@@ -126,15 +187,20 @@ final class ParameterTypeSearch {
   /**
    * Asks for the types of the columns and comparisons that declared parameters end up in, by
    * putting new parameters in each such place.
+   *
+   * @param storedAreKnown whether the server has already inferred the columns that take a parameter
+   *     as it is
    */
-  List<DestinationType> destinations(Found found) {
+  List<DestinationType> destinations(Found found, boolean storedAreKnown) {
     List<Integer> types = new ArrayList<>(found.prepared.parameterTypes());
     Map<ParameterUse.Span, Integer> firstOfRow = new HashMap<>();
     Map<ParameterUse.Span, String> rows = new HashMap<>();
     List<Function<List<Integer>, DestinationType>> toDeclare = new ArrayList<>();
     for (int i = 0; i < found.declared.size(); i++) {
       int parameter = i;
-      for (Destination to : sql.parameters().get(i).destinations()) {
+      ParameterUse use = sql.parameters().get(i);
+      for (Destination to :
+          storedAreKnown && use.isFixed() ? List.<Destination>of() : use.destinations()) {
         if (TypeChoice.mayChangeOnTheWay(found.declared.get(i), to.stored())) {
           if (firstOfRow.putIfAbsent(to.span(), types.size()) == null) {
             rows.put(to.span(), to.keyword() + newRow(to.width(), types));
@@ -187,9 +253,23 @@ final class ParameterTypeSearch {
     return completed;
   }
 
+  /** A number that merging has left unused needs some type too. */
+  private List<Integer> withMergedTypes(List<Integer> declared) {
+    if (sql.merging() == NamedSql.Merging.NONE) {
+      return declared;
+    }
+    List<Integer> all = new ArrayList<>(declared.isEmpty() ? noneDeclared(sql) : declared);
+    for (int i = 0; i < sql.parameters().size(); i++) {
+      if (sql.parameters().get(i).isMerged()) {
+        all.set(i, TEXT);
+      }
+    }
+    return all;
+  }
+
   /** Returns the parameter types of a variation on the SQL, or null if the server refuses it. */
-  private @Nullable List<Integer> probe(String text, List<Integer> declared) {
-    ServerStatement probe = names.unnamed(text, declared);
+  @Nullable List<Integer> probe(String text, List<Integer> declared) {
+    ServerStatement probe = describer.names().unnamed(text, withMergedTypes(declared));
     boolean answered = describe(probe) == null && probe.parameterTypes().size() >= declared.size();
     return answered ? probe.parameterTypes() : null;
   }

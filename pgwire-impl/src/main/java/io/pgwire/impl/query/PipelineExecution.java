@@ -16,6 +16,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -71,6 +72,11 @@ public final class PipelineExecution extends Execution {
       return;
     }
     BoundStatement first = encode();
+    if (size() > 1
+        && !access.isInTransaction()
+        && statements.stream().anyMatch(each -> each.sql.mayModify())) {
+      IntStream.range(0, size()).forEach(this::keepOffStandbys);
+    }
     if (usedCache && !access.isInTransaction()) {
       revalidateLaterStatementsFirst(plan);
     }
@@ -90,7 +96,7 @@ public final class PipelineExecution extends Execution {
     statements.clear();
     for (int index = 0; index < size(); index++) {
       try {
-        statements.add(preparer.statement(queries.get(index).sql, arguments(index), deadline));
+        statements.add(preparer.statement(queries.get(index).source, arguments(index), deadline));
       } catch (PgException refused) {
         throw Failures.atIndex(reportedIndex(index), refused);
       }
@@ -115,12 +121,13 @@ public final class PipelineExecution extends Execution {
   private void revalidateLaterStatementsFirst(Plan plan) {
     int first = firstIndexWithEffect();
     int end = plan.segmentStarts.stream().filter(start -> start > first).findFirst().orElse(size());
+    boundStatements.subList(first + 1, size()).forEach(BoundStatement::acceptOtherColumns);
     bound(first)
         .revalidateFirst(
-            statements.subList(first + 1, end).stream()
+            boundStatements.subList(first + 1, end).stream()
+                .map(BoundStatement::statement)
                 .filter(
-                    later -> !later.equals(statement(first)) && !later.layout.fields().isEmpty())
-                .map(later -> later.prepared)
+                    later -> !later.equals(bound(first).statement()) && !later.columns().isEmpty())
                 .distinct()
                 .toList());
   }
@@ -215,7 +222,7 @@ public final class PipelineExecution extends Execution {
       boolean advancedSequence = false;
       boolean mayTakeSnapshot = true;
       for (int index = 0; index < size(); index++) {
-        String text = queries.get(index).sql;
+        String text = queries.get(index).source;
         DescribedStatement statement =
             access.connection().cache().find(context, text, arguments(index));
         Sql sql = check(access, index, statement, advancedSequence);
@@ -258,8 +265,9 @@ public final class PipelineExecution extends Execution {
       try {
         Sql sql =
             sqls.computeIfAbsent(
-                queries.get(index).sql,
-                text -> statement == null ? access.connection().scan(text) : statement.sql);
+                queries.get(index).source,
+                text ->
+                    statement == null ? access.connection().scanWithNames(text) : statement.sql);
         access.policy().checkStatement(sql, arguments(index));
         if (!advancedSequence) {
           access.policy().checkSequenceState(sql);

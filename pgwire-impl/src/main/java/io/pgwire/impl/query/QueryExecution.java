@@ -6,6 +6,7 @@ import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.BoundStatement;
+import io.pgwire.impl.row.NamedArguments;
 import io.pgwire.impl.row.RowReader;
 import java.util.List;
 import java.util.Objects;
@@ -38,8 +39,12 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   /** Runs a query of the client's own, such as a look-up in the catalog. */
   public static List<Row> select(
       ConnectionAccess access, String sql, Object argument, Deadline deadline) {
-    QuerySpec<Row> query =
-        new QuerySpec<>(sql, List.of(), new Object[] {argument}, RowMapping.ROWS);
+    return selectWith(access, sql, deadline, argument);
+  }
+
+  static List<Row> selectWith(
+      ConnectionAccess access, String sql, Deadline deadline, Object... arguments) {
+    QuerySpec<Row> query = new QuerySpec<>(sql, sql, arguments, RowMapping.ROWS);
     QueryExecution<Row> execution = new QueryExecution<>(query, BoundStatement.ALL_ROWS, deadline);
     execution.run(access);
     return execution.result().list();
@@ -48,7 +53,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   /** Sends the query if that needs no round trip first, and returns whether it did. */
   boolean trySend(ConnectionAccess access) {
     DescribedStatement cached =
-        StatementPreparer.cachedWithoutComposites(access, query.sql, query.arguments);
+        StatementPreparer.cachedWithoutComposites(access, query.source, query.arguments);
     if (cached == null) {
       return false;
     }
@@ -59,6 +64,9 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
       return false; // the usual way describes it anew, or reports this
     }
     usedCache = true;
+    if (access.isInTransaction() && !deadline.isSet()) {
+      keepOffStandbys(0);
+    }
     send(access, first, false);
     return true;
   }
@@ -91,7 +99,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   @Override
   void attempt(ConnectionAccess access, boolean useCache) {
     DescribedStatement cached =
-        useCache ? StatementPreparer.cached(access, query.sql, query.arguments) : null;
+        useCache ? StatementPreparer.cached(access, query.source, query.arguments) : null;
     send(
         access,
         cached == null ? bind(access, useCache) : bind(access, cached, true),
@@ -105,11 +113,14 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
 
   /** Prepares the statement unless it is cached, and encodes the arguments. */
   BoundStatement bind(ConnectionAccess access, boolean useCache) {
-    if (query.arguments.length > 0 && query.sql.contains("?") && !query.sql.contains("$")) {
+    if (query.arguments.length > 0
+        && !NamedArguments.isSource(query.arguments[0])
+        && query.sql.contains("?")
+        && !query.sql.contains("$")) {
       throw new PgException("07001", "parameters are written $1, $2 and so on, and not ?");
     }
     StatementPreparer preparer = new StatementPreparer(access, useCache);
-    DescribedStatement found = preparer.statement(query.sql, query.arguments, deadline);
+    DescribedStatement found = preparer.statement(query.source, query.arguments, deadline);
     return bind(access, found, preparer.usedCache());
   }
 
@@ -130,8 +141,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
         rowsToKeep == ONE_LIST
                 && query.mapping.onlyDecodes()
                 && !described.layout.dependsOnSession()
-            ? described.bind(
-                query.arguments, query.parameterNames, query.mapping.reader(described.layout))
+            ? described.bind(query.arguments, query.mapping.reader(described.layout))
             : query.bind(described, rowsToKeep == ONE_LIST ? BoundStatement.ALL_ROWS : rowsToKeep);
     return bound;
   }

@@ -2,7 +2,6 @@ package io.pgwire.impl.query;
 
 import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.exchange.BoundStatement;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A statement's text, its arguments, and what its rows become. Immutable. */
@@ -11,15 +10,11 @@ public class QuerySpec<T extends @Nullable Object> {
   public final @Nullable Object[] arguments;
   public final RowMapping<T> mapping;
 
-  /** What the user's SQL called each parameter, for errors; empty if it had $n. */
-  public final List<String> parameterNames;
+  /** The SQL as its user wrote it, where {@link #sql} has {@code $n} in place of each name. */
+  public final String source;
 
-  public QuerySpec(
-      String sql,
-      List<String> parameterNames,
-      @Nullable Object[] arguments,
-      RowMapping<T> mapping) {
-    this.parameterNames = parameterNames;
+  public QuerySpec(String sql, String source, @Nullable Object[] arguments, RowMapping<T> mapping) {
+    this.source = source;
     this.sql = sql;
     this.arguments = arguments;
     this.mapping = mapping;
@@ -30,7 +25,7 @@ public class QuerySpec<T extends @Nullable Object> {
     if (rowsToKeep > 0) {
       mapping.reader(statement.layout);
     }
-    return statement.bind(arguments, parameterNames, rowsToKeep);
+    return statement.bind(arguments, rowsToKeep);
   }
 
   /** Returns a copy that later changes to the user's arrays and collections do not reach. */

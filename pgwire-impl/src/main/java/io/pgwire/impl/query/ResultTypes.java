@@ -64,7 +64,7 @@ final class ResultTypes {
 
   /** Like {@link TypeLookup#resolve}, but makes do with what is known if that fails. */
   static TypeCatalog resolve(ConnectionAccess access, Collection<Integer> oids, Deadline deadline) {
-    TypeCatalog known = access.connection().schema().types();
+    TypeCatalog known = access.connection().types().current();
     try {
       return known.needingLookup(oids, false).isEmpty()
           ? known

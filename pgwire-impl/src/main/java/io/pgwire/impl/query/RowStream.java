@@ -239,8 +239,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
     ServerMessage error = fetch.error();
     return error != null
         && fetch.failedToBind()
-        && StaleRetry.evictIfStale(
-            access.connection(), execution.statement(0), execution.usedCache(), error);
+        && StaleRetry.evictIfStale(access, execution.statement(0), execution.usedCache(), error);
   }
 
   private Sql sql() {

@@ -1,13 +1,10 @@
 package io.pgwire.impl.query;
 
 import io.pgwire.PgException;
-import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.cache.DescribedStatement;
-import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.PhysicalConnection;
-import io.pgwire.impl.engine.ServerStatement;
-import io.pgwire.impl.sql.Sql;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,6 +59,15 @@ public final class StaleRetry {
    * @return whether describing it again may help
    */
   public static boolean evictIfStale(
+      ConnectionAccess access, DescribedStatement statement, boolean cached, ServerMessage error) {
+    boolean stale = evictIfStale(access.connection(), statement, cached, error);
+    if (stale) {
+      access.changes().onStaleStatement(error);
+    }
+    return stale;
+  }
+
+  private static boolean evictIfStale(
       PhysicalConnection connection,
       DescribedStatement statement,
       boolean cached,
@@ -72,10 +78,12 @@ public final class StaleRetry {
       return true;
     } else if (isRevalidation(error)) {
       if (statement.prepared.failedToTakeName()) {
-        connection.schema().stopNaming(statement.sql.text());
+        connection
+            .statementNames()
+            .noteAPooler(); // only then is a statement stale when it is parsed
       }
       // If its types have been replaced, another caller has reported the change already.
-      if (statement.catalogVersion.equals(connection.schema().types())) {
+      if (statement.catalogVersion.equals(connection.types().current())) {
         connection.schema().changed();
       }
       return true;
@@ -90,19 +98,6 @@ public final class StaleRetry {
     return false;
   }
 
-  /**
-   * Whether a statement was stale the moment it was parsed, which only a pooler can bring about. If
-   * so, the next try uses the unnamed statement.
-   */
-  static boolean stopNamingIfPoolerShares(
-      SchemaCache schema, Sql sql, ServerStatement fresh, PgServerException error) {
-    boolean shared = fresh.isNamedAtOnce() && isRevalidation(error.serverMessage());
-    if (shared) {
-      schema.stopNaming(sql.text());
-    }
-    return shared;
-  }
-
   /** The routine's name is the same in every language, and the state alone is too general. */
   private static boolean isRevalidation(ServerMessage error) {
     return error.sqlState().equals("0A000")
@@ -111,10 +106,14 @@ public final class StaleRetry {
 
   /**
    * Parameter types stay as first parsed, so after DDL they may no longer fit the statement (class
-   * 42), the type's layout (22P03), or any type that exists (XX000).
+   * 42), a domain that its column no longer has (class 23), the type's layout (22P03), or any type
+   * that exists (XX000).
    */
   private static boolean mayFollowDdl(String state) {
-    return state.startsWith("42") || state.equals("22P03") || state.equals("XX000");
+    return state.startsWith("42")
+        || state.startsWith("23")
+        || state.equals("22P03")
+        || state.equals("XX000");
   }
 
   private static final class Again extends RuntimeException {

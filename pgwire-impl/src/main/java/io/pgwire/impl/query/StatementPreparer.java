@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgServerException;
 import io.pgwire.impl.cache.DescribedStatement;
+import io.pgwire.impl.cache.SchemaCache.Declaration;
 import io.pgwire.impl.cache.StatementForm;
 import io.pgwire.impl.cache.StatementKey;
 import io.pgwire.impl.cache.UninferableStatement;
@@ -14,7 +15,9 @@ import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.engine.StatementNames;
 import io.pgwire.impl.row.Parameters.DestinationType;
 import io.pgwire.impl.sql.NameContext;
+import io.pgwire.impl.sql.NamedSql;
 import io.pgwire.impl.sql.Sql;
+import io.pgwire.impl.types.OwnType;
 import io.pgwire.impl.types.TypeCatalog;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -109,7 +112,7 @@ public final class StatementPreparer {
   public StatementForm firstForm(String text, @Nullable Object[] arguments, Deadline deadline) {
     StatementKey key = StatementKey.first(context, text);
     StatementForm form = seenOrCached(key, deadline);
-    Sql sql = form == null ? connection.scan(text) : form.sql;
+    Sql sql = form == null ? connection.scanWithNames(text) : form.sql;
     access.policy().checkStatement(sql, arguments);
     if (form == null && useCache && access.isPooled() && !access.isInTransaction()) {
       // Dozens of callers may share this connection, and one description serves them all.
@@ -152,9 +155,11 @@ public final class StatementPreparer {
   private void describeFirstForms(List<Sql> sqls, Deadline deadline) {
     try (CacheUpdate update = new CacheUpdate(deadline)) {
       List<Sql> left = new ArrayList<>();
-      for (Sql sql : sqls) {
+      for (Sql scanned : sqls) {
+        Declaration known = declarationThatWorked(keyOf(scanned));
+        Sql sql = known == null ? scanned : scanned.merged(known.merging());
         update.reserve(keyOf(sql), sql);
-        if (isKnownToBeUninferable(sql)) {
+        if (known != null && known.types() == null) {
           update.add(new UninferableStatement(keyOf(sql), sql, update.types));
         } else {
           left.add(sql);
@@ -175,21 +180,27 @@ public final class StatementPreparer {
     }
     Describer.Rejection rejection = update.describer.describe(prepared, sqls);
     int accepted = rejection == null ? sqls.size() : rejection.index();
-    int done = accepted;
+    List<Sql> left = new ArrayList<>(sqls.subList(accepted, sqls.size()));
     if (rejection != null) {
       Sql refused = sqls.get(accepted);
       if (UninferableStatement.mayExplain(refused, rejection.error())) {
         update.add(new UninferableStatement(keyOf(refused), refused, update.types));
-        done++;
-      } else if (!StaleRetry.stopNamingIfPoolerShares(
-          connection.schema(), refused, prepared.get(accepted), rejection.error())) {
-        throw rejection.error();
+        left.removeFirst();
+      } else {
+        Sql merged =
+            ParameterTypeSearch.mergingMayMend(rejection.error()) ? refused.merged() : null;
+        if (merged == null) {
+          throw rejection.error();
+        }
+        left.set(0, merged);
       }
     }
     TypeCatalog resolved = update.resolveTypes(prepared.subList(0, accepted), List.of());
     for (int i = 0; i < accepted; i++) {
       Sql sql = sqls.get(i);
-
+      if (sql.merging() != NamedSql.Merging.NONE) {
+        declarationWorked(keyOf(sql), new Declaration(sql.merging(), List.of()));
+      }
       update.add(
           new DescribedStatement(
               keyOf(sql),
@@ -201,31 +212,40 @@ public final class StatementPreparer {
               update.types,
               resolved));
     }
-    return sqls.subList(done, sqls.size());
+    return left;
   }
 
   private DescribedStatement describeFurtherForm(
       StatementForm previous, StatementKey key, Deadline deadline) {
-    Sql sql = previous.sql;
-    List<Integer> wanted = key.wantedTypes().getLast();
+    List<OwnType> wanted = key.wantedTypes().getLast();
     try (CacheUpdate update = new CacheUpdate(deadline)) {
-      update.reserve(key, sql);
-      ParameterTypeSearch search = update.search(key, sql);
-      List<Integer> remembered = declarationThatWorked(key);
-      ParameterTypeSearch.Found found = remembered == null ? null : search.attempt(remembered);
+      update.reserve(key, previous.sql);
+      Declaration known = declarationThatWorked(key);
+      ParameterTypeSearch.Found found =
+          known == null
+              ? null
+              : update
+                  .search(key, previous.sql.merged(known.merging()))
+                  .attempt(requireNonNull(known.types()));
       BitSet decided = new BitSet();
+      List<DestinationType> destinations = new ArrayList<>();
+      ParameterTypeSearch search = update.search(key, previous.sql);
       if (previous instanceof DescribedStatement inferred) {
-        found = found == null ? search.extend(inferred.declared, wanted) : found;
+        found = found == null ? search.extend(inferred, wanted) : found;
         decided = inferred.decidedWith(wanted);
-      } else if (found == null) {
+        destinations.addAll(inferred.columnsOfStored(found.declared()));
+      } else {
         found =
-            search.firstOf(
-                ((UninferableStatement) previous).attempts(wanted),
-                ParameterTypeSearch.noneDeclared(sql));
-        declarationWorked(previous.key, List.of());
+            found == null
+                ? search.findAny(wanted, connection.schema().withLastTypes(key.sql(), wanted))
+                : found;
+        declarationWorked(previous.key, new Declaration(previous.sql.merging(), null));
+        connection.schema().typesWorked(key.sql(), wanted);
       }
-      declarationWorked(key, found.declared());
-      List<DestinationType> destinations = search.destinations(found);
+      Sql sql = found.sql();
+      declarationWorked(key, new Declaration(sql.merging(), found.declared()));
+      destinations.addAll(
+          update.search(key, sql).destinations(found, previous instanceof DescribedStatement));
       TypeCatalog resolved = update.resolveTypes(List.of(found.prepared()), destinations);
       DescribedStatement statement =
           new DescribedStatement(
@@ -249,24 +269,20 @@ public final class StatementPreparer {
    * Returns the parameter types that the server has accepted before, if any. Those do not hold for
    * a dirty session, which may resolve names in its own way.
    */
-  private @Nullable List<Integer> declarationThatWorked(StatementKey key) {
+  private @Nullable Declaration declarationThatWorked(StatementKey key) {
     return useCache && !connection.isDirty()
         ? connection.schema().declarationThatWorked(key)
         : null;
   }
 
-  private void declarationWorked(StatementKey key, List<Integer> declared) {
+  private void declarationWorked(StatementKey key, Declaration declared) {
     if (!connection.isDirty()) {
       connection.schema().declarationWorked(key, declared);
     }
   }
 
-  private boolean isKnownToBeUninferable(Sql sql) {
-    return declarationThatWorked(keyOf(sql)) != null;
-  }
-
   private StatementKey keyOf(Sql sql) {
-    return StatementKey.first(context, sql.text());
+    return StatementKey.first(context, sql.source());
   }
 
   /**
@@ -274,7 +290,7 @@ public final class StatementPreparer {
    * rest.
    */
   private final class CacheUpdate implements AutoCloseable {
-    final TypeCatalog types = connection.schema().types();
+    final TypeCatalog types = connection.types().current();
     final Describer describer;
     private final Deadline deadline;
     private final StatementNames names = connection.statementNames();
@@ -297,13 +313,12 @@ public final class StatementPreparer {
     ParameterTypeSearch search(StatementKey key, Sql sql) {
       return new ParameterTypeSearch(
           describer,
-          connection,
           sql,
-          declared -> {
+          (numbered, declared) -> {
             ServerStatement prepared =
                 reserved.contains(key)
-                    ? connection.cache().newStatement(sql, declared)
-                    : names.unnamed(sql.text(), declared);
+                    ? connection.cache().newStatement(numbered, declared)
+                    : names.unnamed(numbered.text(), declared);
             parsed.add(prepared);
             return prepared;
           });

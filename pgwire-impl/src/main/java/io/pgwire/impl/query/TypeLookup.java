@@ -6,6 +6,7 @@ import io.pgwire.PgServerException;
 import io.pgwire.Row;
 import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.cache.SchemaCache;
+import io.pgwire.impl.cache.SessionTypes;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.protocol.ProtocolException;
@@ -98,7 +99,8 @@ public final class TypeLookup {
       Collection<Integer> ofColumns,
       Deadline deadline) {
     SchemaCache schema = access.connection().schema();
-    TypeCatalog types = schema.types();
+    SessionTypes own = access.connection().types();
+    TypeCatalog types = own.current();
     for (int attempt = 1; attempt <= StaleRetry.MAX_ATTEMPTS; attempt++) {
       Set<Integer> doubtful = types.needingLookup(ofParameters, true);
       doubtful.addAll(types.needingLookup(ofColumns, false));
@@ -107,7 +109,7 @@ public final class TypeLookup {
       }
       schema.changed();
       // Sessions that see different definitions, as during a migration, could go on taking turns.
-      types = attempt == 1 ? schema.types() : schema.unshared();
+      types = attempt == 1 ? own.current() : own.unshared();
     }
     return types;
   }
@@ -208,10 +210,14 @@ public final class TypeLookup {
 
   /** Anybody may name a type {@code vector}, so its send function must agree. */
   private static Kind extension(String name, String send) {
-    if (name.equals("hstore") && send.equals("hstore_send")) {
-      return Kind.HSTORE;
-    }
-    return name.equals("vector") && send.equals("vector_send") ? Kind.VECTOR : Kind.OTHER;
+    return switch (send.equals(name + "_send") ? name : "") {
+      case "hstore" -> Kind.HSTORE;
+      case "vector" -> Kind.VECTOR;
+      case "halfvec" -> Kind.HALFVEC;
+      case "sparsevec" -> Kind.SPARSEVEC;
+      case "geometry", "geography" -> Kind.EWKB;
+      default -> Kind.OTHER;
+    };
   }
 
   private static String text(Row row, int column) {

@@ -1,9 +1,12 @@
 package io.pgwire.impl.row;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.PgException;
 import io.pgwire.impl.codec.NumberCodec;
 import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.types.DeclaredValue;
 import io.pgwire.impl.types.JavaType;
 import io.pgwire.impl.types.PgType;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +37,7 @@ record ColumnWriter(String name, PgType type) {
         throw new NeedsText();
       }
     } catch (ValueException e) {
-      throw refused(value.getClass(), e);
+      throw refused(requireNonNull(DeclaredValue.bare(value)).getClass(), e);
     }
     out.endValue(mark);
   }
@@ -72,7 +75,7 @@ record ColumnWriter(String name, PgType type) {
     try {
       type.writePart(value, false, out);
     } catch (ValueException e) {
-      throw refused(value.getClass(), e);
+      throw refused(requireNonNull(DeclaredValue.bare(value)).getClass(), e);
     }
     // A part has its length before it, which a field has not.
     System.arraycopy(out.array(), start + 4, out.array(), start, out.size() - start - 4);

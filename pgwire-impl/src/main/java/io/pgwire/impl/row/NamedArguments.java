@@ -1,6 +1,8 @@
 package io.pgwire.impl.row;
 
 import io.pgwire.PgException;
+import io.pgwire.impl.types.DeclaredValue;
+import io.pgwire.impl.types.RecordSnapshot;
 import io.pgwire.impl.types.Records;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
@@ -34,7 +36,7 @@ public final class NamedArguments {
     @Nullable Object[] values = new Object[names.size()];
     switch (source) {
       case Record record -> {
-        @Nullable Object[] components = Records.components(record);
+        @Nullable Object[] components = DeclaredValue.componentsOf(record);
         for (int i = 0; i < values.length; i++) {
           values[i] = components[indexOf(names.get(i), record.getClass())];
         }
@@ -55,6 +57,18 @@ public final class NamedArguments {
       default -> throw wrongSource(names, source.getClass().getTypeName());
     }
     return values;
+  }
+
+  /** Whether arguments may be taken from this by name. */
+  public static boolean isSource(@Nullable Object source) {
+    return source instanceof Record || source instanceof RecordSnapshot || source instanceof Map;
+  }
+
+  /** Whether a record or a Map has a value of this name. */
+  public static boolean has(@Nullable Object source, String name) {
+    return source instanceof Record
+        ? !Records.matches(name, COMPONENTS.get(source.getClass())).isEmpty()
+        : source instanceof Map<?, ?> map && map.keySet().stream().anyMatch(name::equals);
   }
 
   /** A name fits a component as a column's would, so {@code :ship_city} is {@code shipCity}. */

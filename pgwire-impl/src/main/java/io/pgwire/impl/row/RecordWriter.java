@@ -9,6 +9,7 @@ import io.pgwire.impl.codec.Codec;
 import io.pgwire.impl.codec.FloatCodec;
 import io.pgwire.impl.codec.NumberCodec;
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.types.DeclaredValue;
 import io.pgwire.impl.types.PgType;
 import io.pgwire.impl.types.Records;
 import java.lang.invoke.MethodHandle;
@@ -42,6 +43,9 @@ record RecordWriter(Class<?> type, MethodHandle binary, MethodHandle text) {
     for (int i = components.size() - 1; i >= 0; i--) {
       MethodHandle accessor = accessor(components.get(i));
       ColumnWriter column = columns.get(i);
+      if (column.type().hasJsonHook()) {
+        accessor = withDeclaredType(accessor, components.get(i));
+      }
       MethodHandle write = writerOf(components.get(i).getType(), column.type());
       binary = foldArguments(binary, step(write, column, accessor));
       text = foldArguments(text, step(WRITE_TEXT, column, accessor));
@@ -79,6 +83,22 @@ record RecordWriter(Class<?> type, MethodHandle binary, MethodHandle text) {
       return MethodHandles.lookup().unreflect(accessor);
     } catch (IllegalAccessException e) {
       throw Records.unchecked(type, e);
+    }
+  }
+
+  private static MethodHandle withDeclaredType(MethodHandle accessor, RecordComponent component) {
+    try {
+      MethodHandle declare =
+          MethodHandles.lookup()
+              .findStatic(
+                  DeclaredValue.class,
+                  "of",
+                  methodType(Object.class, Object.class, RecordComponent.class));
+      return MethodHandles.filterReturnValue(
+          accessor.asType(accessor.type().changeReturnType(Object.class)),
+          MethodHandles.insertArguments(declare, 1, component));
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("of", e);
     }
   }
 

@@ -1,20 +1,51 @@
 package io.pgwire.impl.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.PgException;
-import java.util.LinkedHashMap;
+import io.pgwire.impl.sql.NameScan.Occurrence;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 
 /**
- * SQL whose parameters were written as {@code :name}, rewritten with {@code $n}.
- *
- * @param names the name of each {@code $n}; empty if the SQL has none, and is as it was
+ * SQL whose parameters were written as {@code :name}, rewritten with {@code $n}. Each occurrence of
+ * a name has a number of its own, so that it takes its type from its own place.
  */
-public record NamedSql(String text, List<String> names) {
-  /** Where a colon can be SQL's own, a parameter must follow an operator or one of these. */
-  private static final Set<String> BEFORE_AN_OPERAND =
-      Set.of("(", ",", ":", "like", "ilike", "and", "or", "not");
+public final class NamedSql {
+  /** Which occurrences of a name have one number. The server refuses some SQL unless they do. */
+  public enum Merging {
+    NONE,
+    /** Those in a select list, a GROUP BY, an ORDER BY and the like. */
+    MATCHED_CLAUSES,
+    ALL
+  }
+
+  private final String source;
+  private final List<Occurrence> occurrences;
+  private final Set<String> sliceBounds;
+
+  /** The index of each occurrence's argument. */
+  private final int[] arguments;
+
+  private final List<String> names = new ArrayList<>();
+  private final String text;
+  private final AtomicBoolean warned = new AtomicBoolean();
+
+  private NamedSql(String source, NameScan scan) {
+    this.source = source;
+    this.occurrences = scan.occurrences;
+    this.sliceBounds = scan.sliceBounds;
+    this.arguments = new int[occurrences.size()];
+    assignArguments();
+    this.text = text(Merging.NONE);
+  }
 
   /** Whether SQL may have a name in it. This is quick, and false for nearly all that has none. */
   public static boolean mayHaveNames(String sql) {
@@ -31,85 +62,89 @@ public record NamedSql(String text, List<String> names) {
   }
 
   /**
-   * Finds the names. One that occurs twice is one parameter.
+   * Finds the names.
    *
    * @param standardStrings the session's standard_conforming_strings
    * @throws PgException if they are mixed with {@code $n}
    */
   public static NamedSql of(String sql, boolean standardStrings) {
-    Map<String, Integer> numbers = new LinkedHashMap<>();
-    StringBuilder text = new StringBuilder();
-    int copied = 0;
-    boolean numbered = false;
-    SqlScanner scanner = new SqlScanner(sql, standardStrings);
-    Tokens tokens;
-    do {
-      tokens = Tokens.read(scanner);
-      numbered |= tokens.contains(SqlScanner.PARAMETER);
-      for (int i = 0; i < tokens.size(); i++) {
-        if (startsName(tokens, i)) {
-          String name = sql.substring(tokens.start(i + 1), tokens.end(i + 1));
-          numbers.putIfAbsent(name, numbers.size() + 1);
-          text.append(sql, copied, tokens.start(i))
-              .append(touchesWord(tokens, i) ? " $" : "$")
-              .append(numbers.get(name));
-          copied = tokens.end(i + 1);
-        }
-      }
-    } while (!tokens.isLast());
-    if (numbers.isEmpty()) {
-      return new NamedSql(sql, List.of());
-    } else if (numbered) {
+    NameScan scan = new NameScan(sql, standardStrings);
+    if (scan.hasNumberedParameter && !scan.occurrences.isEmpty()) {
       throw new PgException(
           "42601",
           "the SQL has both $n and :%s; write all its parameters one way"
-              .formatted(numbers.keySet().iterator().next()));
+              .formatted(scan.occurrences.getFirst().name()));
     }
-    return new NamedSql(
-        text.append(sql, copied, sql.length()).toString(), List.copyOf(numbers.keySet()));
-  }
-
-  private static boolean startsName(Tokens tokens, int colon) {
-    if (!tokens.is(colon, ":")
-        || !tokens.isWord(colon + 1)
-        || tokens.start(colon + 1) != tokens.end(colon)
-        || tokens.get(colon + 1).startsWith("\"")) {
-      return false;
-    }
-    int group = tokens.group(colon);
-    return !allowsOwnColon(tokens, group)
-        || tokens.isOperator(colon - 1)
-        || tokens.isAny(colon - 1, BEFORE_AN_OPERAND)
-        || (tokens.is(group, "(") && isValueKeyword(tokens, colon - 1));
+    return new NamedSql(sql, scan);
   }
 
   /**
-   * SQL has a colon of its own in a slice, as in {@code a[1:n]}, and in {@code json_object(k:v)}.
+   * IS NULL tells no type, so such an occurrence shares the argument of the next, or else of the
+   * last.
    */
-  private static boolean allowsOwnColon(Tokens tokens, int group) {
-    if (tokens.is(group, "[")) {
-      return !isArrayConstructor(tokens, group);
+  private void assignArguments() {
+    boolean tooMany = occurrences.size() > Sql.MAX_PARAMETERS;
+    Map<String, Integer> last = new HashMap<>();
+    Set<String> onlyNullTested = new HashSet<>();
+    for (int i = 0; i < arguments.length; i++) {
+      Occurrence at = occurrences.get(i);
+      boolean isNew = !last.containsKey(at.name());
+      if (isNew || !(at.nullTested() || tooMany || onlyNullTested.remove(at.name()))) {
+        last.put(at.name(), names.size());
+        names.add(at.name());
+      }
+      if (isNew && at.nullTested()) {
+        onlyNullTested.add(at.name());
+      }
+      arguments[i] = requireNonNull(last.get(at.name()));
     }
-    return tokens.is(group, "(")
-        && tokens.isAny(group - 1, Set.of("json_object", "json_objectagg"));
   }
 
-  /** In {@code json_object('a' value :b)} it follows an operand; anywhere else it is a column. */
-  private static boolean isValueKeyword(Tokens tokens, int index) {
-    return tokens.is(index, "value")
-        && !tokens.isOperator(index - 1)
-        && !tokens.isAny(index - 1, Set.of("(", ",", "."));
+  /** Returns the SQL as it was written. */
+  public String source() {
+    return source;
   }
 
-  /** Takes an opening bracket, of {@code array[...]} or of an inner dimension of that. */
-  private static boolean isArrayConstructor(Tokens tokens, int bracket) {
-    return tokens.is(bracket - 1, "array")
-        || tokens.is(bracket - 1, "[")
-        || tokens.is(bracket - 1, ",");
+  /** Returns the SQL with {@code $n}. */
+  public String text() {
+    return text;
   }
 
-  /** A dollar sign right after a word, as in {@code limit:n}, would be part of it. */
-  private static boolean touchesWord(Tokens tokens, int colon) {
-    return tokens.isWord(colon - 1) && tokens.end(colon - 1) == tokens.start(colon);
+  /** Returns the name of each {@code $n}; none if the SQL has no name, and is as it was. */
+  public List<String> names() {
+    return names;
+  }
+
+  /** Merging leaves numbers unused, so that the same arguments serve every text. */
+  String text(Merging merging) {
+    if (occurrences.isEmpty()) {
+      return source;
+    }
+    Map<String, Integer> merged = new HashMap<>();
+    StringBuilder numbered = new StringBuilder();
+    int copied = 0;
+    for (int i = 0; i < arguments.length; i++) {
+      Occurrence at = occurrences.get(i);
+      int own = arguments[i];
+      boolean merges =
+          merging == Merging.ALL || (merging == Merging.MATCHED_CLAUSES && at.matched());
+      numbered
+          .append(source, copied, at.start())
+          .append(at.touchesWord() ? " $" : "$")
+          .append(1 + (merges ? merged.computeIfAbsent(at.name(), name -> own) : own));
+      copied = at.end();
+    }
+    return numbered.append(source, copied, source.length()).toString();
+  }
+
+  /** Returns, once, a word that ends a slice though it is also the name of an argument. */
+  public Optional<String> takeDoubtfulSlice(Predicate<String> isArgument) {
+    if (sliceBounds.isEmpty() || warned.get()) {
+      return Optional.empty();
+    }
+    return sliceBounds.stream()
+        .filter(isArgument)
+        .findFirst()
+        .filter(word -> !warned.getAndSet(true));
   }
 }

@@ -5,7 +5,13 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The cures for common mistakes with parameters, of which the server says only "syntax error". */
-final class ParameterAdvice {
+public final class ParameterAdvice {
+  public static final String NO_PARAMETERS =
+      "the server takes no parameters in a command of this kind; write the value into the SQL, or pass it to a function that runs the command with format() and %L";
+
+  private static final Set<String> DEFINITIONS =
+      Set.of("create", "alter", "drop", "comment", "grant", "revoke");
+
   /** {@code interval '1 day'} is a constant, and only a constant can follow the type. */
   private static final Set<String> TYPES =
       Set.of("interval", "date", "time", "timestamp", "timestamptz", "uuid", "json", "jsonb");
@@ -19,6 +25,9 @@ final class ParameterAdvice {
     } else if (tokens.is(0, "notify")) {
       return "NOTIFY takes no parameters; use publish(channel, payload), or select"
           + " pg_notify($1, $2)";
+    }
+    if (tokens.isAny(0, DEFINITIONS) && !tokens.contains("select")) {
+      return NO_PARAMETERS;
     }
     for (int i = 1; i < tokens.size(); i++) {
       if (!tokens.is(i, SqlScanner.PARAMETER)) {

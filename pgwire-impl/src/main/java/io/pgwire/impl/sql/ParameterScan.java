@@ -2,6 +2,7 @@ package io.pgwire.impl.sql;
 
 import io.pgwire.impl.sql.ParameterUse.Place;
 import io.pgwire.impl.sql.ParameterUse.Span;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -36,6 +37,8 @@ final class ParameterScan {
 
   /** Keeps the work linear, however deeply parameters are nested. */
   private static final int MAX_DEPTH = 64;
+
+  private static final int LONGEST_CALL = 64;
 
   private final Tokens tokens;
   private final Clauses clauses;
@@ -78,8 +81,31 @@ final class ParameterScan {
     if (place == Place.NULL_TEST && !indirect) {
       use.nullTests.add(occurrence);
     }
+    int group = tokens.group(first);
+    if (place == Place.ARGUMENT
+        && isCall(group)
+        && !clauses.opensRow(group)
+        && tokens.partner(group) - group < LONGEST_CALL) {
+      use.calls.add(call(group));
+    }
+    use.aloneInList |= tokens.is(first - 2, "in") && first - 1 == group && tokens.is(last + 1, ")");
     use.occurrences++;
     use.places.add(indirect ? indirectly(place) : place);
+  }
+
+  private ParameterUse.Call call(int group) {
+    List<Integer> items = tokens.items(group);
+    List<Span> others = new ArrayList<>();
+    for (int i = 0; i < items.size() - 1; i++) {
+      int start = items.get(i) + (tokens.is(items.get(i) + 1, "=>") ? 2 : 0);
+      int end = items.get(i + 1) - 2;
+      boolean untyped =
+          start == end && (tokens.is(start, SqlScanner.STRING) || tokens.is(start, "null"));
+      if (start <= end && !untyped && (end < first || start > last)) {
+        others.add(new Span(tokens.start(start), tokens.end(end)));
+      }
+    }
+    return new ParameterUse.Call(tokens.name(group - 1), items.size() - 1, others);
   }
 
   private static Place indirectly(Place place) {
@@ -143,7 +169,7 @@ final class ParameterScan {
       return tokens.isAny(before, ARITHMETIC) || tokens.isAny(after, ARITHMETIC)
           ? Place.ARITHMETIC
           : Place.OTHER;
-    } else if (isNullTest(after)) {
+    } else if (isNullTest(tokens, after)) {
       return Place.NULL_TEST;
     } else if (tokens.isAny(tokens.is(after, "not") ? after + 1 : after, Set.of("in", "between"))) {
       return Place.COMPARED_INDIRECTLY; // with each item, and they may disagree on its type
@@ -182,7 +208,7 @@ final class ParameterScan {
     return tokens.isOperator(index) && !tokens.isAny(index, COMPARISONS) && !tokens.is(index, "=>");
   }
 
-  private boolean isNullTest(int after) {
+  static boolean isNullTest(Tokens tokens, int after) {
     return tokens.is(after, "isnull")
         || tokens.is(after, "notnull")
         || (tokens.is(after, "is")

@@ -43,10 +43,20 @@ public final class ParameterUse {
    */
   public record Destination(Span span, String keyword, int width, int index, boolean stored) {}
 
+  /**
+   * A call of a function.
+   *
+   * @param others its other arguments, but for constants that have no type
+   */
+  public record Call(String function, int arguments, List<Span> others) {}
+
   final Set<Place> places = EnumSet.noneOf(Place.class);
   final List<Span> nullTests = new ArrayList<>(0);
   final List<Destination> destinations = new ArrayList<>(1);
+  final List<Call> calls = new ArrayList<>(0);
   int occurrences;
+  boolean merged;
+  boolean aloneInList;
 
   ParameterUse() {}
 
@@ -56,7 +66,27 @@ public final class ParameterUse {
 
   /** Whether the SQL skips this parameter's number. */
   public boolean isUnused() {
-    return occurrences == 0;
+    return occurrences == 0 && !merged;
+  }
+
+  /** Whether another number of the same name has taken its place, so that it is sent as NULL. */
+  public boolean isMerged() {
+    return merged;
+  }
+
+  /** Whether it stands as in {@code in ($1)}. */
+  public boolean isAloneInList() {
+    return aloneInList;
+  }
+
+  /** Whether a migration may change the type that the server infers for it. */
+  public boolean followsTheSchema() {
+    return !places.isEmpty() && !places.equals(Set.of(Place.CAST));
+  }
+
+  /** Returns the calls that it is an argument of, if it stands nowhere else but before IS NULL. */
+  public List<Call> onlyCalls() {
+    return calls.size() + nullTests.size() == occurrences ? calls : List.of();
   }
 
   public boolean isRepeated() {

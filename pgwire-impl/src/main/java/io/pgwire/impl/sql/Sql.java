@@ -1,6 +1,7 @@
 package io.pgwire.impl.sql;
 
 import io.pgwire.impl.protocol.Buffer;
+import io.pgwire.impl.sql.NamedSql.Merging;
 import io.pgwire.impl.sql.ParameterUse.Span;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -47,6 +48,7 @@ public final class Sql {
     DISCARD
   }
 
+  private static final Set<String> CHANGES = Set.of("insert", "update", "delete", "merge");
   private static final Set<String> LOCK_STRENGTHS = Set.of("update", "share", "no", "key");
 
   /** Keywords before a parenthesis, and the commonest functions that surely change nothing. */
@@ -58,20 +60,57 @@ public final class Sql {
               .split(" "));
 
   private final String text;
+  private final boolean standardStrings;
+  private final @Nullable NamedSql named;
+  private final Merging merging;
   private final Set<String> functions = new HashSet<>();
   private final Set<Trait> traits = EnumSet.noneOf(Trait.class);
   private final SessionEffects effects = new SessionEffects();
   private List<ParameterUse> parameters = List.of();
   private int highestParameter;
   private boolean hasParseTimeValues;
+  private boolean startsAsQuery;
   private @Nullable String advice;
   private int statements;
 
   /** Where each statement but the first starts in the text. */
   private final List<Integer> laterStarts = new ArrayList<>(0);
 
-  private Sql(String text) {
+  private Sql(String text, boolean standardStrings, @Nullable NamedSql named, Merging merging) {
     this.text = text;
+    this.standardStrings = standardStrings;
+    this.named = named;
+    this.merging = merging;
+  }
+
+  /** Like {@link #scan}, for SQL that is to be prepared, whose parameters may have names. */
+  public static Sql scanWithNames(String source, boolean standardStrings) {
+    NamedSql named = NamedSql.mayHaveNames(source) ? NamedSql.of(source, standardStrings) : null;
+    return named == null || named.names().isEmpty()
+        ? scan(source, standardStrings)
+        : scan(named.text(), standardStrings, named, Merging.NONE);
+  }
+
+  /**
+   * Returns the same SQL with more occurrences of its names merged, or null if there are no more.
+   */
+  public @Nullable Sql merged() {
+    for (Merging next : Merging.values()) {
+      if (named != null && next.compareTo(merging) > 0 && !named.text(next).equals(text)) {
+        return merged(next);
+      }
+    }
+    return null;
+  }
+
+  public Sql merged(Merging how) {
+    return named == null || how == merging
+        ? this
+        : scan(named.text(how), standardStrings, named, how);
+  }
+
+  public Merging merging() {
+    return merging;
   }
 
   /**
@@ -80,12 +119,17 @@ public final class Sql {
    * @param standardStrings the session's standard_conforming_strings
    */
   public static Sql scan(String text, boolean standardStrings) {
+    return scan(text, standardStrings, null, Merging.NONE);
+  }
+
+  private static Sql scan(
+      String text, boolean standardStrings, @Nullable NamedSql named, Merging merging) {
     Buffer.requireStorable(text, "the SQL");
     if (text.length() > Buffer.MAX_PAYLOAD / 3) {
       Buffer.requireFits(
           text.chars().mapToLong(c -> c < 0x80 ? 1 : c < 0x800 || c >> 11 == 0x1b ? 2 : 3).sum());
     }
-    Sql sql = new Sql(text);
+    Sql sql = new Sql(text, standardStrings, named, merging);
     SqlScanner scanner = new SqlScanner(text, standardStrings);
     Tokens tokens;
     do {
@@ -99,6 +143,16 @@ public final class Sql {
 
   public String text() {
     return text;
+  }
+
+  /** Returns the SQL as its user wrote it, which is its key in a cache. */
+  public String source() {
+    return named == null ? text : named.source();
+  }
+
+  /** Returns the name of each parameter, or none if they were written as {@code $n}. */
+  public List<String> parameterNames() {
+    return named == null ? List.of() : named.names();
   }
 
   public int statements() {
@@ -127,6 +181,11 @@ public final class Sql {
     return functions;
   }
 
+  /** Whether a pooler may take it for a read. */
+  public boolean looksLikeARead() {
+    return !has(Trait.UTILITY) && startsAsQuery;
+  }
+
   /** Whether it may have an effect, itself or through a function. */
   public boolean mayModify() {
     return !onlyReads() || !functions.isEmpty();
@@ -142,7 +201,7 @@ public final class Sql {
   }
 
   /** Returns the greatest n of any {@code $n} in the first statement. */
-  int highestParameter() {
+  public int highestParameter() {
     return highestParameter;
   }
 
@@ -193,6 +252,7 @@ public final class Sql {
 
   /** Only a lone statement can be prepared, so the later ones of a script need none of this. */
   private void addParameters(Tokens tokens) {
+    startsAsQuery = !tokens.isAny(0, CHANGES);
     Clauses clauses = new Clauses(tokens);
     hasParseTimeValues = ParseTimeValues.areIn(tokens, clauses);
     // These have parameters of their own, which no argument fills.
@@ -203,8 +263,18 @@ public final class Sql {
         highestParameter = Math.max(highestParameter, tokens.parameterNumber(i));
       }
     }
-    if (highestParameter > 0 && highestParameter <= MAX_PARAMETERS && !defines) {
-      parameters = ParameterScan.of(tokens, clauses, highestParameter);
+    if (highestParameter > 0
+        && defines
+        && !tokens.is(0, "prepare")
+        && !tokens.startsWithAny("function")
+        && !tokens.startsWithAny("procedure")) {
+      advice = ParameterAdvice.NO_PARAMETERS;
+    } else if (highestParameter > 0 && highestParameter <= MAX_PARAMETERS && !defines) {
+      parameters =
+          ParameterScan.of(tokens, clauses, Math.max(highestParameter, parameterNames().size()));
+      if (merging != Merging.NONE) {
+        parameters.forEach(use -> use.merged = use.isUnused());
+      }
       advice = ParameterAdvice.of(tokens, parameters);
     }
   }

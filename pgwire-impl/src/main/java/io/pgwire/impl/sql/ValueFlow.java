@@ -25,7 +25,7 @@ final class ValueFlow {
   private static final long COST_OF_A_DESTINATION = 20;
   private static final Set<String> KEEP_ELEMENTS =
       Set.of("array_append", "array_prepend", "array_cat");
-  private static final Set<String> KEEP_ZONE = Set.of("date_trunc", "date_bin");
+  private static final Set<String> KEEP_ZONE = Set.of("date_trunc", "date_bin", "generate_series");
   private static final Set<String> SUM = Set.of("+", "-");
   private static final Set<String> BEFORE_OPERAND = Set.of(",", "and", "or", "not", "then", "else");
 

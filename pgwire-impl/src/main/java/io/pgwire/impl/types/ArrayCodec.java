@@ -119,7 +119,9 @@ final class ArrayCodec extends ContainerCodec {
       return codec instanceof NumberCodec;
     } else if (item instanceof boolean[]) {
       return codec instanceof BoolCodec;
-    } else if (codec instanceof MultirangeCodec || codec instanceof VectorCodec) {
+    } else if (codec instanceof MultirangeCodec
+        || codec instanceof VectorCodec
+        || codec instanceof ExtensionCodec) {
       List<? extends @Nullable Object> items = Sequences.items(item);
       Object first = items.isEmpty() ? 0 : items.getFirst();
       return first == null || first instanceof String || Sequences.isSequence(first);

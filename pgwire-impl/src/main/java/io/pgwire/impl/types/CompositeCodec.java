@@ -67,9 +67,10 @@ final class CompositeCodec extends FieldsCodec {
 
   private IntFunction<@Nullable Object> attributes(Object value) {
     if (value instanceof Record record) {
-      return attributes(record.getClass(), Records.components(record));
+      return attributes(record.getClass(), DeclaredValue.componentsOf(record));
     } else if (value instanceof RecordSnapshot snapshot) {
-      return attributes(snapshot.original().getClass(), snapshot.components());
+      Class<?> type = snapshot.original().getClass();
+      return attributes(type, DeclaredValue.wrap(type, snapshot.components().clone()));
     } else if (value instanceof Map<?, ?> map
         && map.size() == names.size()
         && new HashSet<Object>(map.keySet()).containsAll(names)) {

@@ -29,14 +29,20 @@ record JsonHookCodec(Codec document, PgJson hook) implements Codec {
   }
 
   @Override
-  public String format(Object value) {
+  public String format(Object given) {
+    Object value = requireNonNull(DeclaredValue.bare(given));
     if (value instanceof String text) {
       return text;
     } else if (value instanceof byte[]) {
       throw ValueException.expected("a String; bytes would be stored as base64");
     }
     try {
-      return requireNonNull(hook.encode(RecordSnapshot.withOriginals(value)), "it gave null");
+      Object original = RecordSnapshot.withOriginals(value);
+      Type type =
+          given instanceof DeclaredValue declared
+              ? declared.reflectedType(original)
+              : original.getClass();
+      return requireNonNull(hook.encode(original, type), "it gave null");
     } catch (Exception e) {
       throw failed("encode", e);
     }

@@ -62,8 +62,7 @@ public enum LiteralType {
     while (type.isArray() && type != byte[].class) {
       type = type.getComponentType();
     }
-    int ordinal = BY_CLASS.get(type);
-    LiteralType found = ordinal < 0 ? null : ALL[ordinal];
+    LiteralType found = ofClass(type);
     if (found != null || !isArray(value)) {
       return found;
     }
@@ -77,6 +76,27 @@ public enum LiteralType {
       }
     }
     return found;
+  }
+
+  /** Returns the type of a class that is no array but {@code byte[]}; null if it has none. */
+  static @Nullable LiteralType ofClass(Class<?> type) {
+    int ordinal = BY_CLASS.get(type);
+    return ordinal < 0 ? null : ALL[ordinal];
+  }
+
+  /** Returns the type that has this OID, or whose array has. */
+  static @Nullable LiteralType ofOid(int oid) {
+    for (LiteralType type : ALL) {
+      if (type.oid == oid || type.arrayOid == oid) {
+        return type;
+      }
+    }
+    return null;
+  }
+
+  /** Whether the server's text for a value is the same in every session. */
+  boolean printsAlike() {
+    return isNumber() || this == BOOL || this == UUID;
   }
 
   public static boolean isArray(@Nullable Object value) {

@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import io.pgwire.PgCodec;
 import io.pgwire.impl.codec.Codec;
 import io.pgwire.impl.codec.Decoder;
+import io.pgwire.impl.codec.FloatCodec;
 import io.pgwire.impl.codec.JsonbCodec;
 import io.pgwire.impl.codec.TextCodec;
 import io.pgwire.impl.codec.Utf8;
 import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import java.lang.invoke.MethodType;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -88,6 +90,12 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
         : !(codec instanceof FieldsCodec || isJson());
   }
 
+  /** Whether its values, or its elements, go through the user's JSON library. */
+  public boolean hasJsonHook() {
+    return (codec instanceof ArrayCodec array ? array.element().codec : codec)
+        instanceof JsonHookCodec;
+  }
+
   private boolean isJson() {
     return codec instanceof JsonHookCodec
         || codec == TextCodec.JSON
@@ -98,6 +106,9 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
    * Returns what is bound for a value: the value itself, or what is inside its {@link Wrappers}.
    */
   public @Nullable Object unwrap(@Nullable Object given) {
+    if (given instanceof DeclaredValue declared) {
+      return unwrap(declared);
+    }
     if (given == null || !Wrappers.isWrapper(given)) {
       return given;
     }
@@ -105,6 +116,46 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
     return customOf(original) == null && isWrapper(original.getClass())
         ? unwrap(Wrappers.unwrap(given))
         : given;
+  }
+
+  /** Keeps the declared type only on the way to a {@link JsonHookCodec}. */
+  private @Nullable Object unwrap(DeclaredValue declared) {
+    Object value = declared.value;
+    if (value == null
+        || value instanceof String
+        || !hasJsonHook()
+        || customOf(RecordSnapshot.originalOf(value)) != null) {
+      return unwrap(value);
+    } else if (Wrappers.isOptional(value.getClass())) {
+      return unwrap(declared.contents());
+    } else if (codec instanceof ArrayCodec) {
+      return Sequences.isSequence(value) ? declared.items() : unwrap(value);
+    }
+    return declared;
+  }
+
+  /** Appends an {@link #unwrap unwrapped} value as text, for whatever type the server finds. */
+  public void writeText(Object given, Buffer out) {
+    Utf8.write(codec.format(withPrintedNumbers(convert(given))), out);
+  }
+
+  /** A float's own text would be that of the number rounded to it. */
+  private Object withPrintedNumbers(Object value) {
+    if (codec instanceof FloatCodec && value instanceof Number) {
+      return value.toString();
+    } else if (codec instanceof ArrayCodec array
+        && array.element().codec instanceof FloatCodec
+        && Sequences.isSequence(value)) {
+      List<@Nullable Object> printed = new ArrayList<>();
+      for (Object item : Sequences.items(value)) {
+        printed.add(
+            item == null
+                ? null
+                : (item instanceof Number ? array.element() : this).withPrintedNumbers(item));
+      }
+      return printed;
+    }
+    return value;
   }
 
   /**

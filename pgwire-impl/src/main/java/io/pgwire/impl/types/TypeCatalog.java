@@ -21,8 +21,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The types that one connection or pool knows. It only grows: a definition that has changed calls
- * for a new instance. It is thread-safe, and nobody waits for another's lookup.
+ * The types that one connection knows. It only grows: a definition that has changed calls for a new
+ * instance. It is thread-safe, and nobody waits for another's lookup.
  */
 public final class TypeCatalog {
   /** A type that is nested deeper than this travels as text. */
@@ -34,17 +34,19 @@ public final class TypeCatalog {
 
   private final List<PgCodec<?>> custom;
   private final @Nullable PgJson json;
+  private final TimeFormats times;
   private final Map<Integer, Known> known = new ConcurrentHashMap<>();
   private final TextForms textForms = new TextForms();
   private volatile boolean outdated;
 
   /** Creates a catalog of the built-in types. */
   public TypeCatalog() {
-    this(List.of(), null);
+    this(List.of(), null, TimeFormats.MODERN);
   }
 
   /** Creates a catalog of the built-in types, with the user's codecs. */
-  public TypeCatalog(List<PgCodec<?>> custom, @Nullable PgJson json) {
+  public TypeCatalog(List<PgCodec<?>> custom, @Nullable PgJson json, TimeFormats times) {
+    this.times = times;
     this.custom = custom;
     this.json = json;
   }
@@ -57,6 +59,13 @@ public final class TypeCatalog {
   /** Whether a type is built in or has been learnt. */
   public boolean knows(int oid) {
     return TypeNames.of(oid) != null || known.containsKey(oid);
+  }
+
+  /**
+   * Returns what is equal for catalogs of one pool that surely have the same codecs for some types.
+   */
+  public Object identityFor(List<Integer> oids) {
+    return oids.stream().allMatch(oid -> TypeNames.of(oid) != null) ? times : this;
   }
 
   public boolean isComposite(int oid) {
@@ -162,6 +171,9 @@ public final class TypeCatalog {
       case MULTIRANGE -> multirange(parts.getFirst());
       case RANGE -> new RangeCodec(parts.getFirst());
       case VECTOR -> VectorCodec.INSTANCE;
+      case HALFVEC -> ExtensionCodec.HALFVEC;
+      case SPARSEVEC -> ExtensionCodec.SPARSEVEC;
+      case EWKB -> ExtensionCodec.EWKB;
       case OTHER -> TextFormCodec.INSTANCE;
     };
   }
@@ -170,7 +182,7 @@ public final class TypeCatalog {
   public PgType get(int oid) {
     String name = TypeNames.of(oid);
     if (name != null) {
-      Codec scalar = ScalarCodecs.of(name);
+      Codec scalar = times.adapt(ScalarCodecs.of(name));
       if (json != null && scalar != null && (name.equals("json") || name.equals("jsonb"))) {
         scalar = new JsonHookCodec(scalar, json);
       }

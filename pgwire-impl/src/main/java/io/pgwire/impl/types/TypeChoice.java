@@ -1,5 +1,7 @@
 package io.pgwire.impl.types;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.impl.codec.BitCodec;
 import io.pgwire.impl.codec.Codec;
 import io.pgwire.impl.codec.DateCodec;
@@ -9,6 +11,7 @@ import io.pgwire.impl.codec.MoneyCodec;
 import io.pgwire.impl.codec.NumberCodec;
 import io.pgwire.impl.codec.Numbers;
 import io.pgwire.impl.codec.NumericCodec;
+import io.pgwire.impl.codec.TextCodec;
 import io.pgwire.impl.codec.TextFormCodec;
 import io.pgwire.impl.codec.TimeCodec;
 import io.pgwire.impl.codec.TimestampCodec;
@@ -18,16 +21,21 @@ import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Place;
+import io.pgwire.impl.types.OwnType.Kind;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decides, for one argument, between the type that the server inferred and the type of its own
  * class. It keeps the inferred type if the query then gives the same result as with the argument
- * written as a literal, since it takes more classes (a Long for an int4 argument) and keeps an
- * index usable.
+ * written as a literal, since that takes more classes and keeps an index usable.
+ *
+ * <p>The inferred type may check a value, but never narrows it. After a migration the server keeps
+ * a statement's parameter types and gives no sign, so it must get the whole value to cast.
  */
 public final class TypeChoice {
   /** The OID that leaves a parameter's type to the server. */
@@ -37,27 +45,29 @@ public final class TypeChoice {
 
   private TypeChoice() {}
 
-  /**
-   * Returns the type of an argument's own class; text for a String, an enum, a null, and a List
-   * that is empty or of enums.
-   */
-  public static int ownType(@Nullable Object argument) {
+  /** Returns the type that an argument has by itself. */
+  public static OwnType ownType(@Nullable Object argument) {
     Object value = unwrapAll(UNKNOWN, argument, 0);
     LiteralType own = LiteralType.of(value);
     boolean array = LiteralType.isArray(value);
-    if (own == null
-        && (value == null
-            || value instanceof Enum
-            || (array && Sequences.items(value).stream().allMatch(Enum.class::isInstance)))) {
-      own = LiteralType.TEXT;
+    int text = array ? LiteralType.TEXT.arrayOid : LiteralType.TEXT.oid;
+    if (own != null) {
+      return new OwnType(
+          array ? own.arrayOid : own.oid,
+          own == LiteralType.TEXT && !array ? Kind.UNTYPED : Kind.TYPED);
     }
-    return own == null ? INFERRED : array ? own.arrayOid : own.oid;
-  }
-
-  /** Whether a literal for the value would take its type from its place, as {@code 'a'} does. */
-  public static boolean isUntyped(@Nullable Object argument) {
-    Object value = unwrapAll(UNKNOWN, argument, 0);
-    return value instanceof String || value instanceof Character || LiteralType.of(value) == null;
+    List<? extends @Nullable Object> items =
+        array ? Sequences.items(requireNonNull(value)) : Collections.singletonList(value);
+    if (items.stream().allMatch(Objects::isNull)) {
+      int declared =
+          argument instanceof DeclaredValue component ? component.literalOid() : INFERRED;
+      return declared == INFERRED
+          ? new OwnType(text, Kind.BLANK)
+          : new OwnType(declared, declared == LiteralType.TEXT.oid ? Kind.UNTYPED : Kind.TYPED);
+    }
+    return new OwnType(
+        items.stream().allMatch(item -> item == null || item instanceof Enum) ? text : INFERRED,
+        Kind.UNTYPED);
   }
 
   /**
@@ -74,38 +84,96 @@ public final class TypeChoice {
 
   /** Whether {@link #checkDestination} could refuse a value that was declared with this type. */
   public static boolean mayChangeOnTheWay(int declared, boolean stored) {
-    for (LiteralType type : LiteralType.values()) {
-      if (type.oid == declared || type.arrayOid == declared) {
-        return type.compareTo(LiteralType.DATE) >= 0
-            || (stored && type.isNumber() && !type.isInteger());
-      }
-    }
-    return false;
+    LiteralType type = LiteralType.ofOid(declared);
+    return type != null
+        && (type.compareTo(LiteralType.DATE) >= 0
+            || (stored && type.isNumber() && !type.isInteger()));
+  }
+
+  /** Whether the session's TimeZone would decide what a value of one type means as another. */
+  public static boolean mixesZones(int own, PgType other) {
+    LiteralType type = LiteralType.ofOid(own);
+    return type != null && mixesZones(type, elementOf(other));
+  }
+
+  /** Whether a type would keep only the date or the time of day of a value of another. */
+  public static boolean cutsATime(int own, PgType other) {
+    return own == LiteralType.TIMESTAMP.oid && mayCut(LiteralType.TIMESTAMP, other.codec());
   }
 
   /** Returns the type to declare in place of the inferred one, or {@link #INFERRED}. */
   public static int toDeclare(PgType inferred, @Nullable Object argument, ParameterUse use) {
-    if (use.isFixed() || elementOf(inferred).codec() instanceof JsonHookCodec) {
+    if (argument == null || argument instanceof String || inferred.hasJsonHook()) {
       return INFERRED;
     }
     Object value = unwrapAll(inferred, argument, 0);
-    if (value == null || value instanceof String) {
-      return INFERRED;
-    }
     LiteralType own = LiteralType.of(value);
     boolean array = LiteralType.isArray(value);
-    if (own == null || (array ? own.arrayOid : own.oid) == inferred.oid()) {
+    if (own == null
+        && use.isInExpression()
+        && argument instanceof DeclaredValue component
+        && ownType(argument).kind() == Kind.TYPED) {
+      own = LiteralType.ofOid(component.literalOid());
+      array = own != null && own.oid != component.literalOid();
+    }
+    if (own == null
+        || value instanceof String
+        || (array ? own.arrayOid : own.oid) == inferred.oid()
+        || (value != null && inferred.customOf(value) != null)) {
       return INFERRED;
     }
     PgType element = array ? elementOf(inferred) : inferred;
-    if (inferred.customOf(value) != null
-        || (mixesZones(own, element) && !use.has(Place.GIVEN_A_ZONE))) {
-      return INFERRED;
+    boolean declare;
+    if (mixesZones(own, element)) {
+      // Whether the function has a form for the value's own type is for the server to say.
+      declare =
+          use.has(Place.GIVEN_A_ZONE)
+              || (own != LiteralType.TIMESTAMPTZ && !use.onlyCalls().isEmpty());
+    } else if (use.has(Place.STORED) && isNarrowedBy(own, element.codec())) {
+      declare = true;
+    } else if (use.isFixed()) {
+      declare =
+          isCastWhole(own, element.codec())
+              && (!array
+                  || inferred.codec() instanceof ArrayCodec
+                  || element.codec() == TextFormCodec.INSTANCE);
+    } else {
+      declare =
+          (use.isInExpression() && changesArithmetic(own, element.codec()))
+              || !holds(inferred, value, 0);
     }
-    boolean declare =
-        (use.isInExpression() && changesArithmetic(own, array, element, use))
-            || !holds(inferred, value, 0);
     return !declare ? INFERRED : array ? own.arrayOid : own.oid;
+  }
+
+  /** Whether a number may lose digits in a column's type, or on the way from that to another. */
+  private static boolean isNarrowedBy(LiteralType own, Codec column) {
+    return own.isNumber()
+        && (column instanceof FloatCodec
+            || (column instanceof IntegerCodec integer && integer.min() < 0 && !own.isInteger()));
+  }
+
+  /**
+   * Whether to leave it to the server's cast, if it has one, to make a type that takes no such
+   * class.
+   */
+  private static boolean isCastWhole(LiteralType own, Codec target) {
+    if (target == TextCodec.INSTANCE) {
+      return own.printsAlike();
+    }
+    return target == TextFormCodec.INSTANCE
+        ? own != LiteralType.TEXT
+        : own == LiteralType.DATE && target == TimestampCodec.INSTANCE;
+  }
+
+  /** Whether an argument is no text, though the server has taken its parameter for that. */
+  public static boolean needsAnotherType(PgType inferred, @Nullable Object argument) {
+    if (argument == null
+        || argument instanceof String
+        || elementOf(inferred).codec() != TextCodec.INSTANCE) {
+      return false;
+    }
+    Object value = unwrapAll(inferred, argument, 0);
+    return value != null && inferred.customOf(value) == null && LiteralType.of(value) == null;
   }
 
   /**
@@ -138,25 +206,20 @@ public final class TypeChoice {
             && (column == DateCodec.INSTANCE || column == TimeCodec.INSTANCE);
   }
 
-  /** Whether computing in the inferred type could give another result than in the class's own. */
-  private static boolean changesArithmetic(
-      LiteralType own, boolean array, PgType inferred, ParameterUse use) {
+  /**
+   * Whether computing in the inferred type could give another result than in the class's own. A
+   * float beside a numeric counts as the decimal that it prints.
+   */
+  private static boolean changesArithmetic(LiteralType own, Codec inferred) {
     if (!own.isNumber()) {
       return false;
-    } else if (inferred.codec() instanceof IntegerCodec integer && integer.min() < 0) {
+    } else if (inferred instanceof IntegerCodec integer) {
       int size = own == LiteralType.INT8 ? 8 : own == LiteralType.INT4 ? 4 : 2;
-      return !own.isInteger()
-          || (size > integer.size()
-              && (use.has(Place.ARITHMETIC) || (use.has(Place.OTHER) && !array)));
-    } else if (inferred.codec() == NumericCodec.INSTANCE) {
-      // One occurrence beside a numeric must not make another's division exact.
-      return own.isInteger() && use.isRepeated() && use.has(Place.ARITHMETIC);
-    } else if (inferred.codec() == MoneyCodec.INSTANCE) {
-      return use.has(Place.ARITHMETIC);
+      return integer.min() < 0 && (!own.isInteger() || size > integer.size());
     }
-    return inferred.codec() instanceof FloatCodec floats
-        && own != LiteralType.FLOAT4
-        && (own != LiteralType.FLOAT8 || floats.single());
+    return inferred == NumericCodec.INSTANCE
+        ? own.isInteger()
+        : inferred == MoneyCodec.INSTANCE || inferred instanceof FloatCodec;
   }
 
   /** Whether the session's TimeZone would silently decide what the value means. */
@@ -184,7 +247,9 @@ public final class TypeChoice {
         && depth < ArrayShape.MAX_DIMENSIONS
         && (depth > 0 || type.codec() instanceof ArrayCodec)) {
       PgType element = elementOf(type);
-      if (!(element.codec() instanceof VectorCodec || element.codec() instanceof BitCodec)) {
+      if (!(element.codec() instanceof VectorCodec
+          || element.codec() instanceof ExtensionCodec
+          || element.codec() instanceof BitCodec)) {
         return Sequences.items(value).stream().allMatch(item -> holds(element, item, depth + 1));
       }
     }
@@ -196,7 +261,7 @@ public final class TypeChoice {
     }
   }
 
-  private static PgType elementOf(PgType type) {
+  static PgType elementOf(PgType type) {
     return type.codec() instanceof ArrayCodec array ? array.element() : type;
   }
 

@@ -23,6 +23,9 @@ public record TypeDefinition(
     MULTIRANGE,
     RANGE,
     VECTOR,
+    HALFVEC,
+    SPARSEVEC,
+    EWKB,
     OTHER
   }
 }

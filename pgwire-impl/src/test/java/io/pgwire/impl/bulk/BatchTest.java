@@ -50,7 +50,7 @@ class BatchTest extends DatabaseTest {
     PgConnection watched = connect(proxy, "");
     proxy.record();
     assertThat(watched.batch(INSERT, rows(20_000, Entry::new))).isEqualTo(20_000);
-    assertThat(messageTypes(proxy.sent(0)).replaceAll("BE|H", "")).isEqualTo("PDS" + "S");
+    assertThat(messageTypes(proxy.sent(0)).replaceAll("BE|H", "")).isEqualTo("PDS" + "PS");
   }
 
   @Test
@@ -131,7 +131,7 @@ class BatchTest extends DatabaseTest {
       assertThat(inserted.count()).isEqualTo(1);
       assertThat(max.one()).isEqualTo(new Entry(round));
       assertThat(messageTypes(proxy.sent(0)))
-          .isEqualTo(round == 1 ? "PDPDS" + inBlock("BEBE") : inBlock("DHBEBE"));
+          .isEqualTo(round == 1 ? "PDPDS" + inBlock("PBDEPBDE") : inBlock("DBEBE"));
       failure("55000", pipeline::run);
     }
   }

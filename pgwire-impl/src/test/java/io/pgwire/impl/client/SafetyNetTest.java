@@ -170,4 +170,37 @@ class SafetyNetTest extends DatabaseTest {
     failure("25000", () -> committed.sql(INSERT, 1).execute());
     assertThat(log.messages()).hasSize(2).allMatch(message -> message.contains("after its commit"));
   }
+
+  @Test
+  void aStageOfTheWorkMayRollBackOnAnyThread() {
+    assertThat(
+            db.<String>transaction(
+                tx ->
+                    tx.sql("insert into t select 1 from pg_sleep(0.05)")
+                        .async()
+                        .execute()
+                        .thenApply(
+                            one -> {
+                              tx.rollback();
+                              return "conflict";
+                            })
+                        .join()))
+        .isEqualTo("conflict");
+    assertThat(ids()).isEmpty();
+  }
+
+  @Test
+  void aReturnedCallThatWasRefusedRollsBack() {
+    failure(
+        "25P02",
+        () ->
+            db.transaction(
+                tx -> {
+                  Transaction ended = tx.savepoint();
+                  ended.commit();
+                  return List.of(
+                      tx.sql(INSERT, 1).async().execute(), ended.sql(INSERT, 2).async().execute());
+                }));
+    assertThat(ids()).isEmpty();
+  }
 }

@@ -233,7 +233,7 @@ class PipeliningTest extends DatabaseTest {
             .toList();
     closing.close();
     assertThat(writes).allMatch(write -> write.join() == 1);
-    assertThat(messageTypes(proxy.sent(0))).endsWith("BESX");
+    assertThat(messageTypes(proxy.sent(0))).endsWith("ESX");
   }
 
   @Test

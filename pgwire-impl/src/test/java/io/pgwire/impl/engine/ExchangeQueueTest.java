@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
 /** What is written when, with no socket and no thread: the test plays reader and writer. */
@@ -23,7 +24,7 @@ class ExchangeQueueTest {
   private static final Deadline HOUR = Deadline.after(Duration.ofHours(1));
   private static final Deadline DAY = Deadline.after(Duration.ofDays(1));
 
-  private final StatementNames names = new StatementNames();
+  private final StatementNames names = new StatementNames(new AtomicBoolean());
   private int cancels;
   private ExchangeQueue queue = queue(Pipelining.ALWAYS);
 
@@ -33,7 +34,7 @@ class ExchangeQueueTest {
 
   private Execute submit(Lane lane, Deadline deadline, boolean writes, Sharing sharing) {
     Execute call =
-        new Execute(new BoundStatement(names.named("", List.of()), new Buffer(0), List.of(), 0));
+        new Execute(new BoundStatement(names.unnamed("", List.of()), new Buffer(0), List.of(), 0));
     call.setDeadline(deadline, writes);
     call.setSharing(sharing);
     lane.submit(call, Deadline.NONE);
@@ -188,7 +189,7 @@ class ExchangeQueueTest {
   void aPoolWritesNothingBehindADescribe() {
     queue = queue(Pipelining.ONE_FLIGHT_AT_A_TIME);
     Exchange before = pooledRead();
-    Exchange describe = new Describe(List.of(names.named("", List.of())), false);
+    Exchange describe = new Describe(List.of(names.unnamed("", List.of())), false);
     queue.root().push(describe);
     pooledRead();
     assertThat(nextWrite()).containsExactly(before, describe);

@@ -6,6 +6,7 @@ import static io.pgwire.impl.testing.DatabaseTest.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.Gap;
+import io.pgwire.Isolation;
 import io.pgwire.Notification;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
@@ -22,7 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class FailoverTest {
   private static final Duration LONG = Duration.ofSeconds(20);
@@ -112,15 +113,24 @@ class FailoverTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "?pool_min_conns=3"})
-  void aPoolWhoseAddressReachedAStandbyFindsThePrimarySoon(String options) {
+  @CsvSource({"'', false", "?pool_min_conns=3, false", "'', true"})
+  void aPoolWhoseAddressReachedAStandbyFindsThePrimarySoon(String options, boolean serializable) {
     try (PgServer primary = PgServer.builder().start()) {
       primary.execute("create table t(id int)");
       try (PgServer standby = primary.standby();
           Proxy address = Proxy.to(standby);
           PgPool pool = Pg.pool(address.url() + options)) {
         Query<Row> insert = pool.sql("insert into t values (1)");
-        failure("25006", insert::execute);
+        if (serializable) {
+          failure(
+              "0A000",
+              () ->
+                  pool.transaction(
+                      TransactionOptions.DEFAULT.withIsolation(Isolation.SERIALIZABLE),
+                      PoolTestBase::pid));
+        } else {
+          failure("25006", insert::execute);
+        }
         address.moveTo(primary);
         eventually(() -> port(pool) == primary.port());
         inParallel(6, thread -> assertThat(insert.execute()).isOne());

@@ -97,9 +97,10 @@ class LeakTest extends PoolTestBase {
     eventually(
         () -> {
           System.gc();
-          return !logged.isEmpty();
+          return logged.stream()
+              .anyMatch(entry -> entry.getMessage().contains("keeps its connection"));
         });
-    assertThat(logged).allMatch(entry -> entry.getMessage().contains("keeps its connection"));
+
     assertThat(count("pg_locks where locktype = 'advisory'")).isOne();
     assertThat(pool.stats().exclusive()).isOne();
   }

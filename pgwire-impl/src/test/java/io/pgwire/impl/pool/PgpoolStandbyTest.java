@@ -60,6 +60,29 @@ class PgpoolStandbyTest {
   }
 
   @Test
+  void aReadThatFailsAheadOfTheFirstWriteStopsTheCommit() throws IOException {
+    through(
+        "create table t(id int)",
+        (pool, primary) -> {
+          for (int round = 0; round < 5; round++) {
+            failure("22012", () -> run(pool, FAIL + " -- a", INSERT));
+            failure("22012", () -> run(pool, "table t", FAIL + " -- b", INSERT, "table t"));
+            failure(
+                "25P02",
+                () ->
+                    pool.transaction(
+                        tx -> {
+                          tx.sql("select 1").execute();
+                          return Stream.of(FAIL + " -- c", INSERT)
+                              .map(sql -> tx.sql(sql).async().execute())
+                              .toList();
+                        }));
+          }
+          assertThat(primary.query("select count(*) from t")).isEqualTo("0");
+        });
+  }
+
+  @Test
   void aPipelinesLocalSettingReachesItsQuery() throws IOException {
     through(
         "create table t as select 'a'::text tenant",

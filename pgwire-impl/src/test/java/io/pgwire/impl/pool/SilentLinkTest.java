@@ -8,6 +8,7 @@ import io.pgwire.Row;
 import io.pgwire.Subscription;
 import io.pgwire.Transaction;
 import io.pgwire.testkit.Proxy;
+import java.time.Duration;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -88,6 +89,20 @@ class SilentLinkTest extends PoolTestBase {
     insert.accept(pool);
     assertThat(ids()).containsExactly(1);
     proxy.cut();
+  }
+
+  @Test
+  void aTransactionOutlastsAPauseBehindAStreamThatItClosed() {
+    Proxy proxy = proxy();
+    PgPool pool = pool(proxy, "cancel_timeout=20ms");
+    pool.runInTransaction(
+        tx -> {
+          try (Stream<Row> rows = tx.sql("select generate_series(1, 100000)").stream()) {
+            proxy.latency(Duration.ofMillis(100));
+          }
+          tx.sql(INSERT, 1).execute();
+        });
+    assertThat(ids()).containsExactly(1);
   }
 
   @Test

@@ -27,6 +27,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -71,6 +72,8 @@ class ParameterTypesTest extends DatabaseTest {
         """
         create table stock(id bigint unique, label varchar(9), units int, small int2, cost numeric(8, 2),
           weight real, spec jsonb, seen timestamptz, local timestamp, due date, bins int[]);
+        create function which(date) returns text language sql as $$select 'date'::text$$;
+        create function which(timestamptz) returns text language sql as $$select 'zoned'::text$$;
         """
             + FILL);
   }
@@ -172,6 +175,19 @@ class ParameterTypesTest extends DatabaseTest {
             "nut",
             "insert into stock(label) select $1 where not exists (select from stock where label = $1) returning label",
             "nut"),
+        // Functions that have a form with no zone, and casts that the server has
+        gives(
+            "2030-05-04 12:00:00",
+            "select generate_series($1, $2, interval '1 day')",
+            LOCAL_NOON,
+            LOCAL_NOON),
+        gives("00:00:00", "select age($1, $2)", LOCAL_NOON, LOCAL_NOON),
+        gives("00:00:00", "select age(local, $1) from stock", LOCAL_NOON),
+        gives("date", "select which($1)", LocalDate.EPOCH),
+        gives("7 true", "select $1::text || ' ' || cast($2 as varchar)", 7, true),
+        gives("00000000-0000-0000-0000-000000000001", "select $1::text", new UUID(0, 1)),
+        gives("7", "update stock set label = $1 returning label", 7),
+        gives("bigint", "select pg_typeof(generate_series(1, $1))", 1L),
         // The inferred type takes more classes than a literal would
         gives("bol", "select left(label, $1) from stock", 3L),
         gives("3", "update stock set units = $1 returning units", decimal("3.00")),
@@ -267,6 +283,20 @@ class ParameterTypesTest extends DatabaseTest {
         gives("42804", "select label from stock where $1 is null or local = $1", NOON),
         gives("42804", "select label from stock where seen > $1 - interval '1 day'", LOCAL_NOON),
         gives("42804", "select concat($1) from stock where local = $2", "a", NOON),
+        gives("42804", "select age(seen, $1) from stock", LOCAL_NOON),
+        gives("42804", "select age($1, $2)", NOON, LOCAL_NOON),
+        gives("42804", "select which($1)", LOCAL_NOON),
+        gives(
+            "42804",
+            "select generate_series($1, $2, interval '1 day')",
+            LocalDate.EPOCH,
+            LocalDate.EPOCH),
+        gives(
+            "42804",
+            "insert into stock(seen) select generate_series($1, $2, interval '1 day') returning id",
+            LOCAL_NOON,
+            LOCAL_NOON),
+        gives("42804", "update stock set label = $1 returning label", NOON),
         gives("42804", "select label from stock where label = $1", 1));
   }
 
@@ -441,6 +471,7 @@ class ParameterTypesTest extends DatabaseTest {
         gives("pg_notify(", "notify jobs, $1", "a"),
         gives("$1::interval", "select now() - interval $1", "1 day"),
         gives("never uses $2", "select $1 || '$2'", 1, 2),
+        gives("$1::text", "select 1 from stock where label = $1", 1),
         gives("never uses $1", "select $2::int", 1, 2));
   }
 
@@ -448,5 +479,26 @@ class ParameterTypesTest extends DatabaseTest {
   @MethodSource("mistakes")
   void aCommonMistakeIsToldItsCure(Case given) {
     onEveryPath(given, rows -> assertThatThrownBy(rows::get).hasMessageContaining(given.expected));
+  }
+
+  @Test
+  void noCureIsOfferedThatWouldFailToo() {
+    assertThatThrownBy(() -> db.sql("select $1::uuid", 1).one()).hasMessageNotContaining("::int4");
+    assertThatThrownBy(() -> db.sql("update stock set units = $1", List.of(1)).execute())
+        .hasMessageNotContaining("any(");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "create table u(a int default $1)",
+        "create view u as select $1::int",
+        "alter table stock add check (units > $1)",
+        "comment on table stock is $1"
+      })
+  void aDefinitionIsSaidToTakeNoParameters(String sql) {
+    assertThatThrownBy(() -> db.sql(sql, 1).execute())
+        .hasMessageContaining("takes no parameters")
+        .hasMessageNotContaining("never uses");
   }
 }

@@ -51,7 +51,7 @@ class StreamTest extends DatabaseTest {
     proxy.record();
     try (Stream<Integer> rows = series(watched, 1000)) {
       assertThat(rows.iterator().next()).isEqualTo(1);
-      eventually(() -> messageTypes(proxy.sent(0)).endsWith("BES" + "ES"));
+      eventually(() -> messageTypes(proxy.sent(0)).endsWith("BDES" + "ES"));
     }
   }
 

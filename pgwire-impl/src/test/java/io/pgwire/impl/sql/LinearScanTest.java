@@ -81,6 +81,6 @@ class LinearScanTest extends DatabaseTest {
     assertThat(sql.parameters().getFirst().has(ParameterUse.Place.STORED)).isTrue();
     assertThat(sql.effects().outlastsTransaction(Sql.NO_ARGUMENTS)).isTrue();
     assertThat(NamedSql.of(rows + ", (:a), (:a), (:b), (:a), (1)", true).text())
-        .endsWith("($1), ($1), ($2), ($1), (1)");
+        .endsWith("($1), ($2), ($3), ($4), (1)");
   }
 }

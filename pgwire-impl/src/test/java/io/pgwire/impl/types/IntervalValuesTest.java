@@ -1,13 +1,16 @@
 package io.pgwire.impl.types;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Interval;
+import io.pgwire.Row;
 import io.pgwire.impl.codec.IntervalCodec;
 import io.pgwire.testkit.PgServer;
 import java.time.Duration;
 import java.time.Period;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -70,5 +73,15 @@ class IntervalValuesTest extends ValueTestBase {
     assertBinds("interval", value, literal);
     assertBinds("interval", IntervalCodec.INSTANCE.format(value), literal);
     assertReadsAs("interval", literal, value);
+  }
+
+  @Test
+  void beforeInfinitiesTheLeastAndTheGreatestAreThemselves() {
+    assumeTrue(PgServer.shared().majorVersion() < 17);
+    for (Interval edge : List.of(Interval.NEGATIVE_INFINITY, Interval.INFINITY)) {
+      Row row = db.sql("select $1::interval, $1::interval::text", edge).one();
+      assertThat(row.get(0)).isEqualTo(edge);
+      assertThat(row.get(0, String.class)).isEqualTo(row.get(1)).contains("178956970 years");
+    }
   }
 }

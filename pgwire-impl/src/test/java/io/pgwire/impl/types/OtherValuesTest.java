@@ -9,6 +9,7 @@ import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.Row;
 import io.pgwire.testkit.PgServer;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.HexFormat;
 import java.util.List;
@@ -111,13 +112,13 @@ class OtherValuesTest extends ValueTestBase {
   }
 
   @Test
-  void aParameterOfAnotherTypeAsksForACast() {
-    assumeVersion(10);
-    assertThatThrownBy(() -> db.sql("select $1::text", 42).one())
+  void aTimeForTextAsksForACast() {
+    assertThatThrownBy(() -> db.sql("select $1::text", Instant.EPOCH).one())
         .isInstanceOf(PgException.class)
         .hasMessage(
-            "parameter $1 (text) cannot take this Integer: bind a String, or cast the parameter"
-                + " in the SQL, as in $1::int4");
+            "parameter $1 (text) cannot take this Instant: bind a String, or cast the parameter in the SQL, as in $1::timestamptz::text");
+    assertThat(db.sql("select $1::timestamptz::text", Instant.EPOCH).one().get(0))
+        .isEqualTo("1970-01-01 00:00:00+00");
   }
 
   @Test
