@@ -127,7 +127,7 @@ record Insert(int units, boolean copy) implements Work<Long> {
   }
 
   /** Repeats the same records, so that making them is no part of the measurement. */
-  private List<Line> lines() {
+  List<Line> lines() {
     return new AbstractList<>() {
       @Override
       public Line get(int index) {

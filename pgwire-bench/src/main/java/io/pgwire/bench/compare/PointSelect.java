@@ -13,6 +13,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.stream.IntStream;
 import reactor.core.publisher.Mono;
 
@@ -21,6 +22,9 @@ record PointSelect() implements Work<PointSelect.Item> {
   private static final int ROWS = 10_000;
   private static final String SELECT =
       "select id, name, stock from " + SCHEMA + ".item where id = ";
+  private static final int STATEMENTS = 40;
+  private static final List<String> NUMBERED = texts("$1");
+  private static final List<String> JDBC = texts("?");
   private static final String[] NAMES =
       IntStream.range(0, ROWS).mapToObj(id -> "item " + id).toArray(String[]::new);
 
@@ -44,7 +48,26 @@ record PointSelect() implements Work<PointSelect.Item> {
 
   @Override
   public Item jdbc(Connection db, int n) throws SQLException {
-    try (PreparedStatement statement = db.prepareStatement(SELECT + "?")) {
+    return read(db, JDBC.getFirst(), n);
+  }
+
+  /** Reads with one of {@link #STATEMENTS} different texts. */
+  static Item readVaried(Queryable db, int n) {
+    return db.sql(NUMBERED.get(n / 10 % STATEMENTS), n % ROWS).as(Item.class).one();
+  }
+
+  static Item readVaried(Connection db, int n) throws SQLException {
+    return read(db, JDBC.get(n / 10 % STATEMENTS), n);
+  }
+
+  private static List<String> texts(String parameter) {
+    return IntStream.range(0, STATEMENTS)
+        .mapToObj(i -> SELECT + parameter + (i == 0 ? "" : " and stock > -" + i))
+        .toList();
+  }
+
+  private static Item read(Connection db, String sql, int n) throws SQLException {
+    try (PreparedStatement statement = db.prepareStatement(sql)) {
       statement.setInt(1, n % ROWS);
       try (ResultSet rows = statement.executeQuery()) {
         rows.next();

@@ -10,6 +10,7 @@ import static io.pgwire.bench.compare.Figure.BYTES;
 import static io.pgwire.bench.compare.Figure.CPU;
 import static io.pgwire.bench.compare.Figure.HEAP;
 import static io.pgwire.bench.compare.Figure.HEAP_AFTER;
+import static io.pgwire.bench.compare.Figure.P50;
 import static io.pgwire.bench.compare.Figure.P99;
 import static io.pgwire.bench.compare.Figure.RATE;
 import static io.pgwire.bench.compare.Figure.START;
@@ -39,6 +40,18 @@ record Target(
 
   static final List<Target> ALL =
       List.of(
+          of("Mixed, light load: median", P50, 1.15, "light", PGJDBC),
+          of("Mixed, light load: client CPU", CPU, 1.2, "light", PGJDBC),
+          of("The same with TLS: median", P50, 1.15, "tls-light", PGJDBC),
+          of("The same with TLS: client CPU", CPU, 1.2, "tls-light", PGJDBC),
+          of("Light load, virtual threads: median", P50, 1, "light-virtual", PGJDBC),
+          of("Light load, virtual, TLS: median", P50, 1, "tls-virtual", PGJDBC),
+          of("Three reads, platform threads: rate", RATE, 0.95, "three-reads", PGJDBC),
+          of("Three reads, TLS: rate", RATE, 0.95, "tls-three", PGJDBC),
+          of("Three reads, virtual threads: rate", RATE, 0.9, "three-virtual", PGJDBC),
+          of("Mixed, 200 platform threads: rate", RATE, 1, "mixed-200", PGJDBC),
+          of("Mixed, 256 virtual threads: rate", RATE, 1.5, "mixed-256", PGJDBC),
+          of("40 reads on a busy machine: rate", RATE, 2, "busy", PGJDBC),
           of("256 threads: rate", RATE, 1.8, "256", VERTX_LOOP),
           of("256 threads: rate", RATE, 2, "256", PGJDBC),
           of("256 threads, best pool sizes: rate", RATE, 1, "256-best", VERTX_LOOP),
@@ -73,6 +86,7 @@ record Target(
           of("Fetch: client CPU", CPU, 0.6, "fetch", PEERS),
           of("Fetch: allocation", BYTES, 0.55, "fetch", PEERS),
           of("Batch: rate", RATE, 1.1, "batch", PEERS),
+          of("1,000 rows by unnest: rate", RATE, 1, "unnest", REWRITTEN),
           of("Typed COPY of 1,000 rows: rate", RATE, 1.2, "copy-1000", REWRITTEN),
           of("Typed COPY of a million rows: rate", RATE, 4, "copy", REWRITTEN),
           of("NOTIFY: rate", RATE, 1, "notify", PEERS),

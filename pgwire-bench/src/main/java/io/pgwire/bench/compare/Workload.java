@@ -93,6 +93,40 @@ record Workload(
                   List.of(PGWIRE, PGJDBC, VERTX_LOOP))
               .sized(Size.BEST_NEAR),
           of("8", "Point select, 8 virtual threads", Repeat.selects(8), JDBC),
+          of("mixed-256", "Mixed, 256 virtual threads", new Repeat<>(Mix.USUAL, 256, true), JDBC)
+              .taking(5, 3),
+          of("mixed-200", "Mixed, 200 platform threads", new Repeat<>(Mix.USUAL, 200, false), JDBC)
+              .taking(3, 3),
+          of(
+                  "three-reads",
+                  "Transactions of three reads, 8 platform threads",
+                  new Repeat<>(Mix.TRANSACTIONS, 8, false),
+                  JDBC)
+              .taking(3, 3),
+          of(
+                  "three-virtual",
+                  "The same on virtual threads",
+                  new Repeat<>(Mix.TRANSACTIONS, 8, true),
+                  JDBC)
+              .taking(3, 3),
+          of(
+                  "light",
+                  "Mixed, 1,500 calls/s, platform threads",
+                  new LightLoad(1500, Mix.USUAL, false),
+                  JDBC)
+              .taking(3, 4),
+          of(
+                  "light-virtual",
+                  "Point select, 1,500 calls/s, virtual threads",
+                  new LightLoad(1500, new PointSelect(), true),
+                  JDBC)
+              .taking(3, 3),
+          of(
+                  "busy",
+                  "40 reads, 256 virtual threads, with a spinning process on each core",
+                  new BusyMachine(new Repeat<>(Mix.READS, 256, true)),
+                  JDBC)
+              .taking(3, 3),
           of("lone-virtual", "Point select, one virtual thread", Repeat.selects(1), JDBC),
           of("lone", "Point select, one platform thread", Repeat.alone(new PointSelect()), FASTEST)
               .sized(Size.ONE),
@@ -160,6 +194,12 @@ record Workload(
           rows("batch-10x", "Batch of 10,000 inserts", new Insert(10_000, false), OURS)
               .taking(0.5, 2),
           rows(
+                  "unnest",
+                  "1,000 rows at a time, by unnest and by rewritten batch",
+                  new Unnest(new Insert(1000, false)),
+                  List.of(PGWIRE, REWRITTEN))
+              .taking(3, 2),
+          rows(
                   "copy-1000",
                   "1,000 rows at a time, by typed COPY and by rewritten batch",
                   new Insert(1000, true),
@@ -202,6 +242,27 @@ record Workload(
           of("tls", "Point select, 256 virtual threads, TLS", Repeat.selects(256), FASTEST)
               .via(Link.TLS)
               .taking(5, 2),
+          of(
+                  "tls-three",
+                  "Transactions of three reads, 8 platform threads, TLS",
+                  new Repeat<>(Mix.TRANSACTIONS, 8, false),
+                  JDBC)
+              .via(Link.TLS)
+              .taking(5, 3),
+          of(
+                  "tls-light",
+                  "Mixed, 1,500 calls/s, platform threads, TLS",
+                  new LightLoad(1500, Mix.USUAL, false),
+                  JDBC)
+              .via(Link.TLS)
+              .taking(3, 4),
+          of(
+                  "tls-virtual",
+                  "Point select, 1,500 calls/s, virtual threads, TLS",
+                  new LightLoad(1500, new PointSelect(), true),
+                  JDBC)
+              .via(Link.TLS)
+              .taking(3, 3),
           rows("tls-fetch", "Fetch 10,000 rows, TLS", new Fetch(10_000), FASTEST).via(Link.TLS),
           of(
                   "idle",

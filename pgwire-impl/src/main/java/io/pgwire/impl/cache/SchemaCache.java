@@ -11,7 +11,6 @@ import io.pgwire.impl.types.TypeChoice;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -49,9 +48,6 @@ public final class SchemaCache {
    * empty list.
    */
   private final Map<String, List<Integer>> lastTypes = new ConcurrentHashMap<>();
-
-  /** Whether any connection has seen a sign of a pooler that shares the sessions of the server. */
-  public final AtomicBoolean behindPooler = new AtomicBoolean();
 
   public final CopyPlans copyPlans = new CopyPlans();
 

@@ -11,13 +11,15 @@ import static io.pgwire.config.OptionTable.SUBSCRIPTION_QUEUE_SIZE;
 import io.pgwire.PgConfig;
 import io.pgwire.PgObserver;
 import io.pgwire.config.ResolvedOptions;
+import io.pgwire.impl.engine.Clock;
 import io.pgwire.impl.engine.IoThreads;
+import io.pgwire.impl.engine.ServerHabits;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.time.Duration;
 
-/** The configuration that applies after the login. */
+/** The configuration that applies after the login, and what the connections of one client share. */
 public record ClientSettings(
     int statementCacheSize,
     int subscriptionQueueSize,
@@ -26,10 +28,13 @@ public record ClientSettings(
     Duration closeTimeout,
     boolean pgbouncer,
     IoThreads threads,
-    Observers observers) {
+    Observers observers,
+    Clock clock,
+    ServerHabits habits) {
 
   public static ClientSettings of(PgConfig config) {
     ResolvedOptions options = ResolvedOptions.of(config);
+    IoThreads threads = IoThreads.of(options.get(IO_THREADS), Runtime.version().feature());
     return new ClientSettings(
         options.get(STATEMENT_CACHE_SIZE),
         options.get(SUBSCRIPTION_QUEUE_SIZE),
@@ -37,8 +42,10 @@ public record ClientSettings(
         options.get(CANCEL_TIMEOUT),
         options.get(CLOSE_TIMEOUT),
         options.get(PGBOUNCER),
-        IoThreads.of(options.get(IO_THREADS), Runtime.version().feature()),
-        new Observers(config.observers()));
+        threads,
+        new Observers(config.observers()),
+        new Clock(threads),
+        new ServerHabits());
   }
 
   /**

@@ -208,6 +208,7 @@ public final class ConnectionAccess {
   /** With {@code cancel}, statements that are still under way get no time to finish. */
   public void rollBackAndRelease(boolean cancel) {
     EndTransaction rollback = new EndTransaction(false);
+    rollback.setAwaitedAtOnce();
     cleanUp(rollback);
     changes.onTransactionEnd();
     released = true;
@@ -216,7 +217,9 @@ public final class ConnectionAccess {
     if (cancel) {
       abandonTransaction();
     }
-    if (!Deadline.after(connection.settings().closeTimeout()).await(rollback)) {
+    Deadline patience = Deadline.after(connection.settings().closeTimeout());
+    connection.engine.tryToRun(rollback, patience);
+    if (!patience.await(rollback)) {
       // Otherwise it would keep its locks for as long as one of its statements is blocked.
       abandonTransaction();
     }
@@ -225,6 +228,7 @@ public final class ConnectionAccess {
 
   /** Sends an exchange, waits for it, and throws if it failed. */
   public void run(Exchange exchange, @Nullable Sql sql, Deadline deadline) {
+    exchange.setAwaitedAtOnce();
     submit(exchange, deadline);
     if (!await(exchange, deadline)) {
       throw Failures.of(exchange, sql, -1, deadline);
@@ -238,6 +242,7 @@ public final class ConnectionAccess {
       run(new Commands(List.of()), null, deadline);
     }
     exchange.setDeadline(deadline, true);
+    exchange.setAwaitedAtOnce();
     submit(exchange, deadline);
     changes.onQueued(sql, arguments);
     boolean succeeded = await(exchange, deadline);
@@ -285,6 +290,7 @@ public final class ConnectionAccess {
   public boolean await(Exchange exchange, Deadline deadline) {
     boolean succeeded = false;
     try {
+      connection.engine.tryToRun(exchange, deadline);
       if (!deadline.await(exchange) && connection.engine.abandon(exchange)) {
         Deadline.after(WAIT_AFTER_CANCEL).awaitUninterruptibly(exchange);
       }

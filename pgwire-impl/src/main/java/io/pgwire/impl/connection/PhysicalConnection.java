@@ -85,7 +85,8 @@ public final class PhysicalConnection {
             settings.cancelTimeout(),
             settings.pipelines() ? pipelining : Pipelining.NEVER,
             settings.threads(),
-            schema.behindPooler,
+            settings.clock(),
+            settings.habits(),
             new Dispatcher(owner));
     this.settings = settings;
     this.lifetime =
@@ -356,6 +357,12 @@ public final class PhysicalConnection {
       schema.namedSql.setStandardStrings(engine.parameters().standardStrings());
       owner.parameterChanged(change);
       handleListener.parameterChanged(change);
+    }
+
+    @Override
+    public void inputDrained() {
+      owner.inputDrained();
+      handleListener.inputDrained();
     }
 
     @Override

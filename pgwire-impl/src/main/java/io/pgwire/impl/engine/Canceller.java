@@ -9,8 +9,9 @@ import java.time.Duration;
 import java.util.function.Consumer;
 
 /**
- * Stops abandoned exchanges with CancelRequests. Nothing new is written meanwhile, and not until
- * the server has closed the last request's socket, so a request cannot hit anybody else.
+ * Stops abandoned exchanges, and stalled flights, with CancelRequests. Nothing new is written
+ * meanwhile, and not until the server has closed the last request's socket, so a request cannot hit
+ * anybody else.
  */
 final class Canceller {
   /** Most abandoned statements end by themselves sooner than a request would arrive. */
@@ -39,12 +40,22 @@ final class Canceller {
       }
       queue.afterCancelRequests();
     } catch (IOException | RuntimeException failure) {
+      letWantedFinish();
       fail.accept(
           new PgException(
               "08006",
               "the connection to %s was dropped, since a statement could not be cancelled: %s"
                   .formatted(backend.address(), failure.getMessage()),
               failure));
+    }
+  }
+
+  /** A flight that cannot be cancelled still has callers, who would rather wait than fail. */
+  private void letWantedFinish() {
+    for (Exchange head = queue.head();
+        head != null && queue.hasWanted() && !Thread.currentThread().isInterrupted();
+        head = queue.head()) {
+      queue.awaitEnd(head, Deadline.after(SECOND_PAUSE));
     }
   }
 

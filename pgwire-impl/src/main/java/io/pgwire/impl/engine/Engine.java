@@ -1,53 +1,42 @@
 package io.pgwire.impl.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
-import io.pgwire.impl.protocol.BackendMessage;
-import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
-import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
-import io.pgwire.impl.protocol.BackendMessage.NotificationResponse;
-import io.pgwire.impl.protocol.BackendMessage.ParameterStatus;
-import io.pgwire.impl.protocol.BackendMessage.ReadyForQuery;
-import io.pgwire.impl.protocol.Buffer;
-import io.pgwire.impl.protocol.Framer;
-import io.pgwire.impl.protocol.Frontend;
-import io.pgwire.impl.protocol.ProtocolException;
 import io.pgwire.impl.startup.Backend;
+import io.pgwire.impl.transport.Readiness;
 import java.io.EOFException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Drives one connection: it writes queued {@link Exchange}s to the socket, and feeds each message
- * of the server to the oldest exchange in flight. It handles by itself only the messages that may
- * come at any time, such as notices.
+ * Drives one connection. Whoever has the {@link Turn} moves bytes with the {@link Wire}: a caller
+ * whose call is alone, or else the connection's own thread. The socket never blocks, so an
+ * interrupt cannot close it.
  *
- * <p>It has two threads, the reader and the writer, and {@link IoScheduler} says which of them
- * writes. Callers never touch the socket, since an interrupt would close it under everybody.
- * Callers and the two threads meet in the {@link ExchangeQueue}, under its lock. Outside it they
+ * <p>Callers and that thread meet in the {@link ExchangeQueue}, under its lock. Outside it they
  * share only {@link SessionParameters} and {@link StatementNames}, which are thread-safe, and what
- * an exchange carries from one to the other. The reader reaches the caches and the pool through the
+ * an exchange carries from one to the other. The caches and the pool hear of events through the
  * {@link EngineListener}.
  */
 public final class Engine {
-
-  /** Any socket takes this much without blocking, so the reader may write it and not read. */
-  private static final int SMALL_WRITE = 8 * 1024;
-
   /** The limit of Linux. A pooler makes up a random number. */
   private static final int GREATEST_PROCESS_ID = 1 << 22;
 
-  private static final int RESTING_BUFFER = 16 * 1024;
-  private static final int UPLOAD_BUFFER = 512 * 1024;
+  /** A caller leaves a longer answer to the thread, and decodes its rows meanwhile. */
+  private static final int SMALL_ANSWER = 16 * 1024;
+
+  /**
+   * How long a caller waits on the socket if it keeps a carrier there, or has a deadline to watch.
+   */
+  private static final Duration CALLERS_WAIT = Duration.ofMillis(5);
 
   /** How long to wait for the server's last messages after Terminate or a failed write. */
   private static final Duration LINGER = Duration.ofSeconds(1);
@@ -55,18 +44,21 @@ public final class Engine {
   private final Backend backend;
   private final EngineListener listener;
   private final IoThreads threads;
+  private final Clock clock;
   private final ExchangeQueue queue;
+  private final Wire wire;
+  private volatile @Nullable Readiness readiness;
+  private final AnswerSpin spin = new AnswerSpin();
   private final Canceller canceller;
   private final SessionParameters parameters;
   private final StatementNames statementNames;
-  private final Thread reader;
-  private final Thread writer;
+  private final Thread thread;
   private volatile @Nullable Thread cancelling;
-  private volatile boolean closing;
-  private volatile @Nullable IOException failedWrite;
 
-  /** Belongs to whichever of the two threads {@link IoScheduler} has let write. */
-  private final Buffer out = new Buffer(RESTING_BUFFER, Integer.MAX_VALUE - 16);
+  /** The clock's thread, if it ends with this connection. */
+  private volatile @Nullable Thread lastClock;
+
+  private volatile boolean closing;
 
   /** Allocated in advance, since a full heap has no room for it. */
   private final PgException outOfMemory =
@@ -79,26 +71,46 @@ public final class Engine {
       Duration cancelTimeout,
       Pipelining pipelining,
       IoThreads threads,
-      AtomicBoolean behindPooler,
+      Clock clock,
+      ServerHabits habits,
       EngineListener listener) {
     this.backend = backend;
     this.listener = listener;
     this.threads = threads;
+    this.clock = clock;
     this.parameters = new SessionParameters(backend.parameters());
-    this.statementNames = new StatementNames(behindPooler);
+    this.statementNames = new StatementNames(habits);
     if (Integer.compareUnsigned(backend.processId(), GREATEST_PROCESS_ID) > 0) {
       statementNames.noteAPooler();
     }
+    this.thread = thread("io", this::run);
     this.queue =
-        new ExchangeQueue(pipelining, statementNames.fence, cancelTimeout, this::startCancelling);
+        new ExchangeQueue(
+            pipelining,
+            statementNames.fence,
+            cancelTimeout,
+            habits,
+            this::startCancelling,
+            own -> new Turn(own, clock, thread, () -> readiness().wake()));
+    this.wire = new Wire(backend, queue, parameters, statementNames, listener);
     this.canceller = new Canceller(backend, queue, cancelTimeout, this::fail);
-    this.reader = thread("reader", () -> failOnError(this::readLoop));
-    this.writer = thread("writer", () -> failOnError(this::writeLoop));
   }
 
+  /** Starts the connection's thread. If that fails, the connection has ended. */
   public void start() {
-    reader.start();
-    writer.start();
+    try {
+      readiness = backend.transport().stopBlocking();
+    } catch (IOException noDescriptor) {
+      PgException cause = lost(noDescriptor);
+      fail(cause);
+      throw cause;
+    }
+    clock.retain();
+    thread.start();
+  }
+
+  private Readiness readiness() {
+    return requireNonNull(readiness);
   }
 
   /** Returns the lane that all users of the connection share. */
@@ -153,12 +165,12 @@ public final class Engine {
 
   /** Says whether notifications are expected, which must then be read the moment they come. */
   public void setListening(boolean listening) {
-    queue.scheduler.setListening(listening);
+    queue.turn.setListening(listening);
   }
 
   /** Waits until the connection has ended, for whatever reason. */
   public void awaitEnd(Deadline deadline) {
-    deadline.join(reader);
+    deadline.join(thread);
   }
 
   /**
@@ -180,26 +192,28 @@ public final class Engine {
     PgException closed = new PgException("08003", "the connection is closed");
     closing = true;
     queue.drain(closed);
-    if (join(writer, deadline)) {
-      join(reader, Deadline.after(LINGER));
+    if (!join(thread, deadline) && queue.head() == null) {
+      join(thread, Deadline.after(LINGER));
     }
     boolean busy = queue.head() != null;
     if (fail(closed) && busy) {
       canceller.cancelOnce(LINGER); // or the server would work on for nobody
     }
-    for (Thread thread : Arrays.asList(cancelling, reader, writer)) {
-      if (thread != null) {
-        thread.interrupt();
-        join(thread, Deadline.after(LINGER));
-      }
+    end(cancelling);
+    end(thread);
+    end(lastClock);
+  }
+
+  private static void end(@Nullable Thread thread) {
+    if (thread != null) {
+      thread.interrupt();
+      join(thread, Deadline.after(LINGER));
     }
   }
 
   /** Drops the connection at once and ends every exchange. Returns false if it was dead. */
   public boolean fail(PgException cause) {
-    // The server ends an idle session only while it waits for a request, and then reads no more.
-    boolean noneRan = cause instanceof PgServerException && cause.sqlState().equals("57P05");
-    if (!queue.fail(cause, noneRan)) {
+    if (!queue.fail(cause)) {
       return false;
     }
     while (true) {
@@ -214,184 +228,136 @@ public final class Engine {
     }
   }
 
-  private interface Loop {
-    void run() throws IOException;
+  /**
+   * Sends a caller's exchange and reads its answer on the caller's own thread, if it is alone.
+   * Whatever is left when this returns goes on on the connection's thread.
+   */
+  public void tryToRun(Exchange own, Deadline deadline) {
+    if (!own.awaitedAtOnce || !queue.turn.tryTake(own)) {
+      return;
+    }
+    try {
+      long before = wire.received();
+      wire.send();
+      while (!own.hasEnded()
+          && wire.received() - before < SMALL_ANSWER
+          && receiveAsCaller(own, deadline, wire.received() == before)) {}
+    } catch (IOException | RuntimeException | Error fault) {
+      failFor(fault);
+    } finally {
+      queue.turn.leave(own, !wire.hasUnsent() && !wire.mayHaveInput() && wire.failedWrite == null);
+    }
   }
 
-  /** Whatever ends one of the threads ends the connection, so that nobody waits for it. */
-  private void failOnError(Loop loop) {
-    try {
+  /** Waits for input and handles it. Returns false if the caller is to leave that to the thread. */
+  private boolean receiveAsCaller(Exchange own, Deadline deadline, boolean first)
+      throws IOException {
+    Thread caller = Thread.currentThread();
+    if (own.state() != Exchange.State.SENT
+        || wire.hasUnsent()
+        || wire.failedWrite != null
+        || queue.turn.isRecalled()
+        || caller.isInterrupted()
+        || deadline.nanosLeft() < CALLERS_WAIT.toNanos()) {
+      return false;
+    }
+    // Transactions under load lose more to the spinning than they gain.
+    if (caller.isVirtual() && first && own.onRootLane && spin.await(wire)) {
+      return true;
+    }
+    boolean holdsCarrier = Readiness.wouldHoldCarrier(caller);
+    if ((holdsCarrier || wire.mayHaveInput()) && wire.receive()) {
+      return true;
+    }
+    boolean timed = holdsCarrier || deadline.isNear();
+    readiness().await(false, timed ? CALLERS_WAIT.toMillis() : 0);
+    return wire.receive() || !timed;
+  }
+
+  /** Whatever ends the thread ends the connection, so that nobody waits for it. */
+  private void run() {
+    try (Readiness own = readiness()) {
       try {
-        loop.run();
-      } catch (PgException fatal) {
-        fail(fatal);
+        wire.dispatchAll();
+        serve();
       } catch (IOException | RuntimeException | Error fault) {
-        fail(fault instanceof OutOfMemoryError ? outOfMemory : lost(fault));
+        failFor(fault);
       }
+    } catch (IOException notClosed) {
+      System.getLogger("io.pgwire").log(Level.DEBUG, "closing a selector failed", notClosed);
+    } finally {
+      lastClock = clock.release();
+    }
+  }
+
+  private void serve() throws IOException {
+    while (wire.failedWrite == null) {
+      switch (queue.turn.next(wire.hasUnsent())) {
+        case SEND -> {
+          boolean reads = queue.head() != null; // or a long upload would not hear of its failure
+          wire.send();
+          if (reads) {
+            wire.receive();
+          }
+        }
+        case AWAIT_SOCKET -> {
+          if (!wire.mayHaveInput()) {
+            awaitSocket();
+          }
+          wire.receive();
+          wire.flush();
+        }
+        case REST -> queue.turn.awaitOwn();
+        case TERMINATE -> {
+          wire.terminate();
+          linger();
+          throw new EOFException("the server did not close the connection");
+        }
+        case GIVE_UP ->
+            throw new PgException(
+                "08006",
+                "the connection to %s was dropped, since the server has stopped answering"
+                    .formatted(backend.address()));
+        case STOP -> {
+          return;
+        }
+      }
+    }
+    linger();
+    throw wire.failedWrite;
+  }
+
+  private void awaitSocket() throws IOException {
+    if (Readiness.wouldHoldCarrier(thread)) {
+      readiness().park(wire.hasUnsent());
+    } else {
+      readiness().await(wire.hasUnsent(), 0);
+    }
+  }
+
+  /** Reads the server's last messages, which end with an exception when it closes the socket. */
+  private void linger() throws IOException {
+    Deadline end = Deadline.after(LINGER);
+    while (!end.hasPassed() && !thread.isInterrupted()) {
+      if (wire.receive()) {
+        continue;
+      } else if (Readiness.wouldHoldCarrier(thread)) {
+        LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(1));
+      } else {
+        readiness().await(false, 1 + TimeUnit.NANOSECONDS.toMillis(Math.max(0, end.nanosLeft())));
+      }
+    }
+  }
+
+  private void failFor(Throwable fault) {
+    try {
+      fail(
+          fault instanceof PgException fatal
+              ? fatal
+              : fault instanceof OutOfMemoryError ? outOfMemory : lost(fault));
     } catch (OutOfMemoryError full) {
       fail(outOfMemory);
     }
-  }
-
-  private void writeLoop() throws IOException {
-    List<Exchange> taken = new ArrayList<>();
-    boolean uploading = false;
-    try {
-      while (true) {
-        switch (queue.scheduler.awaitWriterWork(taken)) {
-          case WRITE_TAKEN -> uploading = encode(taken);
-          case FINISH_WRITE -> uploading = false;
-          case TERMINATE -> {
-            Frontend.terminate(out);
-            backend.transport().write(out.array(), 0, out.size());
-            return;
-          }
-          case GIVE_UP ->
-              throw new PgException(
-                  "08006",
-                  "the connection to %s was dropped, since the server has stopped answering"
-                      .formatted(backend.address()));
-          case STOP -> {
-            return;
-          }
-        }
-        IOException failed = failedWrite;
-        if (failed != null) {
-          throw failed;
-        }
-        flush(uploading);
-      }
-    } catch (IOException broken) {
-      join(reader, Deadline.after(LINGER)); // it may yet read answers, and the true reason
-      throw broken;
-    }
-  }
-
-  private void readLoop() throws IOException {
-    Framer framer = backend.framer();
-    List<Exchange> taken = new ArrayList<>();
-    AnswerSpin spin = new AnswerSpin();
-    while (true) {
-      dispatchAll(framer);
-      notifyInputDrained();
-      ByteBuffer space = framer.space(); // before any wait, since it lets go of a large message
-      if (queue.scheduler.awaitReaderWork(taken, backend.transport())) {
-        // Transactions under load lose more to the spinning than they gain.
-        boolean loneCall = taken.size() == 1 && taken.getFirst().onRootLane;
-        writeBeforeReading(taken);
-        if (loneCall) {
-          spin.await(backend.transport());
-        }
-      }
-      int count = backend.transport().read(space);
-      if (count < 0) {
-        throw new EOFException("the server closed the connection");
-      }
-      framer.filled(count);
-    }
-  }
-
-  private void writeBeforeReading(List<Exchange> taken) {
-    boolean uploading = encode(taken);
-    try {
-      if (out.size() <= SMALL_WRITE) {
-        flush(uploading);
-        return;
-      }
-    } catch (IOException broken) {
-      failedWrite = broken;
-    }
-    queue.scheduler.handOver();
-  }
-
-  /**
-   * Writes exchanges to the buffer, and returns whether the last is an upload with more to come.
-   */
-  private boolean encode(List<Exchange> taken) {
-    for (int i = 0; i < taken.size(); i++) {
-      Exchange exchange = taken.get(i);
-      if (exchange instanceof ExtendedExchange extended
-          && extended.simpleQuery() == null
-          && (i == 0 || !taken.get(i - 1).sharesNextSync)) {
-        statementNames.writeCloses(out);
-      }
-      exchange.write(out);
-      exchange.written = true;
-    }
-    boolean uploading = taken.getLast().continues();
-    taken.clear();
-    return uploading;
-  }
-
-  private void flush(boolean uploading) throws IOException {
-    backend.transport().write(out.array(), 0, out.size());
-    out.clear(uploading ? UPLOAD_BUFFER : RESTING_BUFFER);
-    queue.scheduler.wrote();
-  }
-
-  private void notifyInputDrained() {
-    Exchange head = queue.head();
-    if (head != null && head.written) {
-      head.onInputDrained();
-    }
-  }
-
-  private void dispatchAll(Framer framer) {
-    for (BackendMessage message = framer.next(); message != null; message = framer.next()) {
-      switch (message) {
-        case ReadyForQuery ready -> {
-          Exchange head = head(message);
-          head.onReadyForQuery(ready.status());
-          if (ready.status() == TransactionStatus.IDLE && parameters.settleSearchPath()) {
-            listener.searchPathChanged();
-          }
-          queue.answered(head, ready.status());
-        }
-        case ErrorResponse response -> error(response.error());
-        case NoticeResponse response -> notice(response.notice());
-        case NotificationResponse response -> listener.notification(response.notification());
-        case ParameterStatus status ->
-            parameters.update(status.name(), status.value()).ifPresent(listener::parameterChanged);
-        default -> {
-          Exchange head = head(message);
-          head.accept(message);
-          if (head.sharesNextSync && head.isComplete()) {
-            queue.answered(head, head.block == null ? queue.status() : TransactionStatus.ACTIVE);
-          }
-        }
-      }
-    }
-  }
-
-  /**
-   * A cancel that ends the wait for a synchronous standby gives only a warning. It is told by the
-   * server's routine, whose name is the same in every language.
-   */
-  private void notice(ServerMessage notice) {
-    Exchange head = queue.head();
-    if (head != null
-        && notice.severity().equals("WARNING")
-        && notice.routine().orElse("").equals("SyncRepWaitForLSN")) {
-      head.commitInDoubt = true;
-    }
-    listener.notice(notice);
-  }
-
-  private void error(ServerMessage error) {
-    Exchange head = queue.head();
-    if (head == null || !head.written || !error.severity().equals("ERROR")) {
-      throw new PgServerException(error, null, -1);
-    }
-    listener.error(error);
-    head.reject(error);
-  }
-
-  private Exchange head(BackendMessage message) {
-    Exchange head = queue.head();
-    if (head == null || !head.written) {
-      throw ProtocolException.unexpected(message, "unasked");
-    }
-    return head;
   }
 
   /** Poolers report why they hang up as a plain error, so that is the better reason if present. */
@@ -407,9 +373,18 @@ public final class Engine {
   }
 
   private void startCancelling() {
-    Thread thread = thread("canceller", () -> failOnError(canceller::cancelAll));
-    cancelling = thread;
-    thread.start();
+    Thread started =
+        thread(
+            "canceller",
+            () -> {
+              try {
+                canceller.cancelAll();
+              } catch (Error fault) {
+                failFor(fault);
+              }
+            });
+    cancelling = started;
+    started.start();
   }
 
   private Thread thread(String role, Runnable work) {

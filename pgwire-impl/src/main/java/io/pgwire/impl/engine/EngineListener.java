@@ -7,8 +7,8 @@ import io.pgwire.ServerMessage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hears what the server says outside any exchange. It is called on the connection's reader, so it
- * must not block or run user code.
+ * Hears what the server says outside any exchange. It is called by the thread that reads the
+ * socket, so it must not block or run user code.
  */
 public interface EngineListener {
   default void notice(ServerMessage notice) {}
@@ -17,6 +17,9 @@ public interface EngineListener {
   default void error(ServerMessage error) {}
 
   default void notification(Notification notification) {}
+
+  /** All that has arrived so far has been handled. */
+  default void inputDrained() {}
 
   default void parameterChanged(ParameterChange change) {}
 

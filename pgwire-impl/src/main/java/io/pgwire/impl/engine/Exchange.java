@@ -16,15 +16,15 @@ import org.jspecify.annotations.Nullable;
  * One request to the server and its answer, which usually ends with ReadyForQuery. Each flow of the
  * protocol is a subclass, which says what to write and takes the messages that come back.
  *
- * <p>It passes from thread to thread. A caller builds and submits it, one of the connection's
- * threads calls {@link #write}, the reader calls {@link #accept}, and the caller reads the result
- * once it has ended. Its {@link State} changes only under the lock of the {@link ExchangeQueue}.
+ * <p>It passes from thread to thread. A caller builds and submits it, whoever has the {@link Turn}
+ * calls {@link #write} and {@link #accept}, and the caller reads the result once it has ended. Its
+ * {@link State} changes only under the lock of the {@link ExchangeQueue}.
  */
 public abstract class Exchange implements Deadline.Wait {
   /**
    * The SQLSTATE with which a shared call goes back to its pool, unrun, to be routed again: its
-   * connection has stalled or is being cancelled, or a stale statement made the server skip it. No
-   * user sees it.
+   * connection has stalled or is being cancelled, or the server skipped or stopped it. No user sees
+   * it.
    */
   public static final String RETURNED_TO_POOL = "08S01";
 
@@ -50,7 +50,11 @@ public abstract class Exchange implements Deadline.Wait {
     /** It has a transaction of its own by way of a {@link Fence}. */
     FENCED,
     /** It shares a transaction with neighbours of the same kind. */
-    SAME_TRANSACTION
+    SAME_TRANSACTION;
+
+    boolean isRead() {
+      return this == FENCED || this == SAME_TRANSACTION;
+    }
   }
 
   private volatile State state = State.QUEUED;
@@ -58,11 +62,8 @@ public abstract class Exchange implements Deadline.Wait {
   private volatile @Nullable ServerMessage error;
   private @Nullable PgException failure;
 
-  /**
-   * Set by the thread that writes it and read by the reader, so that the reader sees what write()
-   * decided.
-   */
-  volatile boolean written;
+  /** Whether it has been encoded. Only the thread that has the turn uses it. */
+  boolean written;
 
   // The caller sets these before it submits the exchange.
   Sharing sharing = Sharing.NONE;
@@ -70,6 +71,12 @@ public abstract class Exchange implements Deadline.Wait {
 
   /** Whether it may change data, so that it must not start after its deadline. */
   boolean mayModify = true;
+
+  /** Whether its pool may take it back, since it can run again on another connection. */
+  boolean repeatable;
+
+  /** Whether its caller is about to wait for it, and so may write it and read its answer. */
+  volatile boolean awaitedAtOnce;
 
   /** How long the server has to answer it if no caller waits for that; else null. */
   @Nullable Duration unattendedLimit;
@@ -85,6 +92,14 @@ public abstract class Exchange implements Deadline.Wait {
 
   /** Whether its caller has stopped waiting for it. */
   boolean abandoned;
+
+  /**
+   * Whether its flight is being cancelled for a stall, and whether that has stopped this very
+   * exchange.
+   */
+  boolean recalled;
+
+  boolean culprit;
 
   /** Whether nothing may be written behind it until it has ended. */
   boolean holdsBack;
@@ -237,6 +252,30 @@ public abstract class Exchange implements Deadline.Wait {
   /** Says how a pooled call is kept apart from its neighbours. Call before submitting. */
   public final void setSharing(Sharing how) {
     sharing = how;
+    repeatable |= how.isRead();
+  }
+
+  /** Lets a pool take it back if its flight stalls, as it has no effect. Call before submitting. */
+  public final void setRepeatable() {
+    repeatable = true;
+  }
+
+  /** Says that its caller goes straight on to wait for it. Call before submitting. */
+  public final void setAwaitedAtOnce() {
+    awaitedAtOnce = true;
+  }
+
+  /**
+   * Whether it was what the server was running when its stalled flight was cancelled. Ask once it
+   * has ended.
+   */
+  public final boolean wasCulprit() {
+    return culprit;
+  }
+
+  /** Whether it shares a flight as a read. */
+  protected final boolean isSharedRead() {
+    return sharing.isRead();
   }
 
   /** False if it only describes statements, so that it cannot have had any effect. */
@@ -318,6 +357,12 @@ public abstract class Exchange implements Deadline.Wait {
 
   final void markSent() {
     state = State.SENT;
+  }
+
+  /** Ends it as if it had never run, which its error has made true. */
+  final void returnToPool() {
+    error = null;
+    end(State.DROPPED, new PgException(RETURNED_TO_POOL, "the call must be routed again"));
   }
 
   final void markSkipped() {

@@ -1,15 +1,20 @@
 package io.pgwire.impl.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.PgException;
+import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.engine.Exchange.State;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * while another caller's claim lasts, then in {@code ready} until they may be written, and then
  * {@link InFlight} until they are answered.
  *
- * <p>Callers and the connection's threads all use it, and one lock guards it. It does no I/O and
+ * <p>Callers and the connection's thread all use it, and one lock guards it. It does no I/O and
  * starts no thread, so tests can play both sides.
  */
 final class ExchangeQueue {
@@ -27,16 +32,21 @@ final class ExchangeQueue {
   /** The errors at Bind for a statement whose columns have changed, or that the server has lost. */
   private static final Set<String> STALE = Set.of("0A000", "08P01", "26000");
 
-  final StallDetector stallDetector = new StallDetector();
+  final StallDetector stallDetector;
   final BargingLock lock = new BargingLock();
-  final IoScheduler scheduler = new IoScheduler(this);
+  final Turn turn;
   private final Condition room = lock.newCondition();
   private final ExchangeList ready = new ExchangeList();
   private final InFlight inFlight;
   private final Lane root = new Lane(this, null, null, Claim.ofPool("the connection"));
   private final Fence fence;
+  private final ServerHabits habits;
+  private final boolean pooled;
   private final Duration cancelTimeout;
   private final Runnable startCancelling;
+
+  /** Belongs to the thread that has the turn. */
+  private final List<Exchange> toWake = new ArrayList<>();
 
   private volatile @Nullable Exchange head;
   private volatile TransactionStatus status = TransactionStatus.IDLE;
@@ -49,7 +59,16 @@ final class ExchangeQueue {
   private Deadline headDeadline = Deadline.NONE;
 
   ExchangeQueue(
-      Pipelining pipelining, Fence fence, Duration cancelTimeout, Runnable startCancelling) {
+      Pipelining pipelining,
+      Fence fence,
+      Duration cancelTimeout,
+      ServerHabits habits,
+      Runnable startCancelling,
+      Function<ExchangeQueue, Turn> newTurn) {
+    this.habits = habits;
+    this.pooled = pipelining != Pipelining.ALWAYS;
+    this.stallDetector = new StallDetector(habits);
+    this.turn = newTurn.apply(this);
     this.cancelTimeout = cancelTimeout;
     this.inFlight = new InFlight(pipelining);
     this.fence = fence;
@@ -97,7 +116,7 @@ final class ExchangeQueue {
       lane.revokeInnerLocked();
       room.signalAll();
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
   }
 
@@ -120,13 +139,20 @@ final class ExchangeQueue {
         room.signalAll(); // a release changes which list the waiters would join
       }
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
   }
 
   /** Adds an exchange that its lane has let through. Called under the lock. */
   void addReady(Exchange exchange) {
     Exchange before = ready.isEmpty() ? inFlight.exchanges.last() : ready.last();
+    // Where calls come in crowds, the thread's delay lets it write them together.
+    if (exchange.awaitedAtOnce
+        && (before != null
+            || (inFlight.crowded
+                && (pooled ? exchange.sharing != Sharing.NONE : exchange.onRootLane)))) {
+      exchange.awaitedAtOnce = false;
+    }
     ready.add(exchange);
     if (before != null) {
       before.onFollowed();
@@ -141,7 +167,7 @@ final class ExchangeQueue {
     return dead || (closeReason != null && exchange.expectsAnswer());
   }
 
-  // For IoScheduler, under the lock.
+  // For the Turn, under the lock.
 
   boolean isDead() {
     return dead;
@@ -149,6 +175,24 @@ final class ExchangeQueue {
 
   boolean hasQueued() {
     return !ready.isEmpty();
+  }
+
+  /** Returns the one exchange that there is, if it may be sent and its caller will wait for it. */
+  @Nullable Exchange loneCall() {
+    return head == null && !cancelling && awaitsItsCaller() ? ready.first() : null;
+  }
+
+  boolean awaitsItsCaller() {
+    return ready.size() == 1 && requireNonNull(ready.first()).awaitedAtOnce;
+  }
+
+  /** Whether anybody would suffer from a late answer but its own caller. */
+  boolean needsQuickTicks() {
+    return (headDeadline.isSet() && head != null && !head.awaitedAtOnce)
+        || (pooled
+            && (cancelling
+                ? hasQueued()
+                : head != null && (hasQueued() || (inFlight.crowded && head.onRootLane))));
   }
 
   Deadline headDeadline() {
@@ -162,43 +206,54 @@ final class ExchangeQueue {
 
   /** Puts the exchanges for one write in flight, and returns whether there are any. */
   boolean take(List<Exchange> taken) {
-    boolean nothingInFlight = inFlight.isEmpty();
-    long weight = 0;
-    for (Exchange exchange;
-        (exchange = ready.first()) != null
-            && weight < WRITE_SIZE
-            && maySend(exchange, nothingInFlight); ) {
-      ready.remove(exchange);
-      if (admit(exchange)) {
-        taken.add(exchange);
-        weight += exchange.weight();
+    lock.lock();
+    try {
+      boolean nothingInFlight = inFlight.isEmpty();
+      long weight = 0;
+      for (Exchange exchange;
+          (exchange = ready.first()) != null
+              && weight < WRITE_SIZE
+              && maySend(exchange, nothingInFlight); ) {
+        ready.remove(exchange);
+        if (admit(exchange)) {
+          taken.add(exchange);
+          weight += exchange.weight();
+        }
       }
+      if (ready.isHalfEmpty()) {
+        room.signalAll();
+      }
+      if (!habits.mixesUpAnswers()) {
+        SyncGroups.form(taken, fence);
+      }
+      return !taken.isEmpty();
+    } finally {
+      turn.unlockAndWake();
     }
-    if (ready.isHalfEmpty()) {
-      room.signalAll();
-    }
-    SyncGroups.form(taken, fence);
-    return !taken.isEmpty();
   }
 
   /**
-   * Gives back to the pool the calls that wait behind a flight that has stalled, or for a cancel.
+   * Gives back to the pool the calls that wait behind a stalled flight, or for a cancel. If the
+   * flight stays stuck it is cancelled: the server then answers those ahead of the culprit, and
+   * skips those behind it. Called under the lock.
    */
-  void returnStalledCalls(long now) {
+  void relieveStall(long now) {
+    if (!cancelling && stallDetector.isStuck(now) && inFlight.mayBeRecalled()) {
+      for (Exchange sent = head; sent != null; sent = sent.next) {
+        sent.recalled = true;
+      }
+      cancelling = true;
+      startCancelling.run();
+    }
     for (Exchange next = cancelling || stallDetector.isStalled(now) ? ready.first() : null;
         next != null; ) {
       Exchange exchange = next;
       next = exchange.next;
-      if (exchange.sharing != Sharing.NONE) {
+      if (exchange.sharing != Sharing.NONE || exchange.repeatable) {
         ready.remove(exchange);
-        returnToPool(exchange);
+        exchange.returnToPool();
       }
     }
-  }
-
-  private static void returnToPool(Exchange exchange) {
-    exchange.end(
-        State.DROPPED, new PgException(Exchange.RETURNED_TO_POOL, "the call must be routed again"));
   }
 
   /** Wakes the pooled callers whose deadline is near; see {@link Deadline#TIMER_HORIZON}. */
@@ -254,6 +309,23 @@ final class ExchangeQueue {
     head = oldest;
   }
 
+  /**
+   * Takes an exchange that has all of its answer but the Sync of a later one. It ends only with
+   * that, when the count of answers has proved right.
+   */
+  void answeredAheadOfSync(Exchange exchange) {
+    lock.lock();
+    try {
+      if (!dead) {
+        inFlight.poll();
+        inFlight.aheadOfSync.add(exchange);
+        noteAnswer(exchange, exchange.block == null ? status : TransactionStatus.ACTIVE);
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
   /** Ends the oldest exchange in flight, which the server has answered in full. */
   void answered(Exchange exchange, TransactionStatus newStatus) {
     lock.lock();
@@ -272,22 +344,41 @@ final class ExchangeQueue {
             ready.first(),
             recovery.unattended(exchange.block == null ? cancelTimeout : Duration.ZERO));
       }
-      setHead(inFlight.exchanges.first());
-      status = newStatus;
-      exchange.overrun = stallDetector.answered(head != null);
-      if (exchange.block != null) {
-        exchange.block.answered(exchange, newStatus);
+      noteAnswer(exchange, newStatus);
+      for (Exchange earlier; (earlier = inFlight.aheadOfSync.poll()) != null; ) {
+        earlier.endQuietly(
+            State.ANSWERED,
+            doubt(
+                earlier,
+                earlier.block == null ? TransactionStatus.IDLE : TransactionStatus.ACTIVE));
+        toWake.add(earlier);
       }
-      exchange.endQuietly(State.ANSWERED, doubt(exchange, newStatus));
-      cancelIfSafe();
-      if (head == null) {
-        scheduler.onAllAnswered();
+      ServerMessage error = exchange.error();
+      exchange.culprit = exchange.recalled && error != null && error.sqlState().equals("57014");
+      if (exchange.culprit && !exchange.abandoned) {
+        exchange.returnToPool();
+      } else {
+        exchange.endQuietly(State.ANSWERED, doubt(exchange, newStatus));
       }
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
+    for (int i = 0; i < toWake.size(); i++) {
+      toWake.get(i).wakeCaller();
+    }
+    toWake.clear();
     exchange.wakeCaller();
     LockSupport.unpark(canceller);
+  }
+
+  private void noteAnswer(Exchange exchange, TransactionStatus newStatus) {
+    setHead(inFlight.exchanges.first());
+    status = newStatus;
+    exchange.overrun = stallDetector.answered(head != null, exchange.sharing.isRead());
+    if (exchange.block != null) {
+      exchange.block.answered(exchange, newStatus);
+    }
+    cancelIfSafe();
   }
 
   /** A cancel ends the wait for a synchronous standby, and the server then reports success. */
@@ -316,8 +407,8 @@ final class ExchangeQueue {
       skipped.markSkipped();
       if (skipped.abandoned) {
         skipped.end(State.DROPPED, null);
-      } else if (stale && skipped.sharing != Sharing.NONE) {
-        returnToPool(skipped);
+      } else if (skipped.recalled || (stale && skipped.sharing != Sharing.NONE)) {
+        skipped.returnToPool();
       } else {
         ready.addBefore(later, skipped);
       }
@@ -331,7 +422,9 @@ final class ExchangeQueue {
       if (exchange.state() == State.SENT) {
         noteGivenUp(exchange);
         abandonAheadOfPipelinedCommit();
-        inFlight.abandon(exchange);
+        if (inFlight.exchanges.equals(exchange.list)) {
+          inFlight.abandon(exchange);
+        }
         cancelIfSafe();
       } else if (exchange.state() == State.QUEUED && exchange.list != null) {
         exchange.list.remove(exchange);
@@ -339,7 +432,7 @@ final class ExchangeQueue {
         room.signalAll();
       }
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
   }
 
@@ -363,7 +456,7 @@ final class ExchangeQueue {
       cancelIfSafe();
       room.signalAll();
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
   }
 
@@ -408,10 +501,20 @@ final class ExchangeQueue {
     lock.lock();
     try {
       for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
-        if (exchange.mayRunStatements()) {
+        if (exchange.mayRunStatements() && !exchange.recalled) {
           exchange.commitInDoubt = true;
         }
       }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Whether a caller still waits for anything in flight. */
+  boolean hasWanted() {
+    lock.lock();
+    try {
+      return inFlight.areAnyWanted();
     } finally {
       lock.unlock();
     }
@@ -424,7 +527,7 @@ final class ExchangeQueue {
       canceller = null;
       cancelling = false;
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
   }
 
@@ -449,16 +552,15 @@ final class ExchangeQueue {
         room.signalAll();
       }
     } finally {
-      scheduler.unlockAndWake();
+      turn.unlockAndWake();
     }
   }
 
   /**
-   * Ends every exchange, and allocates nothing. Returns false if the connection was dead already.
-   *
-   * @param noneRan whether the server is known to have read nothing that is in flight
+   * Ends every exchange, and allocates nothing if the heap is full. Returns false if the connection
+   * was dead already.
    */
-  boolean fail(PgException cause, boolean noneRan) {
+  boolean fail(PgException cause) {
     lock.lock();
     try {
       if (dead) {
@@ -467,17 +569,13 @@ final class ExchangeQueue {
       drain(cause);
       dead = true;
       head = null;
-      for (Exchange exchange; (exchange = inFlight.poll()) != null; ) {
-        exchange.discardRows();
-        exchange.end(noneRan ? State.DROPPED : State.LOST, cause);
-      }
+      inFlight.fail(cause, habits);
       for (Exchange exchange; (exchange = ready.poll()) != null; ) {
         exchange.end(State.DROPPED, cause);
       }
       return true;
     } finally {
-      lock.unlock();
-      scheduler.wakeBoth();
+      turn.unlockAndWake();
       LockSupport.unpark(canceller);
     }
   }

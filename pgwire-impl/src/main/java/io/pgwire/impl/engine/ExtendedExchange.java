@@ -10,6 +10,7 @@ import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
 import io.pgwire.impl.protocol.BackendMessage.ParseComplete;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
+import io.pgwire.impl.protocol.ProtocolException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -106,6 +107,13 @@ public abstract class ExtendedExchange extends Exchange {
     Frontend.parse(out, UNNAMED, sql, List.of());
     Frontend.bindNothing(out);
     Frontend.execute(out, UNNAMED, 0);
+  }
+
+  /** Throws if a message ends the answer to another command than this one. */
+  protected static void requireTag(BackendMessage message, String command) {
+    if (message instanceof CommandComplete complete && !complete.command().equals(command)) {
+      throw new ProtocolException("the answer to a " + command + " was that of another command");
+    }
   }
 
   /** Takes a message of the answer to {@link #writeCommand}, and returns whether it is the last. */

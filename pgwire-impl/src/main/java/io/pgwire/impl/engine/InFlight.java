@@ -2,6 +2,9 @@ package io.pgwire.impl.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import io.pgwire.PgException;
+import io.pgwire.PgServerException;
+import io.pgwire.impl.protocol.ProtocolException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +18,13 @@ final class InFlight {
 
   final ExchangeList exchanges = new ExchangeList();
   private final Pipelining pipelining;
+
+  /** Those whose answers are in, but for the Sync that they share with the oldest in flight. */
+  final ExchangeList aheadOfSync = new ExchangeList();
+
+  /** Whether several were in flight at once, since nothing last was. */
+  boolean crowded;
+
   private int abandoned;
 
   /** How many are abandoned or unattended. */
@@ -71,6 +81,7 @@ final class InFlight {
   }
 
   void add(Exchange exchange) {
+    crowded = !isEmpty();
     if (isEmpty()) {
       latestDeadline = Long.MIN_VALUE;
       firstCancel = Long.MAX_VALUE;
@@ -97,6 +108,25 @@ final class InFlight {
     exchange.onAbandoned();
   }
 
+  /**
+   * Whether a stall would hold up somebody else's read, and all that is in flight could run again.
+   */
+  boolean mayBeRecalled() {
+    if (exchanges.size() + aheadOfSync.size() < 2 || isEmpty()) {
+      return false;
+    }
+    for (Exchange sent = exchanges.first(); sent != null; sent = sent.next) {
+      if (!sent.repeatable) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  boolean areAnyWanted() {
+    return unwanted < exchanges.size();
+  }
+
   /** Whether a CancelRequest would be useful and could harm nobody. */
   boolean areAllAbandoned() {
     return abandoned > 0 && unwanted == exchanges.size();
@@ -104,5 +134,48 @@ final class InFlight {
 
   private static boolean isUnwanted(Exchange exchange) {
     return exchange.abandoned || exchange.unattendedLimit != null;
+  }
+
+  /** Ends every exchange, as far as the cause tells what the server has run. */
+  void fail(PgException cause, ServerHabits habits) {
+    Exchange oldest = exchanges.first();
+    boolean mixedUp =
+        cause instanceof ProtocolException
+            && oldest != null
+            && (oldest.sharesNextSync || !aheadOfSync.isEmpty());
+    if (mixedUp) {
+      habits.noteMixedUpAnswers();
+    }
+    for (Exchange answered; (answered = aheadOfSync.poll()) != null; ) {
+      if (mixedUp || answered.block != null) {
+        lose(answered, mixedUp, cause);
+      } else {
+        answered.end(Exchange.State.ANSWERED, null);
+      }
+    }
+    // A backend sends all its answers before its own FATAL, and runs nothing after that. It ends an
+    // idle session only while it waits for a request.
+    boolean ownFatal =
+        cause instanceof PgServerException fatal && fatal.serverMessage().routine().isPresent();
+    boolean noneRan = cause instanceof PgServerException && cause.sqlState().equals("57P05");
+    for (Exchange sent; (sent = poll()) != null; ) {
+      if (noneRan) {
+        sent.end(Exchange.State.DROPPED, cause);
+      } else if (ownFatal && sent.sharing != Exchange.Sharing.NONE && !sent.equals(oldest)) {
+        sent.returnToPool();
+      } else {
+        lose(sent, mixedUp, cause);
+      }
+    }
+  }
+
+  /** After a mix-up, a read that calls no function is simply sent again, alone. */
+  private static void lose(Exchange exchange, boolean mixedUp, PgException cause) {
+    exchange.discardRows();
+    if (mixedUp && exchange.sharing.isRead() && !exchange.mayModify) {
+      exchange.returnToPool();
+    } else {
+      exchange.end(Exchange.State.LOST, cause);
+    }
   }
 }

@@ -32,7 +32,11 @@ public final class StallDetector {
   private volatile long roundTrip = LONGEST_ROUND_TRIP;
   private long exchanges;
 
-  StallDetector() {}
+  private final ServerHabits habits;
+
+  StallDetector(ServerHabits habits) {
+    this.habits = habits;
+  }
 
   /** Returns what is left of a write's {@link Exchange#overrun} once its commit is allowed for. */
   public static long beyondCommit(long overrun) {
@@ -61,6 +65,16 @@ public final class StallDetector {
     return busy && now - lastProgress > STALL + 2 * roundTrip;
   }
 
+  /** Whether the flight has stalled for so long that cancelling it pays. */
+  boolean isStuck(long now) {
+    return busy && now - lastProgress > habits.patience(STALL, now) + 2 * roundTrip;
+  }
+
+  /** Whether an {@link Exchange#overrun} is as long as a stall. */
+  public static boolean isStall(long overrun) {
+    return overrun > STALL;
+  }
+
   /** An exchange is being sent. */
   void sent() {
     if (!busy) {
@@ -76,7 +90,7 @@ public final class StallDetector {
    * Notes that the oldest exchange has been answered, and returns its {@link Exchange#overrun}. The
    * answers of a flight come together, so its time is divided among its exchanges.
    */
-  long answered(boolean moreInFlight) {
+  long answered(boolean moreInFlight, boolean sharedRead) {
     long now = System.nanoTime();
     long took = now - since;
     lastAnswer = now;
@@ -85,6 +99,9 @@ public final class StallDetector {
     }
     if (took < roundTrip) {
       roundTrip = took;
+    }
+    if (!moreInFlight && sharedRead && exchanges > 1) {
+      habits.noteFlight(Math.min(Math.max(0, took - roundTrip), habits.patience(STALL, now)));
     }
     busy = moreInFlight;
     return Math.max(0, (took - 2 * roundTrip) / exchanges - QUICK);

@@ -8,7 +8,6 @@ import java.security.SecureRandom;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -24,11 +23,10 @@ public final class StatementNames {
 
   final Fence fence = new Fence(nextName(), nextName());
 
-  private final AtomicBoolean behindPooler;
+  private final ServerHabits habits;
 
-  /** Takes what the connections of one pool know together. */
-  StatementNames(AtomicBoolean behindPooler) {
-    this.behindPooler = behindPooler;
+  StatementNames(ServerHabits habits) {
+    this.habits = habits;
   }
 
   /** Notes that the server may have dropped every statement. */
@@ -38,11 +36,11 @@ public final class StatementNames {
 
   /** Notes a sign that a pooler shares the server's sessions between its clients. */
   public void noteAPooler() {
-    behindPooler.set(true);
+    habits.behindPooler = true;
   }
 
   boolean areBehindPooler() {
-    return behindPooler.get();
+    return habits.behindPooler;
   }
 
   /**

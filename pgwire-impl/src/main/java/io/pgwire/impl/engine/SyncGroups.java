@@ -25,8 +25,7 @@ final class SyncGroups {
     for (int i = 1; i < taken.size(); i++) {
       Exchange before = taken.get(i - 1);
       Sharing next = taken.get(i).sharing;
-      before.sharesNextSync =
-          sharesSync(before.sharing) && sharesSync(next) && size < MAX_SHARING_A_SYNC;
+      before.sharesNextSync = before.sharing.isRead() && next.isRead() && size < MAX_SHARING_A_SYNC;
       if (before.sharesNextSync && (before.sharing == Sharing.FENCED || next == Sharing.FENCED)) {
         before.fence = fence;
       }
@@ -52,9 +51,5 @@ final class SyncGroups {
         next.carry(List.of());
       }
     }
-  }
-
-  private static boolean sharesSync(Sharing sharing) {
-    return sharing == Sharing.FENCED || sharing == Sharing.SAME_TRANSACTION;
   }
 }

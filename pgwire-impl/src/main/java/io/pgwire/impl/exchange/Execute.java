@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Binds and runs a list of statements under one Sync, which makes them atomic. This is the exchange
- * of every query and pipeline. Once it is submitted, only the connection's threads change it.
+ * of every query and pipeline. Once it is submitted, only the thread that has the socket changes
+ * it.
  */
 public final class Execute extends ExtendedExchange {
   private final int weight;
@@ -146,8 +147,12 @@ public final class Execute extends ExtendedExchange {
     if (isComplete()) {
       throw unexpected(message);
     } else if (current == null) {
+      requireTag(message, laterCommands + 1 < expectedLaterCommands() ? "BEGIN" : "COMMIT");
       laterCommands += endsCommand(message) ? 1 : 0;
     } else if (current.accept(message)) {
+      if (isSharedRead() && current.next == null) {
+        requireTag(message, "SELECT");
+      }
       current = current.next;
       completed++;
     }

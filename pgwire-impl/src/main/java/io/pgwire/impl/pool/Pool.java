@@ -76,7 +76,8 @@ public final class Pool extends AbstractPgClient implements PgPool {
         new SharingPolicy(
             settings.pipelines() ? poolSettings.pipelining() : PoolSettings.PoolPipelining.OFF,
             poolSettings.readsShareTransaction(),
-            schema);
+            schema,
+            settings.habits());
     this.houseKeeper = new HouseKeeper(router, poolSettings, settings.threads());
     this.houseKeeperThread = settings.threads().unstarted("pool-keeper", houseKeeper);
     this.listenConnection =
@@ -109,7 +110,10 @@ public final class Pool extends AbstractPgClient implements PgPool {
   @Override
   protected void executeOnOneConnection(Execution execution) {
     StatementTrust trust = sharingPolicy.trustOf(execution.singleQuerySql());
-    Router.Need need = sharingPolicy.need(trust, execution.deadline);
+    Router.Need need =
+        execution.stalledAFlight
+            ? Router.Need.CLAIM
+            : sharingPolicy.need(trust, execution.deadline);
     PoolEntry entry = acquire(need, trust, execution.caller, execution.deadline);
     try {
       if (entry.state.isClaimed()) {

@@ -6,6 +6,8 @@ import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.engine.ServerHabits;
+import io.pgwire.impl.engine.StallDetector;
 import io.pgwire.impl.pool.PoolSettings.PoolPipelining;
 import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.query.QueryExecution;
@@ -29,9 +31,15 @@ final class SharingPolicy {
   private final PoolPipelining pipelining;
   private final boolean readsShareTransaction;
   private final SchemaCache schema;
+  private final ServerHabits habits;
   private final Map<String, StatementTrust> bySql = new ConcurrentHashMap<>();
 
-  SharingPolicy(PoolPipelining pipelining, boolean readsShareTransaction, SchemaCache schema) {
+  SharingPolicy(
+      PoolPipelining pipelining,
+      boolean readsShareTransaction,
+      SchemaCache schema,
+      ServerHabits habits) {
+    this.habits = habits;
     this.pipelining = pipelining;
     this.readsShareTransaction = readsShareTransaction;
     this.schema = schema;
@@ -47,7 +55,7 @@ final class SharingPolicy {
 
   /** A write with a timeout needs an idle connection, or it could start after its deadline. */
   Router.Need need(@Nullable StatementTrust trust, Deadline deadline) {
-    if (trust == null) {
+    if (trust == null || habits.mixesUpAnswers()) {
       return Router.Need.CLAIM;
     } else if (trust.isTrustedRead()) {
       return Router.Need.TRUSTED_READ;
@@ -79,10 +87,21 @@ final class SharingPolicy {
         execution.singleQuerySql() == null || pipelining == PoolPipelining.OFF
             ? null
             : execution.sentSql();
-    if (sql == null || (pipelining == PoolPipelining.READS && !sql.onlyReads())) {
+    if (sql == null
+        || (pipelining == PoolPipelining.READS && !sql.onlyReads())
+        || execution.mayLookUpTypes()) {
       return;
     }
     StatementTrust trust = known == null ? start(sql) : known;
+    if (execution.wasCulprit()) {
+      execution.stalledAFlight = true;
+      trust.distrust();
+      return;
+    } else if (execution.stalledAFlight
+        && access != null
+        && !StallDetector.isStall(execution.overrun())) {
+      habits.noteFalseAlarm();
+    }
     trust.add(execution.overrun());
     if (access != null && trust.needsFunctionLookup()) {
       try {

@@ -10,16 +10,17 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whether other callers' reads may be pipelined behind a statement, going by its past runs. A quick
- * run earns a point, and 64 points give trust. A slow run costs points by the square of its length:
- * a busy machine delays even the quickest statement a little, but a run of 200 ms ends any trust.
+ * Whether other callers' reads may be pipelined behind a statement, going by its past runs. A wrong
+ * guess costs them one short stall, so this can be bold. A quick run earns a point and any other
+ * loses one, and 64 points give trust. A run as long as a stall costs two points for each
+ * millisecond, and being the culprit of a stalled flight ends the trust.
  *
  * <p>Any thread may use it. Updates may be lost, which only shifts an estimate. Once a statement
  * has the most points its runs write nothing, so callers do not contend for it.
  */
 final class StatementTrust {
   private static final int TRUSTED = 64;
-  private static final int MOST = 4000;
+  private static final int MOST = 256;
   private static final int LEAST = TRUSTED - 1000;
 
   /**
@@ -53,7 +54,7 @@ final class StatementTrust {
   void add(long overrunNanos) {
     long overrun = sql.onlyReads() ? overrunNanos : StallDetector.beyondCommit(overrunNanos);
     long millis = Math.min(1000, TimeUnit.NANOSECONDS.toMillis(overrun));
-    long change = overrun == 0 ? 1 : -(2 + millis + millis * millis / 10);
+    long change = overrun == 0 ? 1 : StallDetector.isStall(overrun) ? -2 * millis : -1;
     int next = Math.clamp(points + change, LEAST, MOST);
     if (next != points) {
       points = next;
@@ -61,6 +62,10 @@ final class StatementTrust {
     if (next < TRUSTED && verdict != null) {
       verdict = null; // another session may have replaced a function
     }
+  }
+
+  void distrust() {
+    points = Math.min(points, 0);
   }
 
   boolean needsFunctionLookup() {

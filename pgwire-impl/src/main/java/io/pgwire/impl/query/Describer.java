@@ -47,6 +47,10 @@ final class Describer implements AutoCloseable {
     }
     Describe describe = new Describe(statements, inSavepoint);
     describe.setDeadline(deadline, false); // it may wait for a lock
+    describe.setAwaitedAtOnce();
+    if (access.isPooled() && !access.isInTransaction()) {
+      describe.setRepeatable();
+    }
     undoRefusal().submit(describe, deadline);
     if (access.await(describe, deadline)) {
       return null;

@@ -38,7 +38,17 @@ public abstract class Execution {
   private @Nullable Execute exchange;
 
   private @Nullable CompositeCheck compositeCheck;
+
+  /** Whether an earlier attempt was the culprit of a stalled flight. Its pool sets it. */
+  public boolean stalledAFlight;
+
   private boolean wasStale;
+
+  /** Whether the thread that sends it goes straight on to wait for it. */
+  boolean blocks = true;
+
+  /** Whether it is a query of pgwire's own, which has no effect. */
+  boolean isLookUp;
 
   /**
    * The layouts of the few replies whose columns or types differ from their statement's
@@ -72,12 +82,27 @@ public abstract class Execution {
 
   /** Returns the first statement's SQL, if the call has been sent. */
   public final @Nullable Sql sentSql() {
-    return exchange == null || exchange.state() == Exchange.State.DROPPED ? null : statement(0).sql;
+    return exchange == null
+            || (exchange.state() == Exchange.State.DROPPED && !exchange.wasCulprit())
+        ? null
+        : statement(0).sql;
   }
 
   /** Returns {@link Exchange#overrun}; the greatest long if the server is still working on it. */
   public final long overrun() {
     return exchange != null && exchange.hasEnded() ? exchange.overrun() : Long.MAX_VALUE;
+  }
+
+  /** See {@link Exchange#wasCulprit}. It is forgotten with the next attempt. */
+  public final boolean wasCulprit() {
+    return exchange != null && exchange.hasEnded() && exchange.wasCulprit();
+  }
+
+  /**
+   * Whether reading its rows may need further round trips, which must find their connection free.
+   */
+  public final boolean mayLookUpTypes() {
+    return statement(0).layout.hasAnonymousRecords();
   }
 
   /** Says how the next run may share its flight with strangers. */
@@ -136,6 +161,12 @@ public abstract class Execution {
     }
     exchange.setDeadline(deadline, mayModify);
     exchange.setSharing(sharing);
+    if (blocks) {
+      exchange.setAwaitedAtOnce();
+    }
+    if (isLookUp && access.isPooled() && !access.isInTransaction()) {
+      exchange.setRepeatable();
+    }
     access.submit(exchange, deadline);
     for (int index = 0; index < size(); index++) {
       access.changes().onQueued(statement(index).sql, arguments(index));

@@ -46,6 +46,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
       ConnectionAccess access, String sql, Deadline deadline, Object... arguments) {
     QuerySpec<Row> query = new QuerySpec<>(sql, sql, arguments, RowMapping.ROWS);
     QueryExecution<Row> execution = new QueryExecution<>(query, BoundStatement.ALL_ROWS, deadline);
+    execution.isLookUp = true;
     execution.run(access);
     return execution.result().list();
   }
@@ -67,6 +68,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
     if (access.isInTransaction() && !deadline.isSet()) {
       keepOffStandbys(0);
     }
+    blocks = false;
     send(access, first, false);
     return true;
   }
@@ -108,6 +110,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   }
 
   void send(ConnectionAccess access, boolean useCache) {
+    blocks = false;
     send(access, bind(access, useCache), false);
   }
 

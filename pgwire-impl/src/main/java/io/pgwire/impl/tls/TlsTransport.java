@@ -3,6 +3,7 @@ package io.pgwire.impl.tls;
 import static javax.net.ssl.SSLEngineResult.HandshakeStatus.NEED_TASK;
 import static javax.net.ssl.SSLEngineResult.HandshakeStatus.NEED_WRAP;
 
+import io.pgwire.impl.transport.Readiness;
 import io.pgwire.impl.transport.SocketTransport;
 import io.pgwire.impl.transport.Transport;
 import io.pgwire.impl.transport.WeakBuffer;
@@ -20,8 +21,8 @@ import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * TLS over a blocking socket. The reader and the writer share only the engine, which never waits
- * for the network, so a blocked write does not hold up reading.
+ * TLS over a socket. While that blocks, the reader and the writer share only the engine, which
+ * never waits for the network, so a blocked write does not hold up reading.
  */
 final class TlsTransport implements Transport {
   private static final int RECORDS_PER_CALL = 4;
@@ -48,6 +49,10 @@ final class TlsTransport implements Transport {
   private final ReentrantLock writing = new ReentrantLock();
   private final WeakBuffer source = new WeakBuffer();
   private final WeakBuffer output = new WeakBuffer();
+
+  /** Records that a socket which does not block has had no room for. */
+  private @Nullable ByteBuffer unsent;
+
   private final AtomicBoolean replyQueued = new AtomicBoolean();
 
   TlsTransport(SocketTransport socket, SSLEngine engine) {
@@ -78,7 +83,7 @@ final class TlsTransport implements Transport {
       case NEED_TASK -> runTasks();
       case NEED_WRAP -> send(nothing);
       case NEED_UNWRAP, NEED_UNWRAP_AGAIN -> {
-        if (unwrapAside().getStatus() == Status.BUFFER_UNDERFLOW && !receive()) {
+        if (unwrapAside().getStatus() == Status.BUFFER_UNDERFLOW && receive() < 0) {
           throw new EOFException("the server closed the connection during the TLS handshake");
         }
       }
@@ -111,8 +116,9 @@ final class TlsTransport implements Transport {
         if (target.position() > start) {
           break;
         }
-        if (engine.isInboundDone() || !receive()) {
-          return -1;
+        int count = engine.isInboundDone() ? -1 : receive();
+        if (count <= 0) {
+          return count;
         }
       }
     }
@@ -164,7 +170,9 @@ final class TlsTransport implements Transport {
    * until this one reads on. The JDK's engine always reads on; one that does not is {@code stuck}.
    */
   private void reply(boolean stuck) throws IOException {
-    if (stuck) {
+    if (!socket.blocks()) {
+      sendSome(nothing);
+    } else if (stuck) {
       send(nothing);
     } else if (replyQueued.compareAndSet(false, true)) {
       Thread.ofPlatform().daemon().name("pgwire-tls-reply").start(this::sendPending);
@@ -183,8 +191,8 @@ final class TlsTransport implements Transport {
     }
   }
 
-  /** Reads more from the socket, into the large buffer only during a burst. False at the end. */
-  private boolean receive() throws IOException {
+  /** Reads more from the socket, into the large buffer only during a burst. */
+  private int receive() throws IOException {
     if (!received.hasRemaining() && !moreIsLikely) {
       received = resting.clear();
     } else if (received.capacity() == RESTING_SIZE) {
@@ -195,7 +203,7 @@ final class TlsTransport implements Transport {
     int count = socket.read(received);
     moreIsLikely = !received.hasRemaining();
     received.flip();
-    return count >= 0;
+    return count;
   }
 
   @Override
@@ -226,23 +234,66 @@ final class TlsTransport implements Transport {
   private void send(ByteBuffer plain) throws IOException {
     writing.lock();
     try {
-      // The engine wants room for a full record, however little it is given.
-      int extra = Math.clamp(plain.remaining(), 1024, (RECORDS_PER_CALL - 1) * recordSize);
-      ByteBuffer records = output.take(recordSize + extra);
-      while (plain.hasRemaining() || engine.getHandshakeStatus() == NEED_WRAP) {
-        SSLEngineResult result = engine.wrap(plain, records);
-        if (result.getHandshakeStatus() == NEED_TASK) {
-          runTasks();
-        } else if (result.getStatus() == Status.BUFFER_OVERFLOW) {
-          socket.write(records.flip());
-          records = output.take(engine.getSession().getPacketBufferSize());
-        } else if (result.bytesProduced() == 0) {
-          break;
-        }
+      for (ByteBuffer records = wrap(plain); records.hasRemaining(); records = wrap(plain)) {
+        socket.write(records);
       }
-      socket.write(records.flip());
-      if (plain.hasRemaining()) {
-        throw new SSLException("the TLS session accepts no more data");
+    } finally {
+      writing.unlock();
+    }
+  }
+
+  /** Returns the next few records, or none if there is nothing to send. */
+  private ByteBuffer wrap(ByteBuffer plain) throws SSLException {
+    // The engine wants room for a full record, however little it is given.
+    int extra = Math.clamp(plain.remaining(), 1024, (RECORDS_PER_CALL - 1) * recordSize);
+    ByteBuffer records = output.take(recordSize + extra);
+    while (plain.hasRemaining() || engine.getHandshakeStatus() == NEED_WRAP) {
+      SSLEngineResult result = engine.wrap(plain, records);
+      if (result.getHandshakeStatus() == NEED_TASK) {
+        runTasks();
+      } else if (result.getStatus() == Status.BUFFER_OVERFLOW && records.position() == 0) {
+        records = output.take(engine.getSession().getPacketBufferSize());
+      } else if (result.bytesProduced() == 0) {
+        break;
+      }
+    }
+    if (records.position() == 0 && plain.hasRemaining()) {
+      throw new SSLException("the TLS session accepts no more data");
+    }
+    return records.flip();
+  }
+
+  @Override
+  public Readiness stopBlocking() throws IOException {
+    return socket.stopBlocking();
+  }
+
+  @Override
+  public int writeSome(byte[] data, int offset, int length) throws IOException {
+    ByteBuffer plain = source.viewOf(data, offset, length);
+    sendSome(plain);
+    return length - plain.remaining();
+  }
+
+  @Override
+  public boolean hasUnsent() {
+    return unsent != null;
+  }
+
+  /** Like {@link #send}, but stops when the socket is full. */
+  private void sendSome(ByteBuffer plain) throws IOException {
+    writing.lock();
+    try {
+      while (unsent != null || plain.hasRemaining() || engine.getHandshakeStatus() == NEED_WRAP) {
+        ByteBuffer records = unsent == null ? wrap(plain) : unsent;
+        if (!records.hasRemaining()) {
+          return;
+        }
+        socket.writeSome(records);
+        unsent = records.hasRemaining() ? records : null;
+        if (unsent != null) {
+          return;
+        }
       }
     } finally {
       writing.unlock();

@@ -20,8 +20,8 @@ final class BulkPacing {
   private volatile @Nullable Thread napping;
   private boolean caughtUp;
 
-  void beforeRead() {
-    long nanos = nap();
+  void nap() {
+    long nanos = nanosToNap();
     if (nanos > 0) {
       napping = Thread.currentThread();
       LockSupport.parkNanos(this, nanos);
@@ -30,7 +30,7 @@ final class BulkPacing {
   }
 
   /** Returns how many nanoseconds to wait before the next read. */
-  long nap() {
+  long nanosToNap() {
     return caughtUp && run >= SHORTEST_RUN ? Math.min(LONGEST_NAP, NANOS_PER_BYTE * run) : 0;
   }
 

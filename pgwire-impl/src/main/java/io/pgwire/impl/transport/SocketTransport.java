@@ -25,6 +25,7 @@ public final class SocketTransport implements Transport {
   private final SocketChannel channel;
   private final BulkPacing pacing = new BulkPacing();
   private final WeakBuffer source = new WeakBuffer();
+  private volatile boolean blocks = true;
 
   public SocketTransport(SocketAddress address) throws IOException {
     this.address = address;
@@ -93,9 +94,13 @@ public final class SocketTransport implements Transport {
     int limit = heapBuffer.limit();
     heapBuffer.limit(heapBuffer.position() + Math.min(heapBuffer.remaining(), MAX_CALL));
     try {
-      pacing.beforeRead();
+      if (blocks) {
+        pacing.nap();
+      }
       int count = channel.read(heapBuffer);
-      pacing.afterRead(count, !heapBuffer.hasRemaining());
+      if (count != 0) {
+        pacing.afterRead(count, !heapBuffer.hasRemaining());
+      }
       return count;
     } finally {
       heapBuffer.limit(limit);
@@ -117,6 +122,33 @@ public final class SocketTransport implements Transport {
     for (int left = bytes.remaining(); left > 0; ) {
       left -= channel.write(bytes.limit(bytes.position() + Math.min(left, MAX_CALL)));
     }
+  }
+
+  @Override
+  public Readiness stopBlocking() throws IOException {
+    channel.configureBlocking(false);
+    blocks = false;
+    return new Readiness(channel, pacing);
+  }
+
+  public boolean blocks() {
+    return blocks;
+  }
+
+  @Override
+  public int writeSome(byte[] data, int offset, int length) throws IOException {
+    return writeSome(source.viewOf(data, offset, length));
+  }
+
+  public int writeSome(ByteBuffer bytes) throws IOException {
+    pacing.beforeWrite();
+    int start = bytes.position();
+    int end = bytes.limit();
+    for (boolean full = false; !full && bytes.position() < end; ) {
+      channel.write(bytes.limit(bytes.position() + Math.min(end - bytes.position(), MAX_CALL)));
+      full = bytes.hasRemaining();
+    }
+    return bytes.limit(end).position() - start;
   }
 
   @Override

@@ -51,6 +51,23 @@ public final class WireTrace implements Transport {
   }
 
   @Override
+  public Readiness stopBlocking() throws IOException {
+    return transport.stopBlocking();
+  }
+
+  @Override
+  public int writeSome(byte[] data, int offset, int length) throws IOException {
+    int count = transport.writeSome(data, offset, length);
+    sent.pass(data, offset, count);
+    return count;
+  }
+
+  @Override
+  public boolean hasUnsent() {
+    return transport.hasUnsent();
+  }
+
+  @Override
   public @Nullable X509Certificate serverCertificate() {
     return transport.serverCertificate();
   }

@@ -1,4 +1,4 @@
-/** Blocking byte streams to a server, over TCP or a Unix socket. */
+/** Byte streams to a server, over TCP or a Unix socket. */
 @NullMarked
 package io.pgwire.impl.transport;
 

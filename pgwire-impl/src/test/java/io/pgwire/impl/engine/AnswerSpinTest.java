@@ -2,9 +2,7 @@ package io.pgwire.impl.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.impl.transport.Transport;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import org.junit.jupiter.api.Test;
 
 class AnswerSpinTest {
@@ -29,27 +27,14 @@ class AnswerSpinTest {
     return count;
   }
 
-  private static final class Socket implements Transport {
+  private static final class Socket implements AnswerSpin.Poll {
     boolean answered;
     boolean polled;
 
     @Override
-    public boolean hasInput() {
+    public boolean receive() {
       polled = true;
       return answered;
     }
-
-    @Override
-    public int read(ByteBuffer heapBuffer) {
-      throw new AssertionError("only the reader reads");
-    }
-
-    @Override
-    public void write(byte[] data, int offset, int length) {
-      throw new AssertionError("nothing is written");
-    }
-
-    @Override
-    public void close() {}
   }
 }

@@ -16,7 +16,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
 /** What is written when, with no socket and no thread: the test plays reader and writer. */
@@ -24,12 +23,19 @@ class ExchangeQueueTest {
   private static final Deadline HOUR = Deadline.after(Duration.ofHours(1));
   private static final Deadline DAY = Deadline.after(Duration.ofDays(1));
 
-  private final StatementNames names = new StatementNames(new AtomicBoolean());
+  private final ServerHabits habits = new ServerHabits();
+  private final StatementNames names = new StatementNames(habits);
   private int cancels;
   private ExchangeQueue queue = queue(Pipelining.ALWAYS);
 
   private ExchangeQueue queue(Pipelining pipelining) {
-    return new ExchangeQueue(pipelining, names.fence, Duration.ofSeconds(5), () -> cancels++);
+    return new ExchangeQueue(
+        pipelining,
+        names.fence,
+        Duration.ofSeconds(5),
+        habits,
+        () -> cancels++,
+        own -> new Turn(own, new Clock(IoThreads.VIRTUAL), Thread.currentThread(), () -> {}));
   }
 
   private Execute submit(Lane lane, Deadline deadline, boolean writes, Sharing sharing) {
@@ -62,12 +68,7 @@ class ExchangeQueueTest {
 
   private List<Exchange> nextWrite() {
     List<Exchange> taken = new ArrayList<>();
-    queue.lock.lock();
-    try {
-      queue.take(taken);
-    } finally {
-      queue.lock.unlock();
-    }
+    queue.take(taken);
     return taken;
   }
 
@@ -139,7 +140,7 @@ class ExchangeQueueTest {
     pooledRead();
     nextWrite();
     Exchange behindStall = pooledRead();
-    queue.returnStalledCalls(System.nanoTime() + Duration.ofHours(1).toNanos());
+    queue.relieveStall(System.nanoTime() + Duration.ofHours(1).toNanos());
     assertThat(behindStall.state()).isEqualTo(Exchange.State.DROPPED);
     assertThat(behindStall.failure().sqlState()).isEqualTo(Exchange.RETURNED_TO_POOL);
   }
@@ -220,7 +221,7 @@ class ExchangeQueueTest {
     Exchange queued = read(Deadline.NONE);
     transaction();
     Exchange held = read(Deadline.NONE);
-    queue.fail(new PgException("08006", "lost"), false);
+    queue.fail(new PgException("08006", "lost"));
     assertThat(sent.state()).isEqualTo(Exchange.State.LOST);
     assertThat(List.of(queued, held, read(Deadline.NONE)))
         .map(Exchange::state)

@@ -1,6 +1,7 @@
 package io.pgwire.impl.startup;
 
 import io.pgwire.impl.protocol.Framer;
+import io.pgwire.impl.transport.Readiness;
 import io.pgwire.impl.transport.SocketSettings;
 import io.pgwire.impl.transport.Transport;
 import java.io.IOException;
@@ -30,6 +31,16 @@ public final class Backends {
 
           @Override
           public void write(byte[] data, int offset, int length) throws IOException {
+            throw new ClosedChannelException();
+          }
+
+          @Override
+          public Readiness stopBlocking() throws IOException {
+            throw new ClosedChannelException();
+          }
+
+          @Override
+          public int writeSome(byte[] data, int offset, int length) throws IOException {
             throw new ClosedChannelException();
           }
 

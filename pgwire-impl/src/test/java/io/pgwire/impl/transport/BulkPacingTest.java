@@ -11,7 +11,7 @@ class BulkPacingTest {
     for (int i = 0; i < reads; i++) {
       pacing.afterRead(size, filledBuffer);
     }
-    return pacing.nap();
+    return pacing.nanosToNap();
   }
 
   @Test
@@ -37,6 +37,6 @@ class BulkPacingTest {
     assertThat(napAfter(1, 100, false)).isZero();
     napAfter(1000, 8192, false);
     pacing.beforeWrite();
-    assertThat(pacing.nap()).isZero();
+    assertThat(pacing.nanosToNap()).isZero();
   }
 }
