@@ -58,6 +58,7 @@ public final class BatchRunner {
   private long answered;
   private long affected;
   private boolean started;
+  private boolean takesNoArguments;
 
   private BatchRunner(
       ConnectionAccess claimed, String text, @Nullable NamedSql named, boolean useCache) {
@@ -139,7 +140,10 @@ public final class BatchRunner {
 
   /** SQL that names nothing ignores a record or a Map, as it does for one call. */
   private @Nullable Object[] positional(@Nullable Object row) {
-    return NamedArguments.isSource(row) && text.indexOf('$') < 0 && text.indexOf('?') < 0
+    if (encoded == 0) {
+      takesNoArguments = claimed.connection().scan(text).highestParameter() == 0;
+    }
+    return takesNoArguments && NamedArguments.isSource(row)
         ? Sql.NO_ARGUMENTS
         : Parameters.valuesOf(row);
   }

@@ -1,6 +1,5 @@
 package io.pgwire.impl.cache;
 
-import io.pgwire.impl.codec.TextCodec;
 import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.exchange.BoundStatement;
 import io.pgwire.impl.exchange.EarlyDecodingStatement;
@@ -50,9 +49,6 @@ public final class DescribedStatement extends StatementForm {
   /** The parameters whose types the server has inferred from the schema, and can infer again. */
   private final int[] mayBeStale;
 
-  /** For each name that has several parameters, a type other than text that one of them has. */
-  private final Map<String, Integer> siblings;
-
   /** The parameters for which a declared type has been tried, so that it is not tried again. */
   private final BitSet decided;
 
@@ -80,7 +76,7 @@ public final class DescribedStatement extends StatementForm {
                     declared.get(i) == TypeChoice.INFERRED
                         && sql.parameters().get(i).followsTheSchema())
             .toArray();
-    this.siblings = siblings();
+
     this.layout = RowLayout.choose(prepared.columns(), catalog);
     this.typesToCheck = catalog.needingLookup(prepared.parameterTypes(), false);
     typesToCheck.addAll(catalog.needingLookup(typesOf(prepared.columns()), false));
@@ -115,31 +111,19 @@ public final class DescribedStatement extends StatementForm {
     return wanted == null ? null : key.then(wanted);
   }
 
-  /** A class that has no literal, such as an enum, goes by what its name is at another place. */
+  /** A value that is no text, where the server expects that, goes by what its name is elsewhere. */
   private int typeToDeclare(int index, @Nullable Object argument) {
     ParameterUse use = sql.parameters().get(index);
     if (use.isMerged()) {
       return TypeChoice.INFERRED;
-    } else if (!siblings.isEmpty()
-        && use.isInExpression()
-        && TypeChoice.needsAnotherType(parameters.type(index), argument)) {
-      return siblings.getOrDefault(sql.parameterNames().get(index), TypeChoice.INFERRED);
+    }
+    int sibling = parameters.siblingType(index);
+    if (sibling != TypeChoice.INFERRED
+        && TypeChoice.needsAnotherType(parameters.type(index), argument, use)) {
+      OwnType own = TypeChoice.ownType(argument);
+      return own.isTyped() ? own.oid() : sibling;
     }
     return TypeChoice.toDeclare(parameters.type(index), argument, use);
-  }
-
-  private Map<String, Integer> siblings() {
-    Map<String, Integer> types = new HashMap<>();
-    List<String> names = sql.parameterNames();
-    if (Set.copyOf(names).size() < names.size()
-        && names.size() == prepared.parameterTypes().size()) {
-      for (int i = 0; i < names.size(); i++) {
-        if (parameters.type(i).codec() != TextCodec.INSTANCE) {
-          types.putIfAbsent(names.get(i), parameters.type(i).oid());
-        }
-      }
-    }
-    return types;
   }
 
   /**

@@ -133,7 +133,7 @@ final class ParameterTypeSearch {
                     wanted.get(i).isArray()
                         ? "%1$s is an empty list, which tells no type: cast it, as in %1$s::int8[]"
                             .formatted(Misfits.nameOf(sql, i))
-                        : "%1$s is null, which tells no type: cast it, as in %1$s::int8"
+                        : "%1$s is null, which tells no type: cast it, as in %1$s::int8 or, for a list, %1$s::int8[]"
                             .formatted(Misfits.nameOf(sql, i)))
             .distinct()
             .collect(Collectors.joining("; "));

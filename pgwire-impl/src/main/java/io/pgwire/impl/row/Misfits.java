@@ -86,7 +86,10 @@ public final class Misfits {
     }
     String ownCast = "::" + String.valueOf(TypeNames.of(own.oid())).replaceFirst("^_(.*)", "$1[]");
     String cast = "";
-    if (type.codec() == TextCodec.INSTANCE && !own.isArray()) {
+    if (type.codec() == TextCodec.INSTANCE && value instanceof byte[]) {
+      cast =
+          "::bytea"; // the server has picked a function's form for text, and may have one for bytes
+    } else if (type.codec() == TextCodec.INSTANCE && !own.isArray()) {
       cast = (own.printsAlike() ? "" : ownCast) + "::text";
     } else if (TypeChoice.mixesZones(own.oid(), type) || TypeChoice.cutsATime(own.oid(), type)) {
       cast = ownCast;

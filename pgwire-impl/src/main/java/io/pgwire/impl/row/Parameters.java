@@ -1,6 +1,9 @@
 package io.pgwire.impl.row;
 
+import static java.util.Objects.requireNonNull;
+
 import io.pgwire.PgException;
+import io.pgwire.impl.codec.TextCodec;
 import io.pgwire.impl.codec.Utf8;
 import io.pgwire.impl.codec.ValueException;
 import io.pgwire.impl.protocol.Buffer;
@@ -13,7 +16,11 @@ import io.pgwire.impl.types.PgType;
 import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeChoice;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** The parameters of one statement, with the types that the server gave them. It is immutable. */
@@ -37,6 +44,9 @@ public final class Parameters {
   /** Null for the arguments of a function, which have no SQL. */
   private final @Nullable Sql sql;
 
+  /** For each name that has several parameters, a type other than text that one of them has. */
+  private final Map<String, Integer> siblings = new HashMap<>();
+
   private Parameters(
       List<Integer> oids,
       List<DestinationType> destinations,
@@ -46,6 +56,14 @@ public final class Parameters {
     this.destinations = destinations;
     this.destinationTypes = destinations.stream().map(to -> catalog.get(to.oid())).toList();
     this.sql = sql;
+    List<String> names = sql == null ? List.of() : sql.parameterNames();
+    if (names.size() == types.length && Set.copyOf(names).size() < names.size()) {
+      for (int i = 0; i < types.length; i++) {
+        if (types[i].codec() != TextCodec.INSTANCE) {
+          siblings.putIfAbsent(names.get(i), types[i].oid());
+        }
+      }
+    }
   }
 
   /** Returns parameters of these types. */
@@ -65,6 +83,14 @@ public final class Parameters {
 
   public PgType type(int index) {
     return types[index];
+  }
+
+  /** Returns a type other than text that a parameter's name has somewhere, or zero. */
+  public int siblingType(int index) {
+    return siblings.isEmpty()
+        ? TypeChoice.INFERRED
+        : siblings.getOrDefault(
+            requireNonNull(sql).parameterNames().get(index), TypeChoice.INFERRED);
   }
 
   /** Returns the values of a batch row: a record's components in order, a List or an Object[]. */
@@ -115,7 +141,7 @@ public final class Parameters {
       int formats = out.int16(types.length).advance(2 * types.length);
       out.int16(types.length);
       for (; i < types.length; i++) {
-        boolean binary = write(types[i], isMerged(i) ? null : arguments[i], untyped.get(i), out);
+        boolean binary = write(types[i], valueAt(i, arguments[i]), untyped.get(i), out);
         Bytes.putInt16(out.array(), formats + 2 * i, binary ? 1 : 0);
       }
     } catch (ValueException e) {
@@ -127,10 +153,22 @@ public final class Parameters {
     }
   }
 
-  private boolean isMerged(int index) {
-    return sql != null
+  /**
+   * In {@code id = :key or name = :key}, a key that is a number is compared with text as printed.
+   */
+  private @Nullable Object valueAt(int index, @Nullable Object argument) {
+    if (sql != null
         && sql.merging() != NamedSql.Merging.NONE
-        && sql.parameters().get(index).isMerged();
+        && sql.parameters().get(index).isMerged()) {
+      return null;
+    } else if (siblingType(index) != TypeChoice.INFERRED
+        && types[index].codec() == TextCodec.INSTANCE
+        && requireNonNull(sql).parameters().get(index).has(ParameterUse.Place.COMPARED)) {
+      Object value = types[index].unwrap(argument);
+      boolean isKey = value instanceof Long || value instanceof Integer || value instanceof UUID;
+      return isKey && types[index].customOf(value) == null ? value.toString() : argument;
+    }
+    return argument;
   }
 
   /** Writes a length and a value, and returns whether the value is in binary. */

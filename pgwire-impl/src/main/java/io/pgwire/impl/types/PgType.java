@@ -193,7 +193,7 @@ public record PgType(int oid, String name, Codec codec, List<PgCodec<?>> custom)
   }
 
   /** Returns the user's codec that binds this value, if any. */
-  @Nullable PgCodec<?> customOf(Object value) {
+  public @Nullable PgCodec<?> customOf(Object value) {
     for (int i = 0; i < custom.size(); i++) {
       if (custom.get(i).javaType().isInstance(value)) {
         return custom.get(i);

@@ -109,13 +109,7 @@ public final class TypeChoice {
     Object value = unwrapAll(inferred, argument, 0);
     LiteralType own = LiteralType.of(value);
     boolean array = LiteralType.isArray(value);
-    if (own == null
-        && use.isInExpression()
-        && argument instanceof DeclaredValue component
-        && ownType(argument).kind() == Kind.TYPED) {
-      own = LiteralType.ofOid(component.literalOid());
-      array = own != null && own.oid != component.literalOid();
-    }
+
     if (own == null
         || value instanceof String
         || (array ? own.arrayOid : own.oid) == inferred.oid()
@@ -165,15 +159,18 @@ public final class TypeChoice {
         : own == LiteralType.DATE && target == TimestampCodec.INSTANCE;
   }
 
-  /** Whether an argument is no text, though the server has taken its parameter for that. */
-  public static boolean needsAnotherType(PgType inferred, @Nullable Object argument) {
+  public static boolean needsAnotherType(
+      PgType inferred, @Nullable Object argument, ParameterUse use) {
     if (argument == null
         || argument instanceof String
         || elementOf(inferred).codec() != TextCodec.INSTANCE) {
       return false;
     }
     Object value = unwrapAll(inferred, argument, 0);
-    return value != null && inferred.customOf(value) == null && LiteralType.of(value) == null;
+    if (value == null || inferred.customOf(value) != null) {
+      return false;
+    }
+    return use.isFixed() ? !holds(inferred, value, 0) : LiteralType.of(value) == null;
   }
 
   /**

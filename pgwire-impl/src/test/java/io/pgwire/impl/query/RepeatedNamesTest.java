@@ -49,6 +49,18 @@ class RepeatedNamesTest extends DatabaseTest {
             "{\"b\":1,  \"a\":2}"),
         Arguments.of("update t set raw = :v where id = :v returning raw", "001", "001"),
         Arguments.of("select count(*) from t where id = :v or raw = :v", "12", "1"),
+        Arguments.of("select count(*) from t where id = :v + 1 or raw = :v", 12, "1"),
+        Arguments.of("select count(*) from t where raw = :v or id = -:v", 12L, "1"),
+        Arguments.of(
+            "select count(*) from t where mood = :v and :v = 'very calm'", Mood.VERY_CALM, "1"),
+        Arguments.of(
+            "update t set mood = :v, raw = :v where id = 1 returning raw",
+            Mood.VERY_CALM,
+            "VERY_CALM"),
+        Arguments.of(
+            "update t set at = :v::date, raw = :v where id = 1 returning raw",
+            LocalDate.EPOCH,
+            "1970-01-01"),
         Arguments.of("select count(*) from t where :v is null or raw = :v or id = :v", "012", "1"),
         Arguments.of("select count(*) from t where id = :v or :v is null", null, "2"),
         Arguments.of(
@@ -141,6 +153,18 @@ class RepeatedNamesTest extends DatabaseTest {
         .isEqualTo(2);
   }
 
+  record Fallback(Double n) {}
+
+  @Test
+  void aNullsDeclaredTypeNeverDisplacesAnInferredOne() {
+    db.script("create table e as select 9007199254740993 as big");
+    assertThat(
+            db.sql("update e set big = coalesce(:n, big) returning big", new Fallback(null))
+                .one()
+                .getLong(0))
+        .isEqualTo(9007199254740993L);
+  }
+
   @Test
   void aBlankGetsTheTypeThatHasWorkedOrElseIsNamed() {
     db.script("create table e(id int8, day date)");
@@ -165,7 +189,7 @@ class RepeatedNamesTest extends DatabaseTest {
       assertThat(db.sql("select from t where doc ? 'a' or raw <> '$1'", none).execute())
           .isEqualTo(2);
       assertThat(db.sql("select 1", none).async().execute().join()).isOne();
-      assertThat(db.batch("select 1", List.of(none))).isOne();
+      assertThat(db.batch("select 'why?', '$1'", List.of(none))).isOne();
     }
   }
 
