@@ -53,11 +53,22 @@ public final class EndTransaction extends Exchange {
 
   @Override
   protected void write(Buffer out) {
-    Frontend.query(out, commit ? "COMMIT" : "ROLLBACK");
+    if (pipelined) {
+      // Pgpool-II mixes up later answers if a Query follows extended messages that are unanswered.
+      ExtendedExchange.writeCommand(out, "COMMIT");
+      Frontend.sync(out);
+    } else {
+      Frontend.query(out, commit ? "COMMIT" : "ROLLBACK");
+    }
   }
 
   @Override
   protected void accept(BackendMessage message) {
+    if (pipelined
+        && (message instanceof BackendMessage.ParseComplete
+            || message instanceof BackendMessage.BindComplete)) {
+      return;
+    }
     if (!(message instanceof CommandComplete complete)) {
       throw unexpected(message);
     }

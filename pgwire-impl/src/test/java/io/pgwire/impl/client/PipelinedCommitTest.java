@@ -13,6 +13,7 @@ import io.pgwire.TransactionOptions;
 import io.pgwire.impl.testing.DatabaseTest;
 import io.pgwire.testkit.PgServer;
 import io.pgwire.testkit.Proxy;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -93,7 +94,7 @@ class PipelinedCommitTest extends DatabaseTest {
       List<CompletableFuture<Long>> calls =
           Stream.of(1, 2).map(key -> tx.sql(lock, key).async().execute()).toList();
       Task<Throwable> commit = fork(() -> catchThrowable(tx::commit));
-      eventually(() -> messageTypes(proxy.sent(0)).endsWith("Q"));
+      eventually(() -> new String(proxy.sent(0), StandardCharsets.ISO_8859_1).contains("COMMIT"));
       proxy.resume();
       assertThat(commit.join()).hasMessageContaining("rolled back");
       failure("0A000", calls.getFirst()::join);
@@ -135,7 +136,7 @@ class PipelinedCommitTest extends DatabaseTest {
     List<CompletableFuture<Long>> calls =
         Stream.of(1, 2).map(id -> tx.sql(insert, id).async().execute()).toList();
     Task<Object> commit = fork(Executors.callable(tx::commit));
-    eventually(() -> messageTypes(proxy.sent(0)).endsWith("Q"));
+    eventually(() -> new String(proxy.sent(0), StandardCharsets.ISO_8859_1).contains("COMMIT"));
     awaitBlocked(1);
     calls.getLast().cancel(true);
     failure("25P02", commit::join);

@@ -64,7 +64,7 @@ class PgpoolStandbyTest {
     through(
         "create table t(id int)",
         (pool, primary) -> {
-          for (int round = 0; round < 5; round++) {
+          for (int round = 0; round < 30; round++) {
             failure("22012", () -> run(pool, FAIL + " -- a", INSERT));
             failure("22012", () -> run(pool, "table t", FAIL + " -- b", INSERT, "table t"));
             failure(
