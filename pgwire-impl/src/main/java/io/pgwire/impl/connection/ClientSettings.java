@@ -56,6 +56,21 @@ public record ClientSettings(
     return !pgbouncer && statementCacheSize > 0;
   }
 
+  /** Returns these settings with another kind of thread for a connection. */
+  public ClientSettings with(IoThreads other) {
+    return new ClientSettings(
+        statementCacheSize,
+        subscriptionQueueSize,
+        queryTimeout,
+        cancelTimeout,
+        closeTimeout,
+        pgbouncer,
+        other,
+        observers,
+        clock,
+        habits);
+  }
+
   /** Connects, in view of the observers. */
   public Backend connect(Connector connector) {
     return observers.areActive()

@@ -112,7 +112,7 @@ public final class PhysicalConnection {
     return connection;
   }
 
-  /** Starts the connection's threads. Listeners may be called from now on. */
+  /** Starts the connection's thread. Listeners may be called from now on. */
   public void start() {
     engine.start();
   }
@@ -357,12 +357,6 @@ public final class PhysicalConnection {
       schema.namedSql.setStandardStrings(engine.parameters().standardStrings());
       owner.parameterChanged(change);
       handleListener.parameterChanged(change);
-    }
-
-    @Override
-    public void inputDrained() {
-      owner.inputDrained();
-      handleListener.inputDrained();
     }
 
     @Override

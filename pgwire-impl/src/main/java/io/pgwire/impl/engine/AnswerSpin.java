@@ -2,6 +2,7 @@ package io.pgwire.impl.engine;
 
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Has a virtual thread poll the socket for a moment after its own write. A server on the same
@@ -10,11 +11,18 @@ import java.util.concurrent.TimeUnit;
  *
  * <p>Each miss doubles the number of writes that go without, and it takes about ten hits to undo
  * that. So a distant server, or a busy machine, costs next to nothing. Only the thread that has the
- * {@link Turn} uses it.
+ * {@link SocketTurn} uses it.
  */
 final class AnswerSpin {
   private static final long LIMIT = TimeUnit.MICROSECONDS.toNanos(60);
   private static final int MOST_SKIPPED = 256;
+
+  /** With more callers than this, the cores are better left to them and to a local server. */
+  private static final int FEW_CALLERS =
+      Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+
+  /** The virtual threads of this JVM that are waiting on a socket for their own answer. */
+  private static final AtomicInteger CALLERS = new AtomicInteger();
 
   /** Reads without waiting, and tells whether anything has come. */
   interface Poll {
@@ -23,6 +31,19 @@ final class AnswerSpin {
 
   private int skipsAfterMiss = 1;
   private int skipsLeft;
+
+  /**
+   * Counts the current thread until {@link #leave}, and returns whether spinning may pay for it.
+   */
+  static boolean enter() {
+    return Thread.currentThread().isVirtual() && CALLERS.incrementAndGet() <= FEW_CALLERS;
+  }
+
+  static void leave() {
+    if (Thread.currentThread().isVirtual()) {
+      CALLERS.decrementAndGet();
+    }
+  }
 
   /** Returns whether input has come before the time was up; false at once after recent misses. */
   boolean await(Poll socket) throws IOException {

@@ -24,7 +24,7 @@ public final class Clock {
   private static final long SLOW_TICK = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final IoThreads threads;
-  private final Set<Turn> turns = ConcurrentHashMap.newKeySet();
+  private final Set<SocketTurn> turns = ConcurrentHashMap.newKeySet();
   private final BargingLock lock = new BargingLock();
   private int connections;
   private volatile @Nullable Thread thread;
@@ -67,14 +67,14 @@ public final class Clock {
   }
 
   /** Has a turn ticked until it says that it needs no more. */
-  void add(Turn turn) {
+  void add(SocketTurn turn) {
     turns.add(turn);
     if (!awake) {
       LockSupport.unpark(thread);
     }
   }
 
-  void remove(Turn turn) {
+  void remove(SocketTurn turn) {
     turns.remove(turn);
   }
 
@@ -87,7 +87,7 @@ public final class Clock {
       lastSlow = slow ? now : lastSlow;
       awake = now - lastQuick < SLOW_TICK;
       try {
-        for (Turn turn : turns) {
+        for (SocketTurn turn : turns) {
           lastQuick = turn.tick(slow) == Pace.QUICK ? now : lastQuick;
         }
       } catch (OutOfMemoryError full) {

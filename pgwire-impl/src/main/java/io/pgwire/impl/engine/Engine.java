@@ -17,8 +17,8 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Drives one connection. Whoever has the {@link Turn} moves bytes with the {@link Wire}: a caller
- * whose call is alone, or else the connection's own thread. The socket never blocks, so an
+ * Drives one connection. Whoever has the {@link SocketTurn} moves bytes with the {@link Wire}: a
+ * caller whose call is alone, or else the connection's own thread. The socket never blocks, so an
  * interrupt cannot close it.
  *
  * <p>Callers and that thread meet in the {@link ExchangeQueue}, under its lock. Outside it they
@@ -91,7 +91,7 @@ public final class Engine {
             cancelTimeout,
             habits,
             this::startCancelling,
-            own -> new Turn(own, clock, thread, () -> readiness().wake()));
+            own -> new SocketTurn(own, clock, thread, () -> readiness().wake()));
     this.wire = new Wire(backend, queue, parameters, statementNames, listener);
     this.canceller = new Canceller(backend, queue, cancelTimeout, this::fail);
   }
@@ -236,21 +236,23 @@ public final class Engine {
     if (!own.awaitedAtOnce || !queue.turn.tryTake(own)) {
       return;
     }
+    boolean maySpin = AnswerSpin.enter();
     try {
       long before = wire.received();
       wire.send();
       while (!own.hasEnded()
           && wire.received() - before < SMALL_ANSWER
-          && receiveAsCaller(own, deadline, wire.received() == before)) {}
+          && receiveAsCaller(own, deadline, maySpin && wire.received() == before)) {}
     } catch (IOException | RuntimeException | Error fault) {
       failFor(fault);
     } finally {
+      AnswerSpin.leave();
       queue.turn.leave(own, !wire.hasUnsent() && !wire.mayHaveInput() && wire.failedWrite == null);
     }
   }
 
   /** Waits for input and handles it. Returns false if the caller is to leave that to the thread. */
-  private boolean receiveAsCaller(Exchange own, Deadline deadline, boolean first)
+  private boolean receiveAsCaller(Exchange own, Deadline deadline, boolean maySpin)
       throws IOException {
     Thread caller = Thread.currentThread();
     if (own.state() != Exchange.State.SENT
@@ -261,8 +263,7 @@ public final class Engine {
         || deadline.nanosLeft() < CALLERS_WAIT.toNanos()) {
       return false;
     }
-    // Transactions under load lose more to the spinning than they gain.
-    if (caller.isVirtual() && first && own.onRootLane && spin.await(wire)) {
+    if (maySpin && spin.await(wire)) {
       return true;
     }
     boolean holdsCarrier = Readiness.wouldHoldCarrier(caller);
@@ -341,7 +342,8 @@ public final class Engine {
     while (!end.hasPassed() && !thread.isInterrupted()) {
       if (wire.receive()) {
         continue;
-      } else if (Readiness.wouldHoldCarrier(thread)) {
+      }
+      if (Readiness.wouldHoldCarrier(thread)) {
         LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(1));
       } else {
         readiness().await(false, 1 + TimeUnit.NANOSECONDS.toMillis(Math.max(0, end.nanosLeft())));

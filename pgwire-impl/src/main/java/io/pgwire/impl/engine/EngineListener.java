@@ -18,9 +18,6 @@ public interface EngineListener {
 
   default void notification(Notification notification) {}
 
-  /** All that has arrived so far has been handled. */
-  default void inputDrained() {}
-
   default void parameterChanged(ParameterChange change) {}
 
   /** The session's own search_path has changed, which servers report from version 18 on. */

@@ -16,9 +16,9 @@ import org.jspecify.annotations.Nullable;
  * One request to the server and its answer, which usually ends with ReadyForQuery. Each flow of the
  * protocol is a subclass, which says what to write and takes the messages that come back.
  *
- * <p>It passes from thread to thread. A caller builds and submits it, whoever has the {@link Turn}
- * calls {@link #write} and {@link #accept}, and the caller reads the result once it has ended. Its
- * {@link State} changes only under the lock of the {@link ExchangeQueue}.
+ * <p>It passes from thread to thread. A caller builds and submits it, whoever has the {@link
+ * SocketTurn} calls {@link #write} and {@link #accept}, and the caller reads the result once it has
+ * ended. Its {@link State} changes only under the lock of the {@link ExchangeQueue}.
  */
 public abstract class Exchange implements Deadline.Wait {
   /**
@@ -27,6 +27,11 @@ public abstract class Exchange implements Deadline.Wait {
    * it.
    */
   public static final String RETURNED_TO_POOL = "08S01";
+
+  /** Allocated in advance, since calls go back to their pool when the heap is full too. */
+  @SuppressWarnings("StaticAssignmentOfThrowable") // it is never thrown, and no user sees it
+  private static final PgException ROUTE_AGAIN =
+      new PgException(RETURNED_TO_POOL, "the call must be routed again");
 
   /** Where an exchange is in its life. The last three are ends. */
   public enum State {
@@ -362,7 +367,7 @@ public abstract class Exchange implements Deadline.Wait {
   /** Ends it as if it had never run, which its error has made true. */
   final void returnToPool() {
     error = null;
-    end(State.DROPPED, new PgException(RETURNED_TO_POOL, "the call must be routed again"));
+    end(State.DROPPED, ROUTE_AGAIN);
   }
 
   final void markSkipped() {

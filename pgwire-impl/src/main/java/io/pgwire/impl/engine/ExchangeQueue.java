@@ -34,7 +34,7 @@ final class ExchangeQueue {
 
   final StallDetector stallDetector;
   final BargingLock lock = new BargingLock();
-  final Turn turn;
+  final SocketTurn turn;
   private final Condition room = lock.newCondition();
   private final ExchangeList ready = new ExchangeList();
   private final InFlight inFlight;
@@ -64,7 +64,7 @@ final class ExchangeQueue {
       Duration cancelTimeout,
       ServerHabits habits,
       Runnable startCancelling,
-      Function<ExchangeQueue, Turn> newTurn) {
+      Function<ExchangeQueue, SocketTurn> newTurn) {
     this.habits = habits;
     this.pooled = pipelining != Pipelining.ALWAYS;
     this.stallDetector = new StallDetector(habits);
@@ -167,7 +167,7 @@ final class ExchangeQueue {
     return dead || (closeReason != null && exchange.expectsAnswer());
   }
 
-  // For the Turn, under the lock.
+  // For the SocketTurn, under the lock.
 
   boolean isDead() {
     return dead;

@@ -158,21 +158,22 @@ final class InFlight {
     boolean ownFatal =
         cause instanceof PgServerException fatal && fatal.serverMessage().routine().isPresent();
     boolean noneRan = cause instanceof PgServerException && cause.sqlState().equals("57P05");
+    boolean heapWasFull = !(cause instanceof PgServerException) && cause.sqlState().equals("53200");
     for (Exchange sent; (sent = poll()) != null; ) {
       if (noneRan) {
         sent.end(Exchange.State.DROPPED, cause);
       } else if (ownFatal && sent.sharing != Exchange.Sharing.NONE && !sent.equals(oldest)) {
         sent.returnToPool();
       } else {
-        lose(sent, mixedUp, cause);
+        lose(sent, mixedUp || (heapWasFull && !sent.equals(oldest)), cause);
       }
     }
   }
 
-  /** After a mix-up, a read that calls no function is simply sent again, alone. */
-  private static void lose(Exchange exchange, boolean mixedUp, PgException cause) {
+  /** A read that calls no function, and that is lost through no fault of its own, is sent again. */
+  private static void lose(Exchange exchange, boolean blameless, PgException cause) {
     exchange.discardRows();
-    if (mixedUp && exchange.sharing.isRead() && !exchange.mayModify) {
+    if (blameless && exchange.sharing.isRead() && !exchange.mayModify) {
       exchange.returnToPool();
     } else {
       exchange.end(Exchange.State.LOST, cause);

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Moves bytes, and never waits for the socket. It writes what the {@link ExchangeQueue} lets go,
  * and feeds each message of the server to the oldest exchange in flight. It handles by itself only
  * the messages that may come at any time, such as notices. Only the thread that has the {@link
- * Turn} uses it.
+ * SocketTurn} uses it.
  */
 final class Wire implements AnswerSpin.Poll {
   private static final int RESTING_BUFFER = 16 * 1024;
@@ -185,7 +185,6 @@ final class Wire implements AnswerSpin.Poll {
     if (head != null && head.written) {
       head.onInputDrained();
     }
-    listener.inputDrained();
   }
 
   /**

@@ -1,7 +1,7 @@
 /**
- * One connection's two threads, and the queue between them and the callers. It moves {@code
- * Exchange}s and knows where transactions begin and end, but nothing of Java values. It never runs
- * user code. Start at {@code Engine}.
+ * One connection's thread, and the queue between it and the callers. It moves {@code Exchange}s and
+ * knows where transactions begin and end, but nothing of Java values. It never runs user code.
+ * Start at {@code Engine}.
  */
 @NullMarked
 package io.pgwire.impl.engine;

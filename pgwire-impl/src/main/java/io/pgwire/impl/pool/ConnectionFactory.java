@@ -1,6 +1,7 @@
 package io.pgwire.impl.pool;
 
 import static io.pgwire.config.OptionTable.CONNECT_TIMEOUT;
+import static io.pgwire.config.OptionTable.IO_THREADS;
 import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
 
 import io.pgwire.PgConfig;
@@ -16,6 +17,7 @@ import io.pgwire.impl.connection.PhysicalConnection;
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EngineListener;
+import io.pgwire.impl.engine.IoThreads;
 import io.pgwire.impl.engine.Pipelining;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.query.SessionQueries;
@@ -55,6 +57,20 @@ record ConnectionFactory(
   PhysicalConnection wrap(Backend backend, EngineListener owner) {
     return new PhysicalConnection(
         backend, settings, schema, Pipelining.ONE_FLIGHT_AT_A_TIME, owner);
+  }
+
+  /**
+   * Like {@link #wrap}, for the subscriptions' one connection. A platform thread hears of a
+   * notification sooner, as the JDK's poller need not wake it.
+   */
+  PhysicalConnection wrapForListening(Backend backend, EngineListener owner) {
+    boolean chosen = !ResolvedOptions.of(config).get(IO_THREADS).equals("auto");
+    return new PhysicalConnection(
+        backend,
+        chosen ? settings : settings.with(IoThreads.PLATFORM),
+        schema,
+        Pipelining.ONE_FLIGHT_AT_A_TIME,
+        owner);
   }
 
   FailoverDetector failoverDetector(Map<String, String> parameters) {

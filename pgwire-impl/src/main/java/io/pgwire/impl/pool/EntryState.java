@@ -40,9 +40,9 @@ final class EntryState {
     return false;
   }
 
-  /** Adds a call, if the load is still the one that the caller chose it for. */
-  boolean tryShare(int load) {
-    return word.compareAndSet(load, load + 1);
+  /** Adds a call, if it is the first. */
+  boolean tryShareUnused() {
+    return word.compareAndSet(0, 1);
   }
 
   /** Removes a call, and returns how many are left. */

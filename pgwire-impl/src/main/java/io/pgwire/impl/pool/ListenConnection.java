@@ -158,7 +158,7 @@ final class ListenConnection {
     Connected(Backend backend) {
       address = backend.address();
       failover = factory.failoverDetector(backend.parameters());
-      connection = factory.wrap(backend, this);
+      connection = factory.wrapForListening(backend, this);
       access = connection.accessForPool();
     }
 

@@ -114,7 +114,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
         execution.stalledAFlight
             ? Router.Need.CLAIM
             : sharingPolicy.need(trust, execution.deadline);
-    PoolEntry entry = acquire(need, trust, execution.caller, execution.deadline);
+    PoolEntry entry = acquire(need, execution.caller, execution.deadline);
     try {
       if (entry.state.isClaimed()) {
         entry.claim = Claim.forOneCall();
@@ -137,10 +137,9 @@ public final class Pool extends AbstractPgClient implements PgPool {
    * Gets an entry from the router. One that has rested may have died silently, so it is checked
    * first.
    */
-  private PoolEntry acquire(
-      Router.Need need, @Nullable StatementTrust trust, Thread caller, Deadline deadline) {
+  private PoolEntry acquire(Router.Need need, Thread caller, Deadline deadline) {
     while (true) {
-      PoolEntry entry = router.acquire(need, trust, caller, deadline);
+      PoolEntry entry = router.acquire(need, caller, deadline);
       if (!entry.hasRested() || entry.answersSoon(deadline)) {
         return entry;
       }
@@ -173,7 +172,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   @Override
   public <T extends @Nullable Object> T withAccess(
       Deadline deadline, Function<ConnectionAccess, T> work) {
-    PoolEntry entry = acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
+    PoolEntry entry = acquire(Router.Need.CLAIM, Thread.currentThread(), deadline);
     try {
       entry.claim = Claim.forOneCall();
       return work.apply(entry.access);
@@ -214,7 +213,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   /** Claims a live entry for a handle, which must release it when it ends. */
   private <T> T claimEntry(String purpose, Deadline deadline, Function<PoolEntry, T> handle) {
     for (int attempt = 1; ; attempt++) {
-      PoolEntry entry = acquire(Router.Need.CLAIM, null, Thread.currentThread(), deadline);
+      PoolEntry entry = acquire(Router.Need.CLAIM, Thread.currentThread(), deadline);
       try {
         Claim claim = Claim.of(purpose);
         entry.claim = poolSettings.leakThreshold().isPositive() ? claim.withOrigin() : claim;

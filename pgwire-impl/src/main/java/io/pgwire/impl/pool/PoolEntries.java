@@ -9,8 +9,6 @@ import org.jspecify.annotations.Nullable;
  * are added and removed under the {@link Router}'s lock.
  */
 final class PoolEntries {
-  /** The most runs of one statement that share an entry while other entries may be idle. */
-  private static final int MAX_JOINED = 8;
 
   private volatile PoolEntry[] entries = {};
 
@@ -44,22 +42,10 @@ final class PoolEntries {
     return null;
   }
 
-  /**
-   * Adds a call to an entry with nothing in flight. A trusted read may also join a few runs of the
-   * same statement that have not been written yet. Such runs gather only when the CPUs are busy,
-   * which is when one write for all pays; and a lock that blocks one of them would block each on
-   * its own connection.
-   *
-   * @param read the statement if it is a trusted read
-   */
-  @Nullable PoolEntry shareQuiet(@Nullable StatementTrust read) {
+  /** Adds a call to the first idle entry, where others may join it once none is left. */
+  @Nullable PoolEntry shareIdle() {
     for (PoolEntry entry : entries) {
-      int load = entry.state.load();
-      boolean joins = load < MAX_JOINED && read != null && read.equals(entry.joinableRead);
-      if ((load == 0 || joins) && entry.connection.isQuiet() && entry.state.tryShare(load)) {
-        if (load == 0) {
-          entry.joinableRead = read;
-        }
+      if (entry.isIdle() && entry.state.tryShareUnused()) {
         return entry;
       }
     }

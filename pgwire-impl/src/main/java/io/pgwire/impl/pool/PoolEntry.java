@@ -55,12 +55,6 @@ final class PoolEntry implements EngineListener {
   /** The last claim that was logged as held too long. */
   @Nullable Claim reportedClaim;
 
-  /**
-   * The trusted read that took this entry when it was idle, which more runs of that statement may
-   * join.
-   */
-  volatile @Nullable StatementTrust joinableRead;
-
   volatile long lastUsed = System.nanoTime();
 
   PoolEntry(Backend backend, ConnectionFactory factory, Router router) {
@@ -143,7 +137,7 @@ final class PoolEntry implements EngineListener {
     judgeRefusedWrite();
     int others = state.unshare();
     if (others == 0) {
-      joinableRead = null;
+
       lastUsed = System.nanoTime();
     }
     router.onEntryFreed(this, others);

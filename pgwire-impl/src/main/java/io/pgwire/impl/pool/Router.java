@@ -11,9 +11,12 @@ import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.pool.WaitQueue.Waiter;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +40,8 @@ final class Router {
     IDLE_OR_SHARED
   }
 
+  private static final Object[] NOBODY = {};
+
   final PoolEntries entries = new PoolEntries();
   final LongAdder timeouts = new LongAdder();
   private final PoolSettings poolSettings;
@@ -49,6 +54,7 @@ final class Router {
   private final WaitQueue holders = new WaitQueue();
   private final WaitQueue claimants = new WaitQueue();
   private final WaitQueue sharers = new WaitQueue();
+  private final List<Thread> toWake = new ArrayList<>();
   private long tickets;
 
   private volatile int waiting;
@@ -74,9 +80,9 @@ final class Router {
    *
    * @param caller the thread on whose behalf this one asks
    */
-  PoolEntry acquire(Need wanted, @Nullable StatementTrust trust, Thread caller, Deadline deadline) {
+  PoolEntry acquire(Need wanted, Thread caller, Deadline deadline) {
     Need need = wanted != Need.CLAIM && entries.isHolder(caller) ? Need.CLAIM : wanted;
-    PoolEntry entry = waiting == 0 ? find(need, trust, !mayGrow) : null;
+    PoolEntry entry = waiting == 0 ? find(need, !mayGrow) : null;
     if (entry != null) {
       return entry;
     }
@@ -87,12 +93,12 @@ final class Router {
         : await(need, caller, deadline);
   }
 
-  private @Nullable PoolEntry find(Need need, @Nullable StatementTrust trust, boolean evenIfBusy) {
+  private @Nullable PoolEntry find(Need need, boolean evenIfBusy) {
     if (need == Need.CLAIM) {
       return entries.claimIdle();
     }
-    PoolEntry quiet = entries.shareQuiet(need == Need.TRUSTED_READ ? trust : null);
-    return quiet == null && evenIfBusy ? entries.shareBusy() : quiet;
+    PoolEntry idle = entries.shareIdle();
+    return idle == null && evenIfBusy ? entries.shareBusy() : idle;
   }
 
   int waiting() {
@@ -151,7 +157,25 @@ final class Router {
       change.run();
       rebalance();
     } finally {
-      lock.unlock();
+      unlockAndWake();
+    }
+  }
+
+  private void end(Waiter waiter, @Nullable PoolEntry granted) {
+    if (waiter.end(granted)) {
+      toWake.add(waiter.thread);
+    }
+  }
+
+  /**
+   * A platform thread that is woken often takes the waker's core, so the lock must be free by then.
+   */
+  private void unlockAndWake() {
+    Object[] threads = toWake.isEmpty() ? NOBODY : toWake.toArray();
+    toWake.clear();
+    lock.unlock();
+    for (Object thread : threads) {
+      LockSupport.unpark((Thread) thread);
     }
   }
 
@@ -159,7 +183,7 @@ final class Router {
     publishWaiting();
     closeRetired();
     if (closed) {
-      forEachWaiter(waiter -> waiter.end(null));
+      forEachWaiter(waiter -> end(waiter, null));
     } else {
       serve(false);
       int size = entries.size();
@@ -174,11 +198,11 @@ final class Router {
 
   private void serve(boolean evenIfBusy) {
     for (Waiter waiter; (waiter = next()) != null; ) {
-      PoolEntry entry = find(waiter.need, null, evenIfBusy);
+      PoolEntry entry = find(waiter.need, evenIfBusy);
       if (entry == null) {
         return; // later callers wait too, so that a shared entry can drain for a claim
       }
-      waiter.end(entry);
+      end(waiter, entry);
       if (waiter.need == Need.TRUSTED_READ) {
         shareWithWaitingReads(entry);
       }
@@ -192,7 +216,7 @@ final class Router {
       if (other == null || other.need != Need.TRUSTED_READ || !entry.state.tryShare()) {
         return;
       }
-      other.end(entry);
+      end(other, entry);
     }
   }
 
@@ -239,7 +263,7 @@ final class Router {
     enqueue(holder ? holders : need == Need.CLAIM ? claimants : sharers, waiter);
 
     if (!limit.await(waiter)) {
-      changeAndRebalance(() -> waiter.end(null));
+      changeAndRebalance(() -> end(waiter, null));
     }
     PoolEntry entry = waiter.entry;
     if (entry != null) {
@@ -272,18 +296,18 @@ final class Router {
         publishWaiting(); // the waiters ahead of it have found no entry, so it would find none
       }
       if (waiter.isQueued() && waiting > poolSettings.maxWaiters() + opener.opening()) {
-        changeAndRebalance(() -> waiter.end(null));
+        changeAndRebalance(() -> end(waiter, null));
         throw tooManyWaiters();
       }
       if (queue.equals(holders) && waiter.isQueued() && isDeadlocked()) {
-        changeAndRebalance(() -> waiter.end(null));
+        changeAndRebalance(() -> end(waiter, null));
         throw deadlock();
       }
       if (waiting == 1) {
         onFirstWaiter.run();
       }
     } finally {
-      lock.unlock();
+      unlockAndWake();
     }
   }
 

@@ -40,16 +40,15 @@ final class WaitQueue {
       return queue != null;
     }
 
-    /** Takes it out of its queue and wakes it, with an entry or with none. */
-    void end(@Nullable PoolEntry granted) {
-      if (queue != null) {
-        queue.remove(this);
-        entry = granted;
-        done = true;
-        if (!thread.equals(Thread.currentThread())) {
-          LockSupport.unpark(thread);
-        }
+    /** Takes it out of its queue, with an entry or with none. Returns whether it must be woken. */
+    boolean end(@Nullable PoolEntry granted) {
+      if (queue == null) {
+        return false;
       }
+      queue.remove(this);
+      entry = granted;
+      done = true;
+      return !thread.equals(Thread.currentThread());
     }
 
     @Override

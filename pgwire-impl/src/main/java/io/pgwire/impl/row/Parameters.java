@@ -165,8 +165,10 @@ public final class Parameters {
         && types[index].codec() == TextCodec.INSTANCE
         && requireNonNull(sql).parameters().get(index).has(ParameterUse.Place.COMPARED)) {
       Object value = types[index].unwrap(argument);
-      boolean isKey = value instanceof Long || value instanceof Integer || value instanceof UUID;
-      return isKey && types[index].customOf(value) == null ? value.toString() : argument;
+      if ((value instanceof Long || value instanceof Integer || value instanceof UUID)
+          && types[index].customOf(value) == null) {
+        return value.toString();
+      }
     }
     return argument;
   }

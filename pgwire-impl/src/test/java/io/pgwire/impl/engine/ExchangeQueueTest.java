@@ -35,7 +35,7 @@ class ExchangeQueueTest {
         Duration.ofSeconds(5),
         habits,
         () -> cancels++,
-        own -> new Turn(own, new Clock(IoThreads.VIRTUAL), Thread.currentThread(), () -> {}));
+        own -> new SocketTurn(own, new Clock(IoThreads.VIRTUAL), Thread.currentThread(), () -> {}));
   }
 
   private Execute submit(Lane lane, Deadline deadline, boolean writes, Sharing sharing) {

@@ -12,7 +12,6 @@ import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.pool.Router.Need;
-import io.pgwire.impl.sql.Sql;
 import io.pgwire.impl.startup.Backends;
 import io.pgwire.impl.startup.Connector;
 import io.pgwire.impl.testing.DatabaseTest;
@@ -28,7 +27,6 @@ import org.junit.jupiter.api.Test;
 /** Who gets which connection, with no socket: the test plays the opener and frees the entries. */
 class RouterTest {
   private final ExecutorService callers = Executors.newVirtualThreadPerTaskExecutor();
-  private final StatementTrust read = newStatement();
   private ConnectionFactory factory;
   private ConnectionOpener opener;
   private Router router;
@@ -37,10 +35,6 @@ class RouterTest {
   void endWaiters() {
     callers.shutdownNow();
     callers.close();
-  }
-
-  private static StatementTrust newStatement() {
-    return new StatementTrust(Sql.scan("select 1", true), null);
   }
 
   /** Starts a router that has so many idle connections. */
@@ -79,12 +73,12 @@ class RouterTest {
     return entry;
   }
 
-  private PoolEntry acquire(Need need, StatementTrust statement) {
-    return router.acquire(need, statement, Thread.currentThread(), Deadline.NONE);
+  private PoolEntry acquire(Need need) {
+    return router.acquire(need, Thread.currentThread(), Deadline.NONE);
   }
 
   private PoolEntry claim() {
-    return acquire(Need.CLAIM, null);
+    return acquire(Need.CLAIM);
   }
 
   /** Has a new thread ask for an entry, and returns once it is in the queue. */
@@ -96,7 +90,7 @@ class RouterTest {
   }
 
   private Future<PoolEntry> queueRead() {
-    return queue(() -> acquire(Need.TRUSTED_READ, read));
+    return queue(() -> acquire(Need.TRUSTED_READ));
   }
 
   @Test
@@ -118,20 +112,20 @@ class RouterTest {
   }
 
   @Test
-  void whileAnEntryIsIdleOnlyAFewRunsOfOneStatementShare() {
+  void readsShareOnlyWhenNoEntryIsIdle() {
     List<PoolEntry> entries = startFull(3);
-    for (int i = 0; i < 9; i++) {
-      acquire(Need.TRUSTED_READ, read);
+    for (int i = 0; i < 3; i++) {
+      acquire(Need.TRUSTED_READ);
     }
-    acquire(Need.TRUSTED_READ, newStatement());
-    assertThat(entries).map(PoolEntry::calls).containsExactly(8, 1, 1);
+    acquire(Need.TRUSTED_READ);
+    assertThat(entries).map(PoolEntry::calls).containsExactly(2, 1, 1);
   }
 
   @Test
   void aFullPoolSpreadsReadsUpToItsDepthAndThenQueuesThem() {
     List<PoolEntry> entries = startFull(2);
     for (int i = 0; i < 2 * EntryState.MAX_CALLS; i++) {
-      acquire(Need.TRUSTED_READ, read);
+      acquire(Need.TRUSTED_READ);
     }
     assertThat(entries).map(PoolEntry::calls).containsExactly(48, 48);
     assertThat(queueRead()).isNotDone();
@@ -140,7 +134,7 @@ class RouterTest {
   @Test
   void aReadWaitsForAConnectionThatIsOpeningInsteadOfSharing() throws Exception {
     start(1, "pool_max_conns=2");
-    acquire(Need.TRUSTED_READ, newStatement());
+    acquire(Need.TRUSTED_READ);
     Future<PoolEntry> waiter = queueRead();
     assertThat(finishOpening()).isEqualTo(waiter.get());
   }
@@ -148,7 +142,7 @@ class RouterTest {
   @Test
   void aReadSharesOnceOpeningHasFailed() throws Exception {
     start(1, "pool_max_conns=2");
-    PoolEntry busy = acquire(Need.TRUSTED_READ, newStatement());
+    PoolEntry busy = acquire(Need.TRUSTED_READ);
     Future<PoolEntry> waiter = queueRead();
     router.opened(null, new PgException("08001", "refused"));
     assertThat(waiter.get()).isEqualTo(busy);
@@ -157,7 +151,7 @@ class RouterTest {
   @Test
   void readsDoNotPassAClaimThatWaitsForASharedEntryToDrain() throws Exception {
     startFull(1);
-    PoolEntry entry = acquire(Need.TRUSTED_READ, read);
+    PoolEntry entry = acquire(Need.TRUSTED_READ);
     Future<PoolEntry> claimant = queue(this::claim);
     Future<PoolEntry> laterRead = queueRead();
     entry.callFinished();
@@ -175,7 +169,7 @@ class RouterTest {
     Thread holder = Thread.currentThread();
     Future<PoolEntry> stranger = queueRead();
     Future<PoolEntry> nested =
-        queue(() -> router.acquire(Need.TRUSTED_READ, read, holder, Deadline.NONE));
+        queue(() -> router.acquire(Need.TRUSTED_READ, holder, Deadline.NONE));
     other.giveBack();
     assertThat(nested.get().state.isClaimed()).isTrue();
     assertThat(stranger).isNotDone();
@@ -184,8 +178,8 @@ class RouterTest {
   @Test
   void aRetiredEntryGetsNoNewCall() {
     List<PoolEntry> entries = startFull(2);
-    acquire(Need.TRUSTED_READ, read).state.retire();
-    assertThat(acquire(Need.TRUSTED_READ, read)).isEqualTo(entries.getLast());
+    acquire(Need.TRUSTED_READ).state.retire();
+    assertThat(acquire(Need.TRUSTED_READ)).isEqualTo(entries.getLast());
   }
 
   @Test

@@ -303,8 +303,8 @@ class RoutingTest extends PoolTestBase {
                   return fork(
                       () -> {
                         try (passed) {
-                          Thread.sleep(600); // its work, during which nothing shows that it has the
-                          // transaction
+                          // Its work, during which nothing shows that it has the transaction.
+                          Thread.sleep(600);
                           long count = passed.sql(INSERT, id).execute();
                           passed.commit();
                           return count;

@@ -33,6 +33,40 @@ class StarvedJvmTest extends PoolTestBase {
         .endsWith("recovered");
   }
 
+  @Test
+  void aTrustedReadThatExceedsTheHeapFailsAloneToo() throws Exception {
+    assertThat(
+            ForkedJvm.run(
+                List.of("-Xmx128m"),
+                FullHeapAmongReads.class,
+                poolUrl(server.url(), "pool_max_conns=2")))
+        .endsWith("recovered");
+  }
+
+  static final class FullHeapAmongReads {
+    public static void main(String[] args) {
+      try (PgPool pool = Pg.pool(args[0])) {
+        String read = "select generate_series(1, $1::int), repeat('x', 20000)";
+        earnTrust(pool, read, 1);
+        earnTrust(pool, "select $1::int", 1);
+        AtomicBoolean done = new AtomicBoolean();
+        inParallel(
+            24,
+            thread -> {
+              if (thread == 0) {
+                Throwable thrown = catchThrowable(() -> pool.sql(read, 100_000).list());
+                done.set(true);
+                assertThat(thrown).isInstanceOfAny(OutOfMemoryError.class, PgException.class);
+              }
+              while (!done.get()) {
+                assertUsable(pool);
+              }
+            });
+        System.out.println("recovered");
+      }
+    }
+  }
+
   static final class FullHeap {
     record Line(int id, String text) {}
 

@@ -21,7 +21,7 @@ import java.util.concurrent.locks.LockSupport;
  * <p>The thread also takes the turn from nobody for any other work, and after a rest, to hear of a
  * shutdown. All fields are guarded by the lock of the {@link ExchangeQueue}.
  */
-final class Turn {
+final class SocketTurn {
   /** What the connection's thread is to do. */
   enum Task {
     SEND,
@@ -70,7 +70,7 @@ final class Turn {
   /** Whether a quick tick has come that the thread has yet to act on. */
   private boolean ticked;
 
-  Turn(ExchangeQueue queue, Clock clock, Thread thread, Runnable wakeSelector) {
+  SocketTurn(ExchangeQueue queue, Clock clock, Thread thread, Runnable wakeSelector) {
     this.queue = queue;
     this.clock = clock;
     this.thread = thread;
@@ -147,9 +147,8 @@ final class Turn {
   /** Parks the connection's thread until it has the turn. */
   void awaitOwn() {
     while (holder != Holder.THREAD) {
-      Thread
-          .interrupted(); // an interrupt comes only with the connection's end, which brings the
-                          // turn too
+      // An interrupt comes only with the connection's end, which brings the turn too.
+      Thread.interrupted();
       LockSupport.park(this);
     }
   }
