@@ -45,6 +45,7 @@ public final class PgConfig {
   private final ResolvedOptions options;
   private final @Nullable Supplier<String> password;
   private final @Nullable Supplier<String> oauthToken;
+  private final @Nullable Supplier<PgCredentials> credentials;
   private final @Nullable SSLContext sslContext;
   private final List<PgCodec<?>> codecs;
   private final List<PgObserver> observers;
@@ -56,6 +57,7 @@ public final class PgConfig {
     given = Map.copyOf(builder.given);
     password = builder.password;
     oauthToken = builder.oauthToken;
+    credentials = builder.credentials;
     sslContext = builder.sslContext;
     codecs = List.copyOf(builder.codecs);
     json = builder.json;
@@ -95,6 +97,7 @@ public final class PgConfig {
     Builder builder = new Builder(given, environment);
     builder.password = password;
     builder.oauthToken = oauthToken;
+    builder.credentials = credentials;
     builder.sslContext = sslContext;
     builder.codecs.addAll(codecs);
     builder.json = json;
@@ -117,6 +120,11 @@ public final class PgConfig {
   /** Returns what was given to {@link Builder#password(Supplier)}. */
   public Optional<Supplier<String>> passwordSupplier() {
     return Optional.ofNullable(password);
+  }
+
+  /** Returns what was given to {@link Builder#credentials}. */
+  public Optional<Supplier<PgCredentials>> credentialsSupplier() {
+    return Optional.ofNullable(credentials);
   }
 
   /** Returns what was given to {@link Builder#oauthToken}. */
@@ -162,6 +170,7 @@ public final class PgConfig {
     private final List<PgCodec<?>> codecs = new ArrayList<>();
     private @Nullable Supplier<String> password;
     private @Nullable Supplier<String> oauthToken;
+    private @Nullable Supplier<PgCredentials> credentials;
     private @Nullable SSLContext sslContext;
     private @Nullable PgJson json;
     private @Nullable Consumer<PgConnection> onConnect;
@@ -208,6 +217,16 @@ public final class PgConfig {
     public Builder password(Supplier<String> supplier) {
       given.put("password", "");
       password = requireNonNull(supplier, "supplier");
+      return this;
+    }
+
+    /**
+     * Takes the user and the password from one supplier, for a role that rotates. It outranks every
+     * other source of either, and is called before each login, as that of {@link
+     * #password(Supplier)} is. Set {@code dbname} too.
+     */
+    public Builder credentials(Supplier<PgCredentials> supplier) {
+      credentials = requireNonNull(supplier, "supplier");
       return this;
     }
 

@@ -20,6 +20,10 @@ public interface Query<T extends @Nullable Object> {
    * Reads each row as a record, by column name ({@code created_at} fills {@code createdAt}), or
    * reads a lone column as a scalar. This replaces any earlier mapping. A scalar that is NULL
    * becomes null; say so to a null checker with {@code .<@Nullable String>as(String.class)}.
+   *
+   * <p>{@code Map.class} gives a new Map for each row, from its columns' names to their values, in
+   * order. Only a lone column that reads as a Map by itself, such as an hstore, gives that Map
+   * instead.
    */
   <R extends @Nullable Object> Query<R> as(Class<@NonNull R> type);
 

@@ -6,12 +6,19 @@ import java.time.Instant;
 public final class Begin implements ChangeEvent {
   private final long xid;
   private final Instant commitTime;
+  private final long position;
   private final boolean snapshot;
 
-  Begin(long xid, Instant commitTime, boolean snapshot) {
+  Begin(long xid, Instant commitTime, long position, boolean snapshot) {
     this.xid = xid;
     this.commitTime = commitTime;
+    this.position = position;
     this.snapshot = snapshot;
+  }
+
+  /** Returns the start of what has no commit record of its own, and ends at a position. */
+  static Begin endingAt(long end, Instant time, boolean snapshot) {
+    return new Begin(0, time, end - 1, snapshot);
   }
 
   /**
@@ -28,6 +35,18 @@ public final class Begin implements ChangeEvent {
    */
   public Instant commitTime() {
     return commitTime;
+  }
+
+  /**
+   * Returns where the transaction's commit starts in the WAL. It rises from transaction to
+   * transaction, and is the same each time that one comes. A sink that keeps it as each row's
+   * version can refuse a late write of another instance.
+   *
+   * <p>It is less than {@link Commit#position}, where that commit ends, so never give it to {@link
+   * Changes#after}.
+   */
+  public Lsn position() {
+    return new Lsn(position);
   }
 
   /**

@@ -63,8 +63,7 @@ public final class ChangeStream implements Iterable<ChangeEvent>, AutoCloseable 
    * Takes the next event, or returns empty if none arrives in time or the stream is closed.
    *
    * @throws io.pgwire.PgException if the thread is interrupted, which leaves the stream as it is;
-   *     or if the stream has ended for a reason that reconnecting cannot cure, and all earlier
-   *     events have been taken
+   *     or if the stream has ended for a reason that reconnecting cannot cure
    */
   public Optional<ChangeEvent> poll(Duration timeout) {
     return Optional.ofNullable(events.take(TimeUnit.NANOSECONDS.convert(timeout)));
@@ -73,6 +72,20 @@ public final class ChangeStream implements Iterable<ChangeEvent>, AutoCloseable 
   /** Returns false while the stream is reconnecting, and once it has ended. */
   public boolean isConnected() {
     return receiver.isConnected();
+  }
+
+  /**
+   * Returns whether this stream found no slot, and so began a new one. If the sink is not new, the
+   * slot has been lost, and without {@link Changes#snapshot} so have changes. It is always true for
+   * a temporary slot.
+   */
+  public boolean createdSlot() {
+    return receiver.hasCreatedSlot();
+  }
+
+  /** Returns figures for metrics. Any thread may call it, and it sends nothing to the server. */
+  public ChangeStats stats() {
+    return receiver.stats();
   }
 
   /** Returns whether {@link #close} has been called, which ends a loop around {@link #poll}. */

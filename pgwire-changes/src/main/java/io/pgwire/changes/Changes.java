@@ -5,9 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
-import java.util.List;
+import io.pgwire.changes.StreamSpec.Flag;
 import java.util.OptionalLong;
-import java.util.stream.Stream;
 
 /**
  * Says which changes to stream, and from where. It is immutable: each method returns a new one.
@@ -48,9 +47,7 @@ public final class Changes {
    * observers or pool options.
    */
   public static Changes of(PgConfig config) {
-    return new Changes(
-        new StreamSpec(
-            requireNonNull(config, "config"), List.of(), List.of(), null, false, false, null));
+    return new Changes(StreamSpec.of(requireNonNull(config, "config")));
   }
 
   /**
@@ -60,33 +57,19 @@ public final class Changes {
    */
   public Changes publication(String name) {
     var unused = Pg.identifier(name); // refuses what cannot be a name
-    return new Changes(
-        new StreamSpec(
-            spec.config(),
-            plus(spec.publications(), name),
-            spec.requiredTables(),
-            spec.slot(),
-            spec.snapshot(),
-            spec.failover(),
-            spec.after()));
+    return new Changes(spec.withPublication(name));
   }
 
   /**
    * Has {@link #open} fail unless a table's changes will arrive under its name. That catches a
    * table that nobody has published, and one that is published under the names of its partitions.
+   * If the table is later replaced or leaves its publication, the stream ends with a {@link
+   * SlotLostException}.
    *
    * @param table as in SQL, such as {@code orders} or {@code sales."Orders"}
    */
   public Changes requireTable(String table) {
-    return new Changes(
-        new StreamSpec(
-            spec.config(),
-            spec.publications(),
-            plus(spec.requiredTables(), table),
-            spec.slot(),
-            spec.snapshot(),
-            spec.failover(),
-            spec.after()));
+    return new Changes(spec.withRequiredTable(requireNonNull(table, "table")));
   }
 
   /**
@@ -103,15 +86,23 @@ public final class Changes {
       throw new PgException(
           "42602", "\"%s\" cannot name a slot; use 1 to 63 of a-z, 0-9 and _".formatted(name));
     }
-    return new Changes(
-        new StreamSpec(
-            spec.config(),
-            spec.publications(),
-            spec.requiredTables(),
-            name,
-            spec.snapshot(),
-            spec.failover(),
-            spec.after()));
+    return new Changes(spec.withSlot(name));
+  }
+
+  /**
+   * Has {@link #open} throw a {@link SlotLostException} if the slot does not exist, where it would
+   * create one and miss all that came before. Create the slot once, with a stream that lacks this.
+   */
+  public Changes requireSlot() {
+    return new Changes(spec.with(Flag.REQUIRE_SLOT));
+  }
+
+  /**
+   * Has {@link #open} wait for as long as another consumer has the slot or the server is away, as a
+   * spare instance should. Only {@code query_timeout} or an interrupt ends that wait.
+   */
+  public Changes waitForSlot() {
+    return new Changes(spec.with(Flag.WAIT_FOR_SLOT));
   }
 
   /**
@@ -120,31 +111,15 @@ public final class Changes {
    * acknowledged, a new stream starts with a snapshot again.
    */
   public Changes snapshot() {
-    return new Changes(
-        new StreamSpec(
-            spec.config(),
-            spec.publications(),
-            spec.requiredTables(),
-            spec.slot(),
-            true,
-            spec.failover(),
-            spec.after()));
+    return new Changes(spec.with(Flag.SNAPSHOT));
   }
 
   /**
    * Marks the slot for failover, so that a standby with {@code sync_replication_slots} keeps a copy
-   * of it. It needs PostgreSQL 17 or later.
+   * of it. It needs PostgreSQL 17 or later, and the stream then runs only on a primary.
    */
   public Changes failover() {
-    return new Changes(
-        new StreamSpec(
-            spec.config(),
-            spec.publications(),
-            spec.requiredTables(),
-            spec.slot(),
-            spec.snapshot(),
-            true,
-            spec.after()));
+    return new Changes(spec.with(Flag.FAILOVER));
   }
 
   /**
@@ -157,15 +132,7 @@ public final class Changes {
    * acknowledged like any other.
    */
   public Changes after(Lsn position) {
-    return new Changes(
-        new StreamSpec(
-            spec.config(),
-            spec.publications(),
-            spec.requiredTables(),
-            spec.slot(),
-            spec.snapshot(),
-            spec.failover(),
-            requireNonNull(position, "position")));
+    return new Changes(spec.withPosition(requireNonNull(position, "position")));
   }
 
   /**
@@ -175,15 +142,17 @@ public final class Changes {
    *
    * @throws SlotLostException if the slot cannot give all the changes that are due
    * @throws PgException if no server answers, the server is not set up as this needs, or another
-   *     consumer still has the slot after {@code connect_timeout}
+   *     consumer still has the slot after {@code connect_timeout}; see {@link #waitForSlot}
    */
   public ChangeStream open() {
     if (spec.publications().isEmpty()) {
       throw new PgException("22023", "name what to stream with publication(...)");
     } else if (spec.storesPositions()) {
-      requireSlot("after(...)");
-    } else if (spec.failover()) {
-      requireSlot("failover()");
+      slotFor("after(...)");
+    } else if (spec.has(Flag.FAILOVER)) {
+      slotFor("failover()");
+    } else if (spec.has(Flag.REQUIRE_SLOT)) {
+      slotFor("requireSlot()");
     }
     return ChangeStream.open(spec);
   }
@@ -195,8 +164,8 @@ public final class Changes {
    * @throws SlotLostException if the server has invalidated the slot
    */
   public OptionalLong lag() {
-    String slot = requireSlot("lag()");
-    return new Server(spec.config()).ask(connection -> new Slots(connection).lag(slot));
+    String slot = slotFor("lag()");
+    return new Server(spec).ask(connection -> new Slots(connection).lag(slot));
   }
 
   /**
@@ -206,19 +175,15 @@ public final class Changes {
    * @throws PgException if a stream has the slot open
    */
   public boolean dropSlot() {
-    String slot = requireSlot("dropSlot()");
-    return new Server(spec.config()).ask(connection -> new Slots(connection).drop(slot));
+    String slot = slotFor("dropSlot()");
+    return new Server(spec).ask(connection -> new Slots(connection).drop(slot));
   }
 
-  private String requireSlot(String method) {
+  private String slotFor(String method) {
     String slot = spec.slot();
     if (slot == null) {
       throw new PgException("22023", method + " needs a durable slot; name it with slot(...)");
     }
     return slot;
-  }
-
-  private static List<String> plus(List<String> names, String name) {
-    return List.copyOf(Stream.concat(names.stream(), Stream.of(name)).distinct().toList());
   }
 }

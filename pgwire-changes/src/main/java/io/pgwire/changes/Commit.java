@@ -5,7 +5,10 @@ public final class Commit implements ChangeEvent {
   private final long position;
   private final Progress progress;
 
-  Commit(long position, Progress progress) {
+  private final Progress.Mark before;
+
+  Commit(long position, Progress progress, Progress.Mark before) {
+    this.before = before;
     this.position = position;
     this.progress = progress;
   }
@@ -27,6 +30,11 @@ public final class Commit implements ChangeEvent {
    */
   public void acknowledge() {
     progress.acknowledge(position);
+  }
+
+  /** Has a new connection bring this transaction again, as its consumer has not had it. */
+  void takeBack() {
+    progress.reset(before);
   }
 
   @Override

@@ -16,7 +16,7 @@ final class Errors {
   static final String CANNOT_CONNECT_NOW = "57P03";
 
   private static final String YOUNG_PUBLICATION =
-      "The slot has changes from a time when the publication did not exist. Once it does, call dropSlot(), and start again with snapshot().";
+      "The slot has changes from a time when the publication did not exist. If the stream has an older one, name only that until it has caught up and acknowledged, or add the tables to it. Otherwise create the publication, call dropSlot(), which discards what the slot holds, and start again with snapshot().";
 
   private Errors() {}
 

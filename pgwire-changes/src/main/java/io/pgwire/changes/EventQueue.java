@@ -6,12 +6,13 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.Iterator;
 import java.util.List;
+import java.util.ListIterator;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,12 +26,11 @@ final class EventQueue {
   /** About what the objects of an event take beside its values. */
   private static final int EVENT_OVERHEAD = 128;
 
-  private record Batch(Iterator<ChangeEvent> events, long bytes) {}
+  private record Batch(ListIterator<ChangeEvent> events, long bytes) {}
 
   // The receiver's own.
   private List<ChangeEvent> batch = new ArrayList<>();
   private long batchBytes;
-  private boolean inTransaction;
 
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition forConsumer = lock.newCondition();
@@ -40,24 +40,81 @@ final class EventQueue {
   private final Deque<Batch> batches = new ArrayDeque<>();
   private long bytes;
   private boolean demanded;
-  private boolean full;
+  private volatile boolean full;
   private boolean wasFull;
   private @Nullable Throwable failure;
+  private long taken;
+  private @Nullable Begin lastTaken;
+
+  /** Whether the consumer has taken a Begin, and not yet its Commit. */
+  private boolean inTransaction;
+
+  /** Whether the connection that brought the events is known to be lost. */
+  private volatile BooleanSupplier lost = () -> false;
 
   private final CountDownLatch closed = new CountDownLatch(1);
 
   void add(ChangeEvent event, int size) {
-    inTransaction = event instanceof Begin || (inTransaction && !(event instanceof Commit));
+
     batch.add(event);
     batchBytes += (long) size + EVENT_OVERHEAD;
   }
 
-  /** Says that the open transaction, if there is one, has been cut off. */
-  void rewind() {
-    if (inTransaction) {
-      add(new Rewind(), 0);
-      inTransaction = false;
+  /**
+   * Hands out no events, and keeps no receiver waiting, once this says so. Call {@link #wake} then.
+   */
+  void pauseWhen(BooleanSupplier connectionIsLost) {
+    lost = connectionIsLost;
+  }
+
+  void wake() {
+    lock.lock();
+    try {
+      forReceiver.signal();
+    } finally {
+      lock.unlock();
     }
+  }
+
+  /**
+   * Ends what a lost connection has brought, with a Rewind if that cuts a transaction off.
+   *
+   * @param discard whether to forget what the consumer has not taken. Another consumer may have the
+   *     slot by now, and be ahead.
+   */
+  void rewind(boolean discard) {
+    lock.lock();
+    try {
+      handOver();
+      List<ChangeEvent> left = new ArrayList<>();
+      batches.forEach(each -> each.events.forEachRemaining(left::add));
+      batches.clear();
+      if (discard) {
+        left.stream()
+            .filter(Commit.class::isInstance)
+            .findFirst()
+            .ifPresent(first -> ((Commit) first).takeBack());
+        left.removeIf(event -> !(event instanceof ChangeGap));
+      }
+      boolean cutOff = inTransaction;
+      for (ChangeEvent event : left) {
+        cutOff = isInTransactionAfter(cutOff, event);
+      }
+      if (cutOff) {
+        left.add(discard ? 0 : left.size(), new Rewind());
+      }
+      bytes = discard ? 0 : bytes;
+      batches.add(new Batch(left.listIterator(), bytes));
+      lost = () -> false;
+      forConsumer.signalAll();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private static boolean isInTransactionAfter(boolean before, ChangeEvent event) {
+    return event instanceof Begin
+        || (before && !(event instanceof Commit || event instanceof Rewind));
   }
 
   /** Hands the batch over, and waits until there is room for more or the stream is closed. */
@@ -68,7 +125,7 @@ final class EventQueue {
     lock.lock();
     try {
       handOver();
-      while (bytes > MAX_BYTES && !isClosed()) {
+      while (bytes > MAX_BYTES && !isClosed() && !lost.getAsBoolean()) {
         full = true;
         wasFull = true;
         forReceiver.awaitUninterruptibly();
@@ -81,7 +138,7 @@ final class EventQueue {
 
   private void handOver() {
     if (!isClosed()) {
-      batches.add(new Batch(batch.iterator(), batchBytes));
+      batches.add(new Batch(batch.listIterator(), batchBytes));
       bytes += batchBytes;
     }
     batch = new ArrayList<>();
@@ -95,7 +152,7 @@ final class EventQueue {
     lock.lock();
     try {
       handOver();
-      while (!demanded && !isClosed()) {
+      while (!demanded && !isClosed() && !lost.getAsBoolean()) {
         forReceiver.awaitUninterruptibly();
       }
     } finally {
@@ -108,6 +165,35 @@ final class EventQueue {
     try {
       demanded = true;
       forReceiver.signal();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Whether the receiver is waiting for the consumer, and so does not read. Any thread may ask. */
+  boolean isFull() {
+    return full;
+  }
+
+  /**
+   * Where the consumer is.
+   *
+   * @param at the transaction that it is taking or will take next, or else the last that it took
+   * @param waits whether it has taken all that has arrived
+   */
+  record Place(long taken, @Nullable Begin at, boolean waits) {}
+
+  Place place() {
+    lock.lock();
+    try {
+      for (Batch each : inTransaction ? List.<Batch>of() : batches) {
+        if (each.events.hasNext()) {
+          ChangeEvent next = each.events.next();
+          each.events.previous();
+          return new Place(taken, next instanceof Begin begin ? begin : lastTaken, false);
+        }
+      }
+      return new Place(taken, lastTaken, !inTransaction);
     } finally {
       lock.unlock();
     }
@@ -154,9 +240,13 @@ final class EventQueue {
 
   private @Nullable ChangeEvent await(long nanos) throws InterruptedException {
     for (long left = nanos; !isClosed(); ) {
-      Batch first = batches.peek();
+      Batch first = lost.getAsBoolean() ? null : batches.peek();
       if (first != null && first.events.hasNext()) {
-        return first.events.next();
+        ChangeEvent event = first.events.next();
+        taken++;
+        inTransaction = isInTransactionAfter(inTransaction, event);
+        lastTaken = event instanceof Begin begin ? begin : lastTaken;
+        return event;
       } else if (first != null) {
         batches.remove();
         bytes -= first.bytes;

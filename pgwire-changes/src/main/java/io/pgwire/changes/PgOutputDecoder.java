@@ -52,7 +52,7 @@ final class PgOutputDecoder {
   /** Gives the consumer an empty transaction if it has to store the progress of an idle stream. */
   void showIdleProgress() {
     if (!inTransaction && progress.needsIdleCommit()) {
-      events.accept(new Begin(0, MessageCursor.instant(sendTime), false), 0);
+      events.accept(Begin.endingAt(progress.received(), MessageCursor.instant(sendTime), false), 0);
       events.accept(progress.commit(progress.received()), 0);
     }
   }
@@ -90,9 +90,9 @@ final class PgOutputDecoder {
   }
 
   private void begin(MessageCursor in) {
-    in.skip(8); // where the commit record starts: resuming there would repeat the transaction
+    long commitStart = in.int64();
     commitTime = MessageCursor.instant(in.int64());
-    open(new Begin(Integer.toUnsignedLong(in.int32()), commitTime, false));
+    open(new Begin(Integer.toUnsignedLong(in.int32()), commitTime, commitStart, false));
   }
 
   private void open(Begin begin) {
@@ -186,7 +186,7 @@ final class PgOutputDecoder {
     if (transactional) {
       emit(message);
     } else {
-      open(new Begin(0, MessageCursor.instant(sendTime), false));
+      open(Begin.endingAt(end, MessageCursor.instant(sendTime), false));
       emit(message);
       close(end);
     }

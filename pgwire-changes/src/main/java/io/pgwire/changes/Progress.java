@@ -8,6 +8,9 @@ import java.util.concurrent.atomic.AtomicLong;
  * takes no lock.
  */
 final class Progress {
+  /** What had been received at some time. */
+  record Mark(long lastCommit, long received) {}
+
   private final boolean consumerStoresPositions;
   private final Runnable onAcknowledge;
   private final AtomicLong acknowledged = new AtomicLong();
@@ -32,9 +35,19 @@ final class Progress {
 
   /** Notes a transaction that the consumer is about to get, and returns its last event. */
   Commit commit(long end) {
+    Commit commit = new Commit(end, this, new Mark(lastCommit, received));
     lastCommit = end;
     pass(end);
-    return new Commit(end, this);
+    return commit;
+  }
+
+  /**
+   * Forgets commits that nobody has acknowledged, so the slot has not passed them. No connection
+   * may be streaming.
+   */
+  void reset(Mark earlier) {
+    received = earlier.received;
+    lastCommit = earlier.lastCommit;
   }
 
   /** Notes that the server has nothing more to send before a position. */
@@ -62,10 +75,15 @@ final class Progress {
    * slot back.
    */
   long flushable() {
+    return flushed.accumulateAndGet(done(), Math::max);
+  }
+
+  /** Returns the position up to which the consumer needs nothing more. */
+  long done() {
     long position = received; // before lastCommit, which then covers every commit up to here
     long done = acknowledged.get();
     boolean idle = !consumerStoresPositions && done >= lastCommit;
-    return flushed.accumulateAndGet(idle ? Math.max(done, position) : done, Math::max);
+    return Math.max(flushed.get(), idle ? Math.max(done, position) : done);
   }
 
   /** Whether the slot could move on, but for the consumer's not knowing the position. */

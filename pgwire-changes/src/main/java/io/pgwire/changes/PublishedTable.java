@@ -17,7 +17,12 @@ import java.util.Map;
  * @param filter an SQL condition
  */
 record PublishedTable(
-    long oid, TableName name, boolean partitioned, String columns, String filter) {
+    long oid,
+    TableName name,
+    boolean partitioned,
+    String columns,
+    String filter,
+    long estimatedRows) {
   private static final int FIRST_VERSION_WITH_FILTERS = 15;
   private static final int FIRST_VERSION_WITH_GENERATED_COLUMNS = 18;
 
@@ -47,7 +52,9 @@ record PublishedTable(
         select p.oid, schemaname, tablename, relkind = 'p',
           (select string_agg(quote_ident(attname), ', ' order by attnum) from pg_catalog.pg_attribute
             where attrelid = p.oid and attnum > 0 and not attisdropped and %s and %s),
-          %s
+          %s,
+          (select coalesce(sum(greatest(reltuples, 0)), 0)::int8 from pg_catalog.pg_class where relkind = 'r'
+           and oid = any(array(select relid::oid from pg_catalog.pg_partition_tree(p.oid)) || p.oid))
         from (%s) p order by schemaname, tablename"""
             .formatted(
                 filters ? "attname = any(attnames)" : "true",
@@ -61,7 +68,12 @@ record PublishedTable(
       TableName name = new TableName(text(row, 1), text(row, 2));
       var table =
           new PublishedTable(
-              row.getLong(0), name, row.getBoolean(3), text(row, 4), "(" + text(row, 5) + ")");
+              row.getLong(0),
+              name,
+              row.getBoolean(3),
+              text(row, 4),
+              "(" + text(row, 5) + ")",
+              row.getLong(6));
       tables.merge(table.oid, table, PublishedTable::or);
     }
     return List.copyOf(tables.values());
@@ -73,7 +85,8 @@ record PublishedTable(
           "0A000",
           "the publications have different column lists for " + name + "; give them the same");
     }
-    return new PublishedTable(oid, name, partitioned, columns, filter + " or " + other.filter);
+    return new PublishedTable(
+        oid, name, partitioned, columns, filter + " or " + other.filter, estimatedRows);
   }
 
   /** A table that inherits is published by itself, but a partition is read through its root. */

@@ -2,9 +2,11 @@ package io.pgwire.changes;
 
 import static java.util.Objects.requireNonNull;
 
+import io.pgwire.PgConfig;
 import io.pgwire.PgException;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.SqlState;
+import io.pgwire.changes.StreamSpec.Flag;
 import io.pgwire.config.OptionTable;
 import io.pgwire.impl.client.Backoff;
 import io.pgwire.impl.engine.Deadline;
@@ -22,6 +24,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,12 +39,17 @@ final class Receiver {
   private static final Duration LONGEST_STATUS_INTERVAL = Duration.ofSeconds(5);
   private static final Duration CANCEL_INTERVAL = Duration.ofMillis(50);
 
+  /** After so long, an open that is still waiting says why. */
+  private static final Duration SLOW_OPEN = Duration.ofSeconds(5);
+
   /** With pauses of up to 2 s, an outage is logged about once a minute. */
   private static final int FAILURES_PER_WARNING = 40;
 
   private final StreamSpec spec;
   private final Server server;
   private final EventQueue events;
+  private final Figures figures = new Figures();
+  private final RequiredTables tables;
   private final SlotKeeper slot;
   private final Thread thread;
   private final CompletableFuture<Boolean> opened = new CompletableFuture<>();
@@ -60,9 +68,10 @@ final class Receiver {
 
   Receiver(StreamSpec spec, EventQueue events) {
     this.spec = spec;
-    this.server = new Server(spec.config());
+    this.server = new Server(spec);
+    this.tables = new RequiredTables(spec);
     this.events = events;
-    this.slot = new SlotKeeper(spec, server, events, this::becomeConnected);
+    this.slot = new SlotKeeper(spec, server, events, figures, this::becomeConnected);
     this.thread = server.threads().unstarted("changes", this::run);
   }
 
@@ -71,24 +80,49 @@ final class Receiver {
     Deadline deadline = Deadline.after(spec.option(OptionTable.QUERY_TIMEOUT));
     thread.start();
     try {
-      opened.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
+      if (!awaitOpen(deadline.earlier(Deadline.after(SLOW_OPEN))) && !deadline.hasPassed()) {
+        Log.warn(
+            "the change stream of %s has not opened yet: %s"
+                .formatted(spec.publications(), delay()));
+      }
+      if (!awaitOpen(deadline)) {
+        close();
+        throw new PgTimeoutException(
+            "the change stream did not open within " + deadline + "; " + delay(),
+            false,
+            contention);
+      }
+
     } catch (ExecutionException e) {
       throw Errors.forCaller(requireNonNull(e.getCause()));
-    } catch (TimeoutException e) {
-      close();
-      PgException cause = contention;
-      String reason =
-          cause == null
-              ? "a new slot waits for every write transaction that is running"
-              : cause.getMessage();
-      throw new PgTimeoutException(
-          "the change stream did not open within " + deadline + "; " + reason, false, cause);
+
     } catch (InterruptedException e) {
       close();
       Thread.currentThread().interrupt();
       throw new PgException(
           SqlState.QUERY_CANCELED, "interrupted while opening a change stream", e);
     }
+  }
+
+  private boolean awaitOpen(Deadline deadline) throws ExecutionException, InterruptedException {
+    try {
+      return opened.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
+    } catch (TimeoutException late) {
+      return false;
+    }
+  }
+
+  private String delay() {
+    PgException cause = contention;
+    return cause == null ? slot.creationWaitsFor() : String.valueOf(cause.getMessage());
+  }
+
+  boolean hasCreatedSlot() {
+    return slot.hasCreatedSlot();
+  }
+
+  ChangeStats stats() {
+    return figures.stats(events.place(), slot.progress());
   }
 
   boolean isConnected() {
@@ -143,25 +177,32 @@ final class Receiver {
         try {
           connectAndReceive();
         } catch (PgException failure) {
+          events.rewind(spec.slot() != null);
+          slot.afterRewind();
           if (opened.isDone()) {
             awaitReconnect(failure);
-          } else if (Errors.isContention(failure) && !patience.hasPassed()) {
+          } else if (spec.has(Flag.WAIT_FOR_SLOT)
+              ? isTransient(failure)
+              : Errors.isContention(failure) && !patience.hasPassed()) {
             contention = failure;
             slot.startOver();
+            tables.forget();
             events.awaitClose(Backoff.RECONNECT.after(++failures));
           } else {
             throw failure;
           }
         }
       }
+
     } catch (Throwable failure) {
+      events.pauseWhen(() -> false);
       events.fail(failure);
       opened.completeExceptionally(failure);
     }
   }
 
   private void awaitReconnect(PgException failure) throws InterruptedException {
-    if (events.isClosed() || !Errors.isTransient(failure)) {
+    if (events.isClosed() || !isTransient(failure)) {
       throw failure;
     }
     if (failures++ % FAILURES_PER_WARNING == 0) {
@@ -169,25 +210,45 @@ final class Receiver {
           "the change stream of %s is reconnecting: %s"
               .formatted(spec.publications(), failure.getMessage()));
     }
-    events.rewind();
-    events.flush();
     events.awaitClose(Backoff.RECONNECT.after(failures));
+  }
+
+  /** A supplier that has failed, or whose secret was refused, may do better the next time. */
+  private boolean isTransient(PgException failure) {
+    PgConfig config = spec.config();
+    boolean supplied =
+        config.passwordSupplier().isPresent()
+            || config.credentialsSupplier().isPresent()
+            || config.oauthTokenSupplier().isPresent();
+    return Errors.isTransient(failure) || (supplied && failure.sqlState().startsWith("28"));
   }
 
   /** Returns if the stream is closed, or must move to another slot. */
   private void connectAndReceive() throws InterruptedException {
     try (ServerConnection current = server.connectForReplication();
-        TypeLookups lookups = new TypeLookups(server, current)) {
+        SideConnection side = new SideConnection(server, current)) {
       connection = current;
-      Duration interval = server.promptly(current, Receiver::setUp);
+      events.pauseWhen(current::isAborted);
+      current.onAbort(events::wake);
+      Duration interval = server.promptly(current, this::setUp);
+      BooleanSupplier isBehind = () -> connected && stats().timeBehind().compareTo(interval) > 0;
       Thread watchdog =
           server
               .threads()
-              .start("changes-watchdog", new Watchdog(server, current, lookups, events, interval));
+              .start(
+                  "changes-watchdog",
+                  new Watchdog(current, side, events, tables, figures, isBehind, interval));
       try {
-        ServerChecks.requireFitFor(spec, current);
-        ColumnTypes types = new ColumnTypes(spec.config(), lookups);
+        requireFit(current);
+        ColumnTypes types =
+            new ColumnTypes(spec.config(), new TypeLookups(side, current.majorVersion()));
         stream(current, slot.start(current, types), types, interval);
+      } catch (PgException failure) {
+        current.abort(failure); // at once, as tidying up may take a while
+        if (connected && isTransient(failure)) {
+          figures.lost();
+        }
+        throw failure;
       } finally {
         watchdog.interrupt();
       }
@@ -197,10 +258,19 @@ final class Receiver {
     }
   }
 
+  private void requireFit(ServerConnection current) {
+    tables.check(current);
+    ServerChecks.requireFitFor(spec, current);
+    if (!opened.isDone() && failures == 0) {
+      ServerChecks.warnIfSynchronousStandby(current);
+    }
+  }
+
   /** Returns how often the server must hear from the client. */
-  private static Duration setUp(ServerConnection connection) {
+  private Duration setUp(ServerConnection connection) {
     ServerChecks.requireLogicalDecoding(connection);
     connection.configure();
+    figures.setClock(connection.now());
     long timeout =
         connection
             .query(
@@ -213,6 +283,7 @@ final class Receiver {
 
   private void becomeConnected() {
     connected = true;
+    figures.connected();
     opened.complete(true);
   }
 
@@ -248,7 +319,7 @@ final class Receiver {
         case ErrorResponse response -> throw Errors.of(response.error());
         case NoticeResponse response when Errors.skipsChanges(response.notice()) ->
             throw Errors.of(response.notice());
-        case NoticeResponse ignored -> {}
+        case NoticeResponse response -> current.warn(response.notice());
         case ParameterStatus ignored -> {}
         case CommandComplete ignored ->
             throw new PgException("57P01", "the server is shutting down");

@@ -2,6 +2,7 @@ package io.pgwire.changes;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgServerException;
+import io.pgwire.changes.StreamSpec.Flag;
 import io.pgwire.config.OptionTable;
 import io.pgwire.config.ResolvedOptions;
 import io.pgwire.impl.engine.Deadline;
@@ -22,12 +23,15 @@ final class Server {
   private final IoThreads threads;
   private final Duration timeout;
 
-  Server(PgConfig given) {
+  Server(StreamSpec spec) {
+    PgConfig given = spec.config();
     ResolvedOptions options = ResolvedOptions.of(given);
     // Among several hosts, a standby would seem to have lost the slot.
     boolean findPrimary =
         options.get(OptionTable.HOST).size() > 1
-            && options.get(OptionTable.TARGET_SESSION_ATTRS).equals("any");
+            && (spec.has(Flag.FAILOVER)
+                || options.get(OptionTable.TARGET_SESSION_ATTRS).equals("any"));
+
     PgConfig config =
         findPrimary ? given.toBuilder().option("target_session_attrs", "primary").build() : given;
     ordinary = new Connector(config);

@@ -6,7 +6,11 @@ import io.pgwire.Pg;
 import io.pgwire.PgException;
 import io.pgwire.Row;
 import io.pgwire.SqlState;
+import io.pgwire.changes.StreamSpec.Flag;
+import io.pgwire.impl.observe.Log;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Finds what is wrong with a server's set-up before it can cost a change, and names the cure. */
 final class ServerChecks {
@@ -15,6 +19,8 @@ final class ServerChecks {
 
   /** From here on, a slot switches logical decoding on by itself under wal_level=replica. */
   private static final int FIRST_VERSION_DECODING_ON_DEMAND = 19;
+
+  private static final Pattern STANDBY_NAME = Pattern.compile("\"((?:[^\"]|\"\")+)\"|[^\\s,()]+");
 
   private ServerChecks() {}
 
@@ -39,7 +45,7 @@ final class ServerChecks {
   }
 
   static void requireFitFor(StreamSpec spec, ServerConnection connection) {
-    if (spec.failover() && connection.majorVersion() < FIRST_VERSION_WITH_FAILOVER) {
+    if (spec.has(Flag.FAILOVER) && connection.majorVersion() < FIRST_VERSION_WITH_FAILOVER) {
       throw new PgException("0A000", "failover() needs PostgreSQL 17 or later; remove it");
     }
     List<String> existing =
@@ -56,6 +62,22 @@ final class ServerChecks {
     }
     for (String table : spec.requiredTables()) {
       requirePublished(connection, spec, table);
+    }
+  }
+
+  /** A server takes a stream for a standby like any other, if the name fits. */
+  static void warnIfSynchronousStandby(ServerConnection connection) {
+    String names = connection.strings("show synchronous_standby_names").getFirst();
+    String own = connection.backend().parameters().getOrDefault("application_name", "");
+    Matcher name = STANDBY_NAME.matcher(names);
+    while (name.find()) {
+      String listed = name.group(1) == null ? name.group() : name.group(1).replace("\"\"", "\"");
+      if (listed.equals("*") || listed.equalsIgnoreCase(own)) {
+        Log.warn(
+            "synchronous_standby_names is '%s', so the server may take this change stream for its synchronous standby: commits would wait for acknowledge(), and not for a real standby; list your standbys by name"
+                .formatted(names));
+        return;
+      }
     }
   }
 
@@ -79,7 +101,8 @@ final class ServerChecks {
                   .formatted(table, publication)
               + (found.getFirst().getBoolean(1)
                   ? ", and since it is partitioned, SET (publish_via_partition_root = true)"
-                  : ""));
+                  : "")
+              + ". A slot that exists has missed its changes until then");
     }
   }
 }

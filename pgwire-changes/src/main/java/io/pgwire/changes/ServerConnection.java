@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
 import io.pgwire.Row;
+import io.pgwire.ServerMessage;
 import io.pgwire.impl.engine.SessionParameters;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.CommandComplete;
@@ -27,11 +28,14 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +65,14 @@ final class ServerConnection implements AutoCloseable {
   private volatile boolean runningCommand;
   private volatile boolean reading;
   private volatile long readStart;
-  private volatile @Nullable String abortReason;
+  private final AtomicReference<@Nullable PgException> abortCause = new AtomicReference<>();
+  private volatile Runnable onAbort = () -> {};
+  private final Warnings warnings = new Warnings();
+
+  /** Guards the flag, and keeps the writes of several threads apart. */
+  private final ReentrantLock writing = new ReentrantLock();
+
+  private boolean takesFlush;
 
   ServerConnection(Backend backend) {
     this.backend = backend;
@@ -99,6 +110,12 @@ final class ServerConnection implements AutoCloseable {
         """
             + (majorVersion >= 14 ? "set idle_session_timeout = 0;" : "")
             + (majorVersion >= 17 ? "set transaction_timeout = 0;" : ""));
+  }
+
+  /** Reads the server's clock, once {@link #configure} has run. */
+  Instant now() {
+    return requireNonNull(
+        query("select pg_catalog.statement_timestamp()").getFirst().get(0, Instant.class));
   }
 
   /** Runs SQL or a replication command, and returns its rows. */
@@ -140,6 +157,7 @@ final class ServerConnection implements AutoCloseable {
 
   /** Sends START_REPLICATION. From then on, use {@link #next}. */
   void startStreaming(String command) {
+    allowKeepAlive(false);
     BackendMessage answer = run(command, null);
     if (!(answer instanceof CopyBothResponse)) {
       throw ProtocolException.unexpected(answer, "in answer to START_REPLICATION");
@@ -148,6 +166,7 @@ final class ServerConnection implements AutoCloseable {
 
   /** An error is thrown only at ReadyForQuery, when the server has cleaned up after it. */
   private BackendMessage run(String command, @Nullable Rows rows) {
+
     runningCommand = true;
     PgException error = null;
     try {
@@ -160,7 +179,7 @@ final class ServerConnection implements AutoCloseable {
           case RowDescription description when rows != null -> rows.columns(description.columns());
           case ErrorResponse response -> error = Errors.of(response.error());
           case CommandComplete ignored -> {}
-          case NoticeResponse ignored -> {}
+          case NoticeResponse response -> warn(response.notice());
           case ParameterStatus ignored -> {}
           case ReadyForQuery ready -> {
             if (error != null) {
@@ -208,13 +227,45 @@ final class ServerConnection implements AutoCloseable {
     }
   }
 
+  /** Logs a warning of the server, which may be the only sign of why a stream stands still. */
+  void warn(ServerMessage notice) {
+    warnings.log(notice);
+  }
+
   void send(Consumer<Buffer> messages) {
     Buffer out = new Buffer(128);
     messages.accept(out);
+    writing.lock();
     try {
       backend.transport().write(out.array(), 0, out.size());
     } catch (IOException e) {
       throw lost(e);
+    } finally {
+      writing.unlock();
+    }
+  }
+
+  /**
+   * Says whether only SQL runs here for now. A replication command may take a Flush for a fault.
+   */
+  void allowKeepAlive(boolean allow) {
+    writing.lock();
+    takesFlush = allow;
+    writing.unlock();
+  }
+
+  /**
+   * Sends a message that does nothing, if that is allowed, so that no proxy takes the link for
+   * idle.
+   */
+  void keepAlive() {
+    writing.lock();
+    try {
+      if (takesFlush) {
+        send(out -> out.endMessage(out.beginMessage('H')));
+      }
+    } finally {
+      writing.unlock();
     }
   }
 
@@ -262,15 +313,32 @@ final class ServerConnection implements AutoCloseable {
 
   /** Closes the socket, so that the next read or write fails for this reason. */
   void abort(String reason) {
-    abortReason = reason;
+    abort(lost(reason, null));
+  }
+
+  void abort(PgException cause) {
+    abortCause.compareAndSet(null, cause);
     backend.transport().close();
+    onAbort.run();
+  }
+
+  boolean isAborted() {
+    return abortCause.get() != null;
+  }
+
+  void onAbort(Runnable action) {
+    onAbort = action;
   }
 
   private PgException lost(IOException cause) {
+    PgException known = abortCause.get();
+    return known == null ? lost(String.valueOf(cause.getMessage()), cause) : known;
+  }
+
+  private PgException lost(String reason, @Nullable IOException cause) {
     return new PgException(
         Errors.CONNECTION_FAILURE,
-        "the connection to %s was lost: %s"
-            .formatted(backend.address(), abortReason == null ? cause.getMessage() : abortReason),
+        "the connection to %s was lost: %s".formatted(backend.address(), reason),
         cause);
   }
 

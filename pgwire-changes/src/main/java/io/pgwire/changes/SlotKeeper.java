@@ -3,6 +3,8 @@ package io.pgwire.changes;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
+import io.pgwire.changes.StreamSpec.Flag;
+import io.pgwire.impl.observe.Log;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +19,7 @@ final class SlotKeeper {
   private final StreamSpec spec;
   private final Server server;
   private final EventQueue events;
+  private final Figures figures;
   private final Runnable onSnapshotBegun;
 
   /** Null until the stream has a position: at first, and during a snapshot. */
@@ -29,8 +32,16 @@ final class SlotKeeper {
   private @Nullable Holder lastHolder;
   private boolean snapshotIsDue;
   private boolean gapIsDue;
+  private volatile boolean created;
+  private volatile boolean onStandby;
 
-  SlotKeeper(StreamSpec spec, Server server, EventQueue events, Runnable onSnapshotBegun) {
+  SlotKeeper(
+      StreamSpec spec,
+      Server server,
+      EventQueue events,
+      Figures figures,
+      Runnable onSnapshotBegun) {
+    this.figures = figures;
     this.spec = spec;
     this.server = server;
     this.events = events;
@@ -44,13 +55,23 @@ final class SlotKeeper {
       slots.evict(lastHolder.slot, lastHolder.processId);
     }
     WalHistory now = WalHistory.of(connection);
+    figures.serverEnd = now.end();
+    onStandby = now.standby();
     String durable = spec.slot();
+    if (now.standby()
+        && (spec.has(Flag.FAILOVER)
+            || (durable != null && history != null && !history.standby()))) {
+      throw new PgException(
+          Errors.CANNOT_CONNECT_NOW,
+          "%s is a standby, but this stream needs the primary; list that among the hosts, or wait for the promotion"
+              .formatted(connection.backend().address()));
+    }
     String slot =
         durable == null ? temporary(connection, types) : durable(durable, connection, now, types);
     Progress started = requireNonNull(progress);
     history = now;
     lastHolder = new Holder(slot, connection.backend().processId());
-    if (spec.failover() && slot.equals(durable)) {
+    if (spec.has(Flag.FAILOVER) && slot.equals(durable)) {
       slots.enableFailover(slot);
     }
     slots.start(slot, started.received(), spec.publications());
@@ -67,6 +88,32 @@ final class SlotKeeper {
   void startOver() {
     progress = null;
     history = null;
+  }
+
+  /**
+   * Called when the stream has taken back what its consumer had not had, which may be the end of a
+   * snapshot.
+   */
+  void afterRewind() {
+    if (provisional == null && progress != null && progress.received() == 0) {
+      progress = null;
+    }
+  }
+
+  /** Any thread may ask this, and the next two. */
+  @Nullable Progress progress() {
+    return progress;
+  }
+
+  boolean hasCreatedSlot() {
+    return created;
+  }
+
+  /** Returns what the creation of a slot waits for. */
+  String creationWaitsFor() {
+    return onStandby
+        ? "a new slot on a standby waits for the primary to log its running transactions; run select pg_log_standby_snapshot() there"
+        : "a new slot waits for every write transaction that is running";
   }
 
   /**
@@ -96,8 +143,9 @@ final class SlotKeeper {
 
   private String temporary(ServerConnection connection, ColumnTypes types) {
     forgetPosition();
+    created = true;
     String name = Slots.temporaryName();
-    if (spec.snapshot()) {
+    if (spec.has(Flag.SNAPSHOT)) {
       long position = read(beginSnapshot(connection, name), types);
       progress = new Progress(false, () -> {});
       events.add(progress.commit(position), 0);
@@ -117,18 +165,22 @@ final class SlotKeeper {
         progress != null
             ? progress.received()
             : Objects.requireNonNullElse(spec.after(), Lsn.ZERO).value();
-    if (position != 0) {
+    if (state == null && (position != 0 || spec.has(Flag.REQUIRE_SLOT))) {
+      throw missing(name, position != 0);
+    } else if (position != 0) {
       now.requireIncludes(position, history, connection, name);
       requireReaches(state, name, position);
       if (history == null) {
         now.requireNoForkBetween(requireNonNull(state).confirmed(), position, connection, name);
       }
       progress = progress != null ? progress : Progress.at(position, true);
-    } else if (spec.snapshot() && (state == null || spec.storesPositions())) {
+    } else if (spec.has(Flag.SNAPSHOT) && (state == null || spec.storesPositions())) {
       return snapshot(name, state != null, connection, types);
     } else if (snapshotIsDue) {
-      throw new SlotLostException(
-          name, "was created by another consumer while this one read its snapshot");
+      throw SlotLostException.reopen(
+          name,
+          "was created by another consumer while this one read its snapshot",
+          "that was another instance with the same sink");
     } else {
       progress =
           Progress.at(
@@ -151,21 +203,35 @@ final class SlotKeeper {
     provisional = null;
   }
 
+  private static SlotLostException missing(String name, boolean existed) {
+    return SlotLostException.rebuild(
+        name,
+        existed
+            ? "no longer exists: it was dropped, or did not survive a failover"
+            : "does not exist, and requireSlot() forbids creating it: it was dropped, did not survive a failover, or was never made");
+  }
+
   private void requireReaches(Slots.@Nullable State state, String name, long position) {
     if (state == null) {
-      throw new SlotLostException(
-          name, "no longer exists: it was dropped, or did not survive a failover");
+      throw missing(name, true);
     } else if (state.confirmed() > position) {
       String problem =
-          "is at %s, past this consumer's position %s: it was created anew, or "
+          "is at %s, past this consumer's position %s: another consumer has moved it, or it was created anew"
               .formatted(new Lsn(state.confirmed()), new Lsn(position));
-      throw progress == null
-          ? new SlotLostException(
-              name,
-              problem + "the sink was restored, or another stream has moved it",
-              "If another instance of the sink was still running, read the position again and retry. Otherwise changes may be missing")
-          : new SlotLostException(name, problem + "another consumer has moved it");
+      throw SlotLostException.reopen(
+          name,
+          progress == null
+              ? problem
+                  + ", or the sink was restored. After pg_upgrade, store the slot's position as the sink's"
+              : problem,
+          "another instance with the same sink has had the slot");
     }
+  }
+
+  private void noteCreation(String name, String start) {
+    created = true;
+    Log.warn(
+        "replication slot \"%s\" did not exist, so the change stream %s".formatted(name, start));
   }
 
   /** A slot that nobody waits for any more would hold WAL for ever. */
@@ -175,6 +241,8 @@ final class SlotKeeper {
       slots.drop(name);
       throw Errors.closed();
     }
+    noteCreation(
+        name, "has created it at %s; earlier changes will not arrive".formatted(new Lsn(position)));
     return position;
   }
 
@@ -191,6 +259,8 @@ final class SlotKeeper {
     Snapshot snapshot = beginSnapshot(connection, temporary);
     if (!exists && slots.find(name).isPresent()) {
       throw snapshotTaken(name); // it has ended just now
+    } else if (!exists) {
+      noteCreation(name, "starts with a snapshot, and creates it after that");
     }
     long position = read(snapshot, types);
     if (spec.storesPositions()) {
@@ -233,14 +303,16 @@ final class SlotKeeper {
 
   private Snapshot beginSnapshot(ServerConnection connection, String slot) {
     lastHolder = new Holder(slot, connection.backend().processId());
-    return Snapshot.begin(connection, spec, slot);
+    Snapshot snapshot = Snapshot.begin(connection, spec, slot);
+    connection.allowKeepAlive(true); // the consumer may now take any time
+    return snapshot;
   }
 
   private long read(Snapshot snapshot, ColumnTypes types) {
     snapshotIsDue = true;
     onSnapshotBegun.run();
     announceGap();
-    snapshot.read(types, events);
+    snapshot.read(types, events, figures);
     return snapshot.position();
   }
 

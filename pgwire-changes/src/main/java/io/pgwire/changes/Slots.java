@@ -54,7 +54,7 @@ record Slots(ServerConnection connection) {
 
     void requireValid() {
       if (walStatus.equals("lost") || !invalidation.isEmpty()) {
-        throw new SlotLostException(
+        throw SlotLostException.rebuild(
             name,
             "was invalidated by the server (wal_status=%s%s), as when it passes max_slot_wal_keep_size"
                 .formatted(
@@ -191,15 +191,17 @@ record Slots(ServerConnection connection) {
       return OptionalLong.empty();
     }
     state.requireValid();
-    long end =
-        connection
-            .query(
-                """
-        select case when pg_catalog.pg_is_in_recovery() then pg_catalog.pg_last_wal_replay_lsn()
-          else pg_catalog.pg_current_wal_flush_lsn() end""")
-            .getFirst()
-            .getLong(0);
-    return OptionalLong.of(Math.max(0, end - state.confirmed()));
+    return OptionalLong.of(Math.max(0, endOfWal() - state.confirmed()));
+  }
+
+  long endOfWal() {
+    return connection
+        .query(
+            """
+            select case when pg_catalog.pg_is_in_recovery() then pg_catalog.pg_last_wal_replay_lsn()
+                        else pg_catalog.pg_current_wal_flush_lsn() end""")
+        .getFirst()
+        .getLong(0);
   }
 
   /** Starts the stream of the transactions that commit from a position on. */

@@ -9,9 +9,9 @@ import io.pgwire.Row;
 import io.pgwire.SqlState;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.row.RowReader;
-import java.time.Instant;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,17 +78,16 @@ final class Snapshot {
   }
 
   /** Gives the snapshot's Begin and its inserts, and ends its transaction. */
-  void read(ColumnTypes types, EventQueue events) {
-    Instant now =
-        requireNonNull(
-            connection
-                .query("select pg_catalog.statement_timestamp()")
-                .getFirst()
-                .get(0, Instant.class));
-    events.add(new Begin(0, now, true), 0);
-    for (PublishedTable table : tables) {
+  void read(ColumnTypes types, EventQueue events, Figures figures) {
+    List<Figures.TableCount> counts = tables.stream().map(Figures.TableCount::new).toList();
+    figures.snapshot = counts;
+    events.add(Begin.endingAt(position, connection.now(), true), 0);
+    for (int i = 0; i < tables.size(); i++) {
+      PublishedTable table = tables.get(i);
       connection.query(
-          table.select() + " where " + table.filter(), new Inserts(table.name(), types, events));
+          table.select() + " where " + table.filter(),
+          new Inserts(table.name(), types, events, counts.get(i).rows));
+      counts.get(i).done = true;
     }
     connection.query("commit");
   }
@@ -97,9 +96,11 @@ final class Snapshot {
     private final TableName table;
     private final ColumnTypes types;
     private final EventQueue events;
+    private final AtomicLong count;
     private @Nullable RowReader<Row> reader;
 
-    Inserts(TableName table, ColumnTypes types, EventQueue events) {
+    Inserts(TableName table, ColumnTypes types, EventQueue events, AtomicLong count) {
+      this.count = count;
       this.table = table;
       this.types = types;
       this.events = events;
@@ -114,6 +115,7 @@ final class Snapshot {
     public void row(byte[] data) {
       Row row = requireNonNull(requireNonNull(reader).read(data, 0));
       events.add(new Insert(table, row, Set.of()), data.length);
+      count.incrementAndGet();
     }
 
     @Override

@@ -44,6 +44,9 @@ final class StatusSender implements Runnable {
           connection.send(out -> answer(out, flushed, requested));
           sent = flushed;
           due = Deadline.after(interval);
+        } else if (events.isFull()) {
+          // Nobody reads now, so only a write can find that the server has hung up.
+          connection.send(out -> status(out, progress.received(), flushed, false));
         }
       } while (!events.awaitClose(TICK));
       connection.send(
@@ -51,8 +54,12 @@ final class StatusSender implements Runnable {
             status(out, progress.received(), progress.flushable(), false);
             Frontend.terminate(out);
           });
-    } catch (InterruptedException | PgException ended) {
-      // The connection has ended, which the receiver finds out by itself.
+    } catch (PgException lost) {
+      if (events.isFull()) {
+        connection.abort(lost); // otherwise the receiver is about to read the server's reason
+      }
+    } catch (InterruptedException ended) {
+      // The receiver has left this connection.
     }
   }
 

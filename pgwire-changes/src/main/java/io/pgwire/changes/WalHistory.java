@@ -29,7 +29,8 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
   void requireIncludes(
       long position, @Nullable WalHistory earlier, ServerConnection connection, String slot) {
     if (earlier != null && !earlier.systemId.equals(systemId)) {
-      throw new SlotLostException(slot, "is now on another database system");
+      throw SlotLostException.reopen(
+          slot, "is now on another database system", "pg_upgrade has carried it over");
     }
     // A standby may have changed its timeline while it streamed.
     boolean forked = earlier != null && !earlier.standby && earlier.timeline != timeline;
@@ -43,7 +44,7 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
           ? new PgException(
               Errors.CANNOT_CONNECT_NOW,
               "the slot " + problem + "; wait for the standby to catch up")
-          : new SlotLostException(slot, problem + ", as after a failover or a restore");
+          : SlotLostException.rebuild(slot, problem + ", as after a failover or a restore");
     }
   }
 
@@ -56,9 +57,9 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
       long confirmed, long position, ServerConnection connection, String slot) {
     for (long fork : forks(connection).values()) {
       if (confirmed <= fork && fork < position) {
-        throw new SlotLostException(
+        throw SlotLostException.rebuild(
             slot,
-            "is behind a failover at %s, which the position %s is past. If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%2$s') and retry"
+            "is behind a failover at %s, which the position %s is past. If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%2$s') and retry. Otherwise the sink has changes that this server lacks"
                 .formatted(new Lsn(fork), new Lsn(position), slot));
       }
     }

@@ -2,17 +2,23 @@ package io.pgwire.changes;
 
 import io.pgwire.PgException;
 import java.time.Duration;
+import java.util.function.BooleanSupplier;
 
 /**
- * Aborts a replication connection whose link has gone silent, or that keeps its server from
- * shutting down. A long silence or a full queue may be harmless, and reconnecting would repeat a
- * transaction, so it first asks the server on another connection.
+ * Looks after one replication connection, from another. It aborts one whose link has gone silent,
+ * whose backend has ended behind a full queue, that keeps its server from shutting down, or whose
+ * required table is no longer published. A long silence or a full queue may be harmless, and
+ * reconnecting would repeat a transaction, so it first asks the server.
+ *
+ * @param isBehind whether the stream's figures need the server's position
  */
 record Watchdog(
-    Server server,
     ServerConnection connection,
-    TypeLookups lookups,
+    SideConnection side,
     EventQueue events,
+    RequiredTables tables,
+    Figures figures,
+    BooleanSupplier isBehind,
     Duration interval)
     implements Runnable {
   private static final int SILENT_INTERVALS = 3;
@@ -20,17 +26,18 @@ record Watchdog(
   @Override
   public void run() {
     try {
-      while (!events.awaitClose(interval)) {
-        lookups.closeIfIdle();
+      while (!events.awaitClose(interval) && !connection.isAborted()) {
+        side.closeIfIdle();
+        connection.keepAlive();
         if (isSilent() && !isBackendBusy() && isSilent()) {
           connection.abort(
               "the server has not answered for " + connection.silence().toMillis() + " ms");
-          return;
-        } else if (events.takeWasFull() && isShuttingDown()) {
-          connection.abort("the server is shutting down, and would wait for the consumer");
-          return;
+        } else {
+          look(events.takeWasFull());
         }
       }
+    } catch (PgException cause) {
+      connection.abort(cause);
     } catch (InterruptedException ended) {
       // The connection has ended.
     }
@@ -41,17 +48,17 @@ record Watchdog(
   }
 
   /**
-   * A backend that waits for its client or for new WAL would have answered. One that scans, decodes
-   * or waits for a lock need not.
+   * A backend that waits for its client, or that streams and waits for new WAL, would have
+   * answered. One that scans, decodes, waits for a lock or creates a slot need not.
    */
   private boolean isBackendBusy() {
     String busy =
         """
-        select from pg_catalog.pg_stat_activity
-        where pid = %s and coalesce(wait_event_type, '') not in ('Client', 'Activity')"""
-            .formatted(connection.backend().processId());
+        select from pg_catalog.pg_stat_activity where pid = %s
+        and (coalesce(wait_event_type, '') not in ('Client', 'Activity') or (%s and wait_event not like 'Client%%'))"""
+            .formatted(connection.backend().processId(), connection.isRunningCommand());
     try {
-      return !server.askBeside(connection, other -> other.query(busy)).isEmpty();
+      return !side.ask(other -> other.query(busy)).isEmpty();
     } catch (PgException failure) {
       return failure
           .sqlState()
@@ -59,11 +66,34 @@ record Watchdog(
     }
   }
 
-  private boolean isShuttingDown() {
+  private void look(boolean wasFull) {
     try {
-      return server.askBeside(connection, other -> false);
+      if (wasFull || isBehind.getAsBoolean()) {
+        figures.serverEnd = side.ask(other -> new Slots(other).endOfWal());
+      }
+      if (wasFull && !side.ask(this::hasBackend)) {
+        connection.abort("its server process has ended");
+      } else if (!tables.isEmpty()) {
+        side.ask(
+            other -> {
+              tables.check(other);
+              return true;
+            });
+      }
+    } catch (SlotLostException unpublished) {
+      throw unpublished;
     } catch (PgException failure) {
-      return failure.sqlState().equals(Errors.CANNOT_CONNECT_NOW);
+      if (wasFull && failure.sqlState().equals(Errors.CANNOT_CONNECT_NOW)) {
+        connection.abort("the server is shutting down, and would wait for the consumer");
+      }
     }
+  }
+
+  private boolean hasBackend(ServerConnection other) {
+    return !other
+        .query(
+            "select from pg_catalog.pg_stat_activity where pid = "
+                + connection.backend().processId())
+        .isEmpty();
   }
 }

@@ -181,14 +181,12 @@ class SnapshotTest extends ChangesTestBase {
   @Test
   void aTableThatIsRewrittenAsTheSnapshotBeginsDoesNotLookEmpty() throws Exception {
     insert(1);
-    try (ServerConnection connection =
-        new Server(PgConfig.parse(server.url(database))).connectForReplication()) {
+    StreamSpec spec = StreamSpec.of(PgConfig.parse(server.url(database))).withPublication("p");
+    try (ServerConnection connection = new Server(spec).connectForReplication()) {
       connection.query("begin read only isolation level repeatable read");
       long position = new Slots(connection).createTemporary(Slots.temporaryName(), true);
       db.script("alter table t alter id type bigint");
-      StreamSpec spec =
-          new StreamSpec(
-              PgConfig.parse(server.url()), List.of("p"), List.of(), null, true, false, null);
+
       PgException failure = failure("40001", () -> new Snapshot(connection, spec, position));
       assertThat(Errors.isContention(failure)).isTrue();
     }

@@ -1,6 +1,7 @@
 package io.pgwire.spring;
 
 import io.pgwire.ChannelEvent;
+import io.pgwire.LockedWork;
 import io.pgwire.ParameterChange;
 import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
@@ -30,6 +31,12 @@ final class GuardedPool extends ResolvingQueryable implements PgPool {
   @Override
   public PgConnection borrow() {
     return database.poolOutsideTransactions().borrow();
+  }
+
+  @Override
+  public <T extends @Nullable Object, E extends Exception> T withLock(
+      long key, LockedWork<T, E> work) throws E {
+    return database.poolOutsideTransactions().withLock(key, work);
   }
 
   @Override

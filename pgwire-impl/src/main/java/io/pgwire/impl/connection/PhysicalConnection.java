@@ -317,6 +317,11 @@ public final class PhysicalConnection {
     engine.close(deadline);
   }
 
+  /** Disconnects at once, and fails every call with this cause. */
+  public void drop(PgException cause) {
+    engine.fail(cause);
+  }
+
   private boolean runOrDrop(Exchange exchange, String what, Deadline deadline) {
     engine.rootLane().push(exchange);
     deadline.await(exchange);

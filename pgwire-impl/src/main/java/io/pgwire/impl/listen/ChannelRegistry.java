@@ -157,9 +157,11 @@ public final class ChannelRegistry {
       Commands listen = commands("LISTEN", subscriptions.keySet());
       listen.whenEnded(
           () -> {
-            if (listen.state() == Exchange.State.ANSWERED) {
-              confirmed = listen.hasSucceeded() ? current : null;
+            if (listen.hasSucceeded()) {
+              confirmed = current;
               missed.forEach(QueuedSubscription::gap);
+            } else if (listen.state() == Exchange.State.ANSWERED) {
+              confirmed = null;
             }
           });
       current.cleanUp(listen);

@@ -1,6 +1,7 @@
 package io.pgwire.impl.pool;
 
 import static io.pgwire.config.OptionTable.CONNECT_TIMEOUT;
+import static io.pgwire.config.OptionTable.HOST;
 import static io.pgwire.config.OptionTable.IO_THREADS;
 import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
 
@@ -60,17 +61,34 @@ record ConnectionFactory(
   }
 
   /**
-   * Like {@link #wrap}, for the subscriptions' one connection. A platform thread hears of a
-   * notification sooner, as the JDK's poller need not wake it.
+   * Returns the factory for the subscriptions' one connection. Only a primary has notifications.
+   * And a platform thread hears of one sooner, as the JDK's poller need not wake it.
    */
-  PhysicalConnection wrapForListening(Backend backend, EngineListener owner) {
-    boolean chosen = !ResolvedOptions.of(config).get(IO_THREADS).equals("auto");
-    return new PhysicalConnection(
-        backend,
-        chosen ? settings : settings.with(IoThreads.PLATFORM),
+  ConnectionFactory forListening() {
+    ResolvedOptions options = ResolvedOptions.of(config);
+    boolean findPrimary =
+        options.get(HOST).size() > 1 && !options.get(TARGET_SESSION_ATTRS).equals("read-write");
+    PgConfig own =
+        findPrimary
+            ? config.toBuilder().option(TARGET_SESSION_ATTRS.name(), "primary").build()
+            : config;
+    return new ConnectionFactory(
+        own,
+        findPrimary ? new Connector(own) : connector,
+        poolSettings,
+        options.get(IO_THREADS).equals("auto") ? settings.with(IoThreads.PLATFORM) : settings,
         schema,
-        Pipelining.ONE_FLIGHT_AT_A_TIME,
-        owner);
+        listeners,
+        onFailover,
+        onReadOnly);
+  }
+
+  /** Opens a connection to the server of another. */
+  PhysicalConnection openBeside(Backend other) {
+    PhysicalConnection connection =
+        wrap(connector.connectBeside(other), PhysicalConnection.NO_LISTENER);
+    connection.start();
+    return connection;
   }
 
   FailoverDetector failoverDetector(Map<String, String> parameters) {

@@ -38,9 +38,9 @@ final class ListenConnection {
   private volatile @Nullable RuntimeException failure;
   private volatile boolean closed;
 
-  ListenConnection(ConnectionFactory factory, ChannelRegistry channels) {
+  ListenConnection(ConnectionFactory factory) {
     this.factory = factory;
-    this.channels = channels;
+    this.channels = new ChannelRegistry(factory.settings(), factory::openExtra);
   }
 
   Subscription listen(List<String> names, Deadline deadline) {
@@ -158,7 +158,7 @@ final class ListenConnection {
     Connected(Backend backend) {
       address = backend.address();
       failover = factory.failoverDetector(backend.parameters());
-      connection = factory.wrapForListening(backend, this);
+      connection = factory.wrap(backend, this);
       access = connection.accessForPool();
     }
 

@@ -1,5 +1,6 @@
 package io.pgwire.impl.pool;
 
+import io.pgwire.LockedWork;
 import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
@@ -18,7 +19,6 @@ import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.TransactionBlock;
-import io.pgwire.impl.listen.ChannelRegistry;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.query.AsyncCall;
@@ -27,6 +27,9 @@ import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -42,6 +45,8 @@ import org.jspecify.annotations.Nullable;
  * pool's at all.
  */
 public final class Pool extends AbstractPgClient implements PgPool {
+  private record LockUser(Thread thread, long key) {}
+
   private final PoolSettings poolSettings;
   private final ConnectionFactory factory;
   private final ConnectionOpener opener =
@@ -53,6 +58,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   private final Thread houseKeeperThread;
   private final ListenConnection listenConnection;
   private final AsyncLimit asyncCalls = new AsyncLimit();
+  private final Set<LockUser> lockUsers = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile Span lifetime = Span.NONE;
 
@@ -80,8 +86,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
             settings.habits());
     this.houseKeeper = new HouseKeeper(router, poolSettings, settings.threads());
     this.houseKeeperThread = settings.threads().unstarted("pool-keeper", houseKeeper);
-    this.listenConnection =
-        new ListenConnection(factory, new ChannelRegistry(settings, factory::openExtra));
+    this.listenConnection = new ListenConnection(factory.forListening());
   }
 
   /** Starts a pool, which opens connections in the background up to its minimum. */
@@ -208,6 +213,28 @@ public final class Pool extends AbstractPgClient implements PgPool {
         entry ->
             ConnectionHandle.lend(
                 entry.access.lend(entry.claim, deadline), factory::openExtra, entry::giveBack));
+  }
+
+  @Override
+  public <T extends @Nullable Object, E extends Exception> T withLock(
+      long key, LockedWork<T, E> work) throws E {
+    Objects.requireNonNull(work, "work");
+    LockUser user = new LockUser(Thread.currentThread(), key);
+    if (!lockUsers.add(user)) {
+      throw new PgNotSentException(
+          "55006",
+          "this thread holds that advisory lock already, and would wait for itself; use its connection",
+          null);
+    }
+    Deadline deadline = deadline();
+    try (AdvisoryLock lock =
+        claimEntry(
+            "withLock", deadline, entry -> new AdvisoryLock(key, entry, factory, deadline))) {
+      lock.acquire(deadline);
+      return lock.run(work);
+    } finally {
+      lockUsers.remove(user);
+    }
   }
 
   /** Claims a live entry for a handle, which must release it when it ends. */

@@ -40,6 +40,7 @@ final class PoolEntry implements EngineListener {
   final EntryState state = new EntryState();
   final PhysicalConnection connection;
   final ConnectionAccess access;
+  final Backend backend;
   final String address;
   final Deadline endOfLife;
   private final ConnectionFactory factory;
@@ -61,6 +62,7 @@ final class PoolEntry implements EngineListener {
     this.factory = factory;
     this.router = router;
     this.failover = factory.failoverDetector(backend.parameters());
+    this.backend = backend;
     this.address = backend.address();
     this.connection = factory.wrap(backend, this);
     this.access = connection.accessForPool();

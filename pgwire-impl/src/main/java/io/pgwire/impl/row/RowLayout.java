@@ -184,6 +184,8 @@ public final class RowLayout {
       return new Rows(this);
     } else if (type.isRecord() && !isLoneValue(type)) {
       return RecordReader.of(type, this);
+    } else if (type == Map.class && !isLoneMap()) {
+      return MapReader.of(this);
     } else if (resultColumns.length == 1) {
       return new Scalars(column(0).newReader(JavaType.of(type), null));
     }
@@ -204,6 +206,19 @@ public final class RowLayout {
     return components.length != 1
         || resultColumns[0].type().customFor(record) != null
         || Records.matches(components[0].getName(), columnNames()).isEmpty();
+  }
+
+  /** Whether the only column reads as a Map by itself, as an hstore does. */
+  private boolean isLoneMap() {
+    if (resultColumns.length != 1) {
+      return false;
+    }
+    try {
+      var unused = resultColumns[0].newReader(JavaType.of(Map.class), null);
+      return true;
+    } catch (PgException misfit) {
+      return false;
+    }
   }
 
   List<String> columnNames() {

@@ -1,7 +1,6 @@
 package io.pgwire.impl.startup;
 
 import static io.pgwire.config.OptionTable.SCRAM_MAX_ITERATIONS;
-import static io.pgwire.config.OptionTable.USER;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgException;
@@ -68,12 +67,16 @@ final class Authenticator {
    * @param certificate the server's, or null without TLS
    */
   Authenticator(
-      LoginOptions options, Endpoint endpoint, @Nullable X509Certificate certificate, Peer server) {
+      LoginOptions options,
+      Endpoint endpoint,
+      Credentials credentials,
+      @Nullable X509Certificate certificate,
+      Peer server) {
     this.options = options;
     this.endpoint = endpoint;
     this.server = server;
     this.policy = new AuthPolicy(options, certificate);
-    this.credentials = new Credentials(options, endpoint);
+    this.credentials = credentials;
   }
 
   /** Returns once the server has sent AuthenticationOk. */
@@ -108,7 +111,7 @@ final class Authenticator {
     if (salt.length != 4) {
       throw new ProtocolException("the MD5 salt is not 4 bytes long");
     }
-    String stored = md5Hex(credentials.password(), options.get(USER).getBytes(UTF_8));
+    String stored = md5Hex(credentials.password(), credentials.user().getBytes(UTF_8));
     sendPassword("md5" + md5Hex(stored, salt));
   }
 

@@ -8,7 +8,6 @@ import static io.pgwire.config.OptionTable.GEQO;
 import static io.pgwire.config.OptionTable.MAX_MESSAGE_SIZE;
 import static io.pgwire.config.OptionTable.OPTIONS;
 import static io.pgwire.config.OptionTable.TIMEZONE;
-import static io.pgwire.config.OptionTable.USER;
 
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
@@ -67,8 +66,9 @@ final class Login implements Authenticator.Peer {
   }
 
   Backend run() throws IOException {
-    send(this::startupMessage);
-    new Authenticator(options, endpoint, transport.serverCertificate(), this).run();
+    Credentials credentials = new Credentials(options, endpoint);
+    send(out -> startupMessage(out, credentials.user()));
+    new Authenticator(options, endpoint, credentials, transport.serverCertificate(), this).run();
     return awaitReady();
   }
 
@@ -94,9 +94,9 @@ final class Login implements Authenticator.Peer {
   }
 
   /** Sends no setting that the user did not ask for, since poolers refuse those they don't know. */
-  private void startupMessage(Buffer out) {
+  private void startupMessage(Buffer out, String user) {
     Map<String, String> startup = new LinkedHashMap<>();
-    startup.put("user", options.get(USER));
+    startup.put("user", user);
     startup.put("database", options.get(DBNAME));
     startup.put("client_encoding", "UTF8");
     if (options.replication()) {

@@ -9,7 +9,9 @@ import io.pgwire.Gap;
 import io.pgwire.Isolation;
 import io.pgwire.Notification;
 import io.pgwire.Pg;
+import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
+import io.pgwire.PgCredentials;
 import io.pgwire.PgException;
 import io.pgwire.PgPool;
 import io.pgwire.Query;
@@ -21,9 +23,11 @@ import io.pgwire.testkit.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FailoverTest {
   private static final Duration LONG = Duration.ofSeconds(20);
@@ -66,6 +70,66 @@ class FailoverTest {
       assertThat(pool.sql("table t").as(Integer.class).list()).containsExactly(1, 2);
       assertListensAgain(pool, subscription);
       eventually(() -> pool.stats().connections() >= 3);
+    }
+  }
+
+  @Test
+  void subscriptionsLookForThePrimaryAndGetOneGapOnceTheyListenThere() {
+    try (PgServer primary = PgServer.builder().start();
+        PgServer standby = primary.standby();
+        Proxy first = Proxy.to(primary);
+        Proxy second = Proxy.to(standby);
+        PgPool pool =
+            Pg.pool(
+                "postgresql://postgres@127.0.0.1:%d,127.0.0.1:%d/postgres"
+                    .formatted(first.port(), second.port()))) {
+      Subscription subscription = pool.listen("a");
+      first.moveTo(standby);
+      first.cut();
+      eventually(() -> second.connections() > 2);
+      assertThat(subscription.poll(Duration.ZERO)).isEmpty();
+      second.moveTo(primary);
+      assertThat(subscription.poll(LONG)).contains(new Gap());
+      primary.execute("notify a");
+      assertThat(subscription.poll(LONG).orElseThrow()).isInstanceOf(Notification.class);
+    }
+  }
+
+  @Test
+  void aListenThatAStandbyRefusesGivesNoGap() {
+    try (PgServer primary = PgServer.builder().start();
+        PgServer standby = primary.standby();
+        Proxy address = Proxy.to(primary);
+        PgPool pool = Pg.pool(address.url())) {
+      Subscription subscription = pool.listen("a");
+      address.moveTo(standby);
+      address.cut();
+      eventually(() -> standby.log().split("cannot execute LISTEN", -1).length > 2);
+      assertThat(subscription.poll(Duration.ZERO)).isEmpty();
+      address.moveTo(primary);
+      assertThat(subscription.poll(LONG)).contains(new Gap());
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"md5", "password"})
+  void aPoolFollowsAUserThatRotatesWithItsPassword(String method) {
+    try (PgServer server = PgServer.builder().hba("host all all all " + method).start()) {
+      server.execute("create role a login password 'one'; create role b login password 'two'");
+      AtomicReference<PgCredentials> current = new AtomicReference<>(new PgCredentials("a", "one"));
+      try (PgPool pool =
+          Pg.pool(
+              PgConfig.parse(server.url()).toBuilder().credentials(current::get).build().toBuilder()
+                  .build())) {
+        Query<String> user = pool.sql("select session_user").as(String.class);
+        assertThat(user.one()).isEqualTo("a");
+        current.set(new PgCredentials("b", "two"));
+        server.execute(
+            "select pg_terminate_backend(pid) from pg_stat_activity where usename = 'a'; drop role a");
+        eventually(() -> pool.stats().opened() > 1);
+        assertThat(user.one()).isEqualTo("b");
+        assertThat(current.get().toString()).doesNotContain("two");
+      }
     }
   }
 
