@@ -15,37 +15,56 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.spi.ToolProvider;
-import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Runs each snippet of docs/recipes.md on the page's schema, and compares what it prints. */
+/** Runs each snippet of the pages of recipes on its page's schema, and compares what it prints. */
 class RecipesTest {
-  private static final Path PAGE = Path.of("../docs/recipes.md");
+  private static final List<String> PAGES =
+      List.of("../docs/recipes.md", "../docs/change-recipes.md");
+  private static final PgServer SERVER = PgServer.builder().setting("wal_level", "logical").start();
   private static final String HEADER =
       """
-      import io.pgwire.*; import java.time.*; import java.util.*;
+      import io.pgwire.*; import io.pgwire.changes.*; import java.time.*; import java.util.*;
       public class Recipe {
         public static void run(PgPool db, PgConfig config, java.io.PrintStream out) throws Exception {
       """;
 
-  static Stream<Named<String>> recipes() throws IOException {
-    return Stream.of(Files.readString(PAGE).split("\n## ", -1))
-        .skip(1)
-        .map(section -> Named.of(section.lines().findFirst().orElseThrow(), section));
+  static List<Arguments> recipes() throws IOException {
+    List<Arguments> recipes = new ArrayList<>();
+    for (String page : PAGES) {
+      List<String> sections = List.of(Files.readString(Path.of(page)).split("\n## ", -1));
+      for (String section : sections.subList(1, sections.size())) {
+        recipes.add(
+            Arguments.of(
+                Named.of(section.lines().findFirst().orElseThrow(), section),
+                block(sections.getFirst(), "sql")));
+      }
+    }
+    return recipes;
   }
 
-  @ParameterizedTest
+  @AfterAll
+  static void stopServer() {
+    SERVER.close();
+  }
+
+  @ParameterizedTest(name = "{0}")
   @MethodSource("recipes")
-  void printsWhatThePageSays(String section, @TempDir Path directory) throws Exception {
-    PgServer server = PgServer.shared();
+  void printsWhatThePageSays(String section, String schema, @TempDir Path directory)
+      throws Exception {
+    PgServer server = SERVER;
     assumeTrue(server.majorVersion() >= 12);
     Path source =
         Files.writeString(
@@ -64,7 +83,7 @@ class RecipesTest {
 
     // A superuser would bypass row-level security.
     String name = "recipe_" + UUID.randomUUID().toString().replace("-", "");
-    server.execute("create role " + name + " login createdb");
+    server.execute("create role " + name + " login createdb replication");
     server.execute("create database " + name + " owner " + name);
     PgConfig config =
         PgConfig.parse(server.url(name)).toBuilder()
@@ -76,7 +95,7 @@ class RecipesTest {
         var loader =
             new URLClassLoader(
                 new URL[] {directory.toUri().toURL()}, getClass().getClassLoader())) {
-      db.script(block(Files.readString(PAGE).split("\n## ", 2)[0], "sql") + block(section, "sql"));
+      db.script(schema + block(section, "sql"));
       loader
           .loadClass("Recipe")
           .getMethod("run", PgPool.class, PgConfig.class, PrintStream.class)

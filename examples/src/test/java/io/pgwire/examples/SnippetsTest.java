@@ -42,7 +42,7 @@ class SnippetsTest {
         record Preferences(String theme) {}
         record Order(long id) {}
         interface Index { void put(Order order); void remove(long id); void clear(); void flush(); }
-        interface Tokens { String current(); String accessToken(); }
+        interface Tokens { String current(); String accessToken(); PgCredentials credentials(); }
 
         PgPool db, pool;
         PgConnection connection;
@@ -50,7 +50,7 @@ class SnippetsTest {
         PgConfig config;
         String url;
         List<User> users;
-        Tokens tokens, identity; Index index;
+        Tokens tokens, identity, vault; Index index;
         javax.net.ssl.SSLContext context;
         javax.sql.DataSource dataSource;
         io.opentelemetry.api.OpenTelemetry openTelemetry;

@@ -250,8 +250,11 @@ final class ServerConnection implements AutoCloseable {
    */
   void allowKeepAlive(boolean allow) {
     writing.lock();
-    takesFlush = allow;
-    writing.unlock();
+    try {
+      takesFlush = allow;
+    } finally {
+      writing.unlock();
+    }
   }
 
   /**

@@ -26,8 +26,9 @@ public final class SlotLostException extends PgException {
   /** Takes the case in which nothing is missing, as in "another instance has had the slot". */
   static SlotLostException reopen(String slot, String problem, String harmlessCase) {
     String cure =
-        "If %s, nothing is missing: open the stream again, from the position that the sink has now if it stores one. Only otherwise, %s";
-    return new SlotLostException(slot, problem, cure.formatted(harmlessCase, REBUILD), true);
+        "If %s, nothing is missing: open the stream again, from the position that the sink has now if it stores one. Only otherwise, %s"
+            .formatted(harmlessCase, REBUILD);
+    return new SlotLostException(slot, problem, cure, true);
   }
 
   /**

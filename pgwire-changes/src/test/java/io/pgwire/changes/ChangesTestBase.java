@@ -16,7 +16,9 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
+import java.util.logging.Logger;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
@@ -226,6 +228,24 @@ abstract class ChangesTestBase {
                     "select write_lsn >= '%s' from pg_stat_replication where pid = %s"
                         .formatted(position, sender()))
                 .equals("t"));
+  }
+
+  /** Returns a list that collects what pgwire logs, until the test ends. */
+  final List<String> captureLog() {
+    List<String> messages = new CopyOnWriteArrayList<>();
+    Logger logger = Logger.getLogger("io.pgwire");
+    logger.setFilter(entry -> !messages.add(entry.getMessage()));
+    closing(() -> logger.setFilter(null));
+    return messages;
+  }
+
+  static void awaitLogged(List<String> log, String text) {
+    eventually(() -> log.stream().anyMatch(message -> message.contains(text)));
+  }
+
+  /** Passes over events until the stream ends for its slot. */
+  static SlotLostException slotLost(ChangeStream stream) {
+    return catchThrowableOfType(SlotLostException.class, () -> skipTo(stream, ChangeGap.class));
   }
 
   static void eventually(Callable<Boolean> condition) {

@@ -11,6 +11,7 @@ import io.pgwire.Transaction;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -290,5 +291,16 @@ class EventsTest extends ChangesTestBase {
     db.script("alter table late replica identity full");
     assertThat(after("delete from whole where id = 12", stream).only(Delete.class).key())
         .hasToString("Row[id=12, v=a]");
+  }
+
+  @Test
+  void aRowAsAMapLeavesOutWhatWasNotSent() {
+    db.script(
+        "alter table t alter v set storage external, add n int; insert into t values (1, repeat('x', 9000))");
+    ChangeStream stream = open(temporary());
+    Update update = after("update t set n = 2", stream).only(Update.class);
+    assertThat((Object) update.row().as(Map.class)).isEqualTo(Map.of("id", 1, "n", 2));
+    assertThat((Object) after("delete from t", stream).only(Delete.class).key().as(Map.class))
+        .isEqualTo(Map.of("id", 1));
   }
 }

@@ -2,6 +2,7 @@ package io.pgwire.impl.engine;
 
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A lock for short sections, whose waiters retry by themselves. An ordinary lock wakes only its
@@ -13,9 +14,14 @@ public final class BargingLock extends ReentrantLock {
   private static final int SPINS = 64;
   private static final long RETRY_MILLIS = 20;
 
+  /**
+   * A virtual thread that others wait for, and that might never get a carrier again if it parked.
+   */
+  transient volatile @Nullable Thread neverParks;
+
   @Override
   public void lock() {
-    for (int i = 0; i < SPINS; i++) {
+    for (int i = 0; i < SPINS || Thread.currentThread().equals(neverParks); i++) {
       if (tryLock()) {
         return;
       }

@@ -233,7 +233,7 @@ public final class Engine {
    * Whatever is left when this returns goes on on the connection's thread.
    */
   public void tryToRun(Exchange own, Deadline deadline) {
-    if (!own.awaitedAtOnce || !queue.turn.tryTake(own)) {
+    if (!own.awaitedAtOnce || !queue.turn.tryTake(own, mustKeepCarrier())) {
       return;
     }
     boolean maySpin = AnswerSpin.enter();
@@ -249,6 +249,14 @@ public final class Engine {
       AnswerSpin.leave();
       queue.turn.leave(own, !wire.hasUnsent() && !wire.mayHaveInput() && wire.failedWrite == null);
     }
+  }
+
+  /**
+   * With platform threads, a connection must go on though no carrier is free. So no caller may park
+   * with its turn.
+   */
+  private boolean mustKeepCarrier() {
+    return threads == IoThreads.PLATFORM && Thread.currentThread().isVirtual();
   }
 
   /** Waits for input and handles it. Returns false if the caller is to leave that to the thread. */
@@ -269,6 +277,9 @@ public final class Engine {
     boolean holdsCarrier = Readiness.wouldHoldCarrier(caller);
     if ((holdsCarrier || wire.mayHaveInput()) && wire.receive()) {
       return true;
+    }
+    if (mustKeepCarrier() && !holdsCarrier) {
+      return false;
     }
     boolean timed = holdsCarrier || deadline.isNear();
     readiness().await(false, timed ? CALLERS_WAIT.toMillis() : 0);

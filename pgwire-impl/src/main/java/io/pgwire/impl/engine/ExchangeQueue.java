@@ -3,7 +3,6 @@ package io.pgwire.impl.engine;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
-import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.engine.Exchange.State;
@@ -353,8 +352,8 @@ final class ExchangeQueue {
                 earlier.block == null ? TransactionStatus.IDLE : TransactionStatus.ACTIVE));
         toWake.add(earlier);
       }
-      ServerMessage error = exchange.error();
-      exchange.culprit = exchange.recalled && error != null && error.sqlState().equals("57014");
+      // A function may have turned the cancel into another error. One of its own will come again.
+      exchange.culprit = exchange.recalled && exchange.error() != null;
       if (exchange.culprit && !exchange.abandoned) {
         exchange.returnToPool();
       } else {

@@ -6,9 +6,9 @@ import java.util.concurrent.TimeUnit;
  * What the connections of one pool have learnt together about their server. Any thread may use it.
  */
 public final class ServerHabits {
-  private static final int MOST_DOUBLINGS = 4;
+  private static final int MOST_ALARMS = 2;
 
-  /** How long one false alarm doubles the patience. */
+  /** How long one false alarm adds to the patience. */
   private static final long MEMORY = TimeUnit.SECONDS.toNanos(1);
 
   /** Whether a pooler shares the server's sessions between its clients. */
@@ -38,7 +38,7 @@ public final class ServerHabits {
   /** Notes that the read for which a flight was cancelled has proved quick by itself. */
   public void noteFalseAlarm() {
     long now = System.nanoTime();
-    alarmsFadeAt = now + Math.clamp(alarmsFadeAt - now + MEMORY, MEMORY, MOST_DOUBLINGS * MEMORY);
+    alarmsFadeAt = now + Math.clamp(alarmsFadeAt - now + MEMORY, MEMORY, MOST_ALARMS * MEMORY);
   }
 
   /**
@@ -46,7 +46,7 @@ public final class ServerHabits {
    * cancel in a storm.
    */
   long patience(long least, long now) {
-    int doublings = Math.clamp((alarmsFadeAt - now + MEMORY - 1) / MEMORY, 0, MOST_DOUBLINGS);
-    return Math.max(least << doublings, 4 * usualFlight);
+    int alarms = Math.clamp((alarmsFadeAt - now + MEMORY - 1) / MEMORY, 0, MOST_ALARMS);
+    return Math.max(least * (1 + alarms), 4 * usualFlight);
   }
 }

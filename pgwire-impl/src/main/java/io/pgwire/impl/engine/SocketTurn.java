@@ -79,14 +79,17 @@ final class SocketTurn {
 
   /**
    * Gives a caller the turn if its exchange is all that there is to do. {@link #leave} must follow.
+   *
+   * @param keepsCarrier whether the caller must not park until then
    */
-  boolean tryTake(Exchange own) {
+  boolean tryTake(Exchange own, boolean keepsCarrier) {
     queue.lock.lock();
     try {
       boolean takes = holder == Holder.NOBODY && own.equals(queue.loneCall());
       own.awaitedAtOnce = takes;
       if (takes) {
         holder = Holder.CALLER;
+        queue.lock.neverParks = keepsCarrier ? Thread.currentThread() : null;
         recalled = false;
         still = false;
       }
@@ -106,6 +109,7 @@ final class SocketTurn {
     try {
       own.awaitedAtOnce = false;
       holder = Holder.NOBODY;
+      queue.lock.neverParks = null;
       watching |= !wireIsAtRest;
     } finally {
       unlockAndWake();

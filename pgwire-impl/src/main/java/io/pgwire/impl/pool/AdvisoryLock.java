@@ -103,8 +103,11 @@ final class AdvisoryLock implements AutoCloseable {
    */
   private @Nullable PgException release() {
     ending.lock();
-    ended.countDown();
-    ending.unlock();
+    try {
+      ended.countDown();
+    } finally {
+      ending.unlock();
+    }
     boolean interrupted = Thread.interrupted();
     if (loss != null) {
       return loss;

@@ -116,9 +116,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   protected void executeOnOneConnection(Execution execution) {
     StatementTrust trust = sharingPolicy.trustOf(execution.singleQuerySql());
     Router.Need need =
-        execution.stalledAFlight
-            ? Router.Need.CLAIM
-            : sharingPolicy.need(trust, execution.deadline);
+        execution.wasReturned ? Router.Need.CLAIM : sharingPolicy.need(trust, execution.deadline);
     PoolEntry entry = acquire(need, execution.caller, execution.deadline);
     try {
       if (entry.state.isClaimed()) {
@@ -130,6 +128,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
       execution.run(entry.access);
       sharingPolicy.recordRun(execution, trust, entry.access);
     } catch (PgException failure) {
+      execution.wasReturned |= failure.sqlState().equals(Exchange.RETURNED_TO_POOL);
       sharingPolicy.recordRun(execution, trust, null);
       entry.retireIfDead();
       throw failure;

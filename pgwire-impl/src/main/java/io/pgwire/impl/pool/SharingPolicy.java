@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class SharingPolicy {
   private static final int MAX_COUNT = 2048;
   private static final int MAX_LENGTH = 16 * 1024;
-  private static final String FIND_VOLATILE =
-      "select from pg_catalog.pg_proc where proname = any($1::text[]::name[]) and provolatile = 'v' limit 1";
 
   private final PoolPipelining pipelining;
   private final boolean readsShareTransaction;
@@ -105,9 +103,7 @@ final class SharingPolicy {
     trust.add(execution.overrun());
     if (access != null && trust.needsFunctionLookup()) {
       try {
-        trust.lookUpFunctions(
-            names ->
-                !readsShareTransaction && hasVolatileFunction(access, names, execution.deadline));
+        trust.lookUpFunctions(names -> hasUnfitFunction(access, names, execution.deadline));
       } catch (PgException unanswered) {
         // The call itself has succeeded.
       }
@@ -128,11 +124,21 @@ final class SharingPolicy {
     return started;
   }
 
-  /** Whether any function of these names may write or lock, or the catalog will not say. */
-  private static boolean hasVolatileFunction(
-      ConnectionAccess access, Set<String> names, Deadline deadline) {
+  /**
+   * Whether any function of these names may write, lock or catch a cancel, or the catalog will not
+   * say.
+   */
+  private boolean hasUnfitFunction(ConnectionAccess access, Set<String> names, Deadline deadline) {
+    // A function of the user's may call any other. In a read-only session a volatile one cannot
+    // write.
+    String sql =
+        """
+      select from pg_catalog.pg_proc p where proname = any($1::text[]::name[]) and (%s and provolatile = 'v'
+        or p.oid >= 16384 and exists (select from pg_catalog.pg_proc where oid >= 16384
+          and prosrc ~* 'query_canceled|operator_intervention|\\m570(14|00)\\M')) limit 1"""
+            .formatted(!readsShareTransaction);
     try {
-      return !QueryExecution.select(access, FIND_VOLATILE, names, deadline).isEmpty();
+      return !QueryExecution.select(access, sql, names, deadline).isEmpty();
     } catch (PgServerException refused) {
       return true;
     }

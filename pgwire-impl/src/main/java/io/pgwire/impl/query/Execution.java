@@ -42,6 +42,9 @@ public abstract class Execution {
   /** Whether an earlier attempt was the culprit of a stalled flight. Its pool sets it. */
   public boolean stalledAFlight;
 
+  /** Whether its pool has had to route it again, which must not happen twice. Its pool sets it. */
+  public boolean wasReturned;
+
   private boolean wasStale;
 
   /** Whether the thread that sends it goes straight on to wait for it. */

@@ -3,6 +3,9 @@ package io.pgwire.impl.pool;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.pgwire.Pg;
+import io.pgwire.PgConfig;
+import io.pgwire.PgConnection;
 import io.pgwire.PgPool;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.Transaction;
@@ -138,6 +141,45 @@ class StalledFlightTest extends PoolTestBase {
           openGate();
           assertThat(slow.join()).isZero();
           assertThat(count("log")).isEqualTo(runs.incrementAndGet());
+        });
+  }
+
+  @Test
+  void aReadWhoseFunctionMayCatchACancelIsNeverTrusted() {
+    PgPool own = closing(Pg.pool(server.createDatabase()));
+    own.script(
+        """
+        create function guarded() returns int stable language plpgsql as
+        $$ begin return 1; exception when query_canceled then return 0; end $$;
+        create function report(n int) returns int stable language sql as 'select n + guarded()'""");
+    earnTrust(own, "select abs($1::int)", 1);
+    IntStream.range(0, 1000).forEach(run -> own.sql("select report($1)", run).execute());
+    assertThat(isTrusted(own, "select report($1)")).isFalse();
+  }
+
+  @Test
+  void aCancelThatAFunctionTurnsIntoAnotherErrorIsNotSeen() {
+    // A view hides the function, which has a database of its own so that it costs no other test its
+    // trust.
+    String database = PgConfig.parse(server.createDatabase()).option("dbname").orElseThrow();
+    PgConnection owner = closing(Pg.connect(server.url(database)));
+    owner.script(
+        """
+        create function slow(n int) returns int stable language plpgsql as
+        $$ begin if n = 0 then perform pg_advisory_xact_lock_shared(1); end if; return n;
+        exception when query_canceled then raise 'timed out'; end $$;
+        create view report as select n, slow(n) from generate_series(0, 1) n""");
+    proxy = proxy();
+    pool = closing(Pg.pool(proxy.url(database) + "?pool_min_conns=3&pool_max_conns=3"));
+    String read = "select slow from report where n = $1";
+    amongReaders(
+        read,
+        readers -> {
+          owner.script("select pg_advisory_lock(1)");
+          Task<Integer> slow = fork(() -> pool.sql(read, 0).one().getInt(0));
+          awaitBlockedAlone(readers);
+          owner.script("select pg_advisory_unlock(1)");
+          assertThat(slow.join()).isZero();
         });
   }
 

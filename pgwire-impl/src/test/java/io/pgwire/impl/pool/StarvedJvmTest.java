@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BrokenBarrierException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -117,6 +118,50 @@ class StarvedJvmTest extends PoolTestBase {
     }
     assertThat(ForkedJvm.run(options, Pinned.class, poolUrl(server.url(), "io_threads=platform")))
         .endsWith("200");
+  }
+
+  @Test
+  void aVirtualCallerWithNoCarrierHoldsUpNoPlatformThread() throws Exception {
+    List<String> oneCarrier = List.of("-Djdk.virtualThreadScheduler.parallelism=1");
+    assertThat(
+            ForkedJvm.run(oneCarrier, BusyCarrier.class, url(server.url(), "io_threads=platform")))
+        .endsWith("served");
+  }
+
+  static final class BusyCarrier {
+    public static void main(String[] args) throws InterruptedException {
+      try (PgConnection shared = Pg.connect(args[0]);
+          PgConnection gate = Pg.connect(args[0])) {
+        for (int round = 0; round < 5; round++) {
+          gate.script("select pg_advisory_lock(1)");
+          Task<Long> first =
+              fork(
+                  () -> {
+                    shared.sql("select").execute();
+                    return shared.sql(WAIT_AT_GATE).execute();
+                  });
+          eventually(() -> gate.sql("select from pg_locks where not granted").execute() == 1);
+          CountDownLatch computing = new CountDownLatch(1);
+          AtomicBoolean done = new AtomicBoolean();
+          Thread.startVirtualThread(
+              () -> {
+                computing.countDown();
+                while (!done.get()) {
+                  Thread.onSpinWait();
+                }
+              });
+          computing.await();
+          gate.script("select pg_advisory_unlock(1)");
+          try {
+            shared.sql("select").timeout(Duration.ofSeconds(20)).execute();
+          } finally {
+            done.set(true);
+          }
+          first.join();
+        }
+        System.out.println("served");
+      }
+    }
   }
 
   static final class Pinned {

@@ -79,9 +79,13 @@ class IntervalValuesTest extends ValueTestBase {
   void beforeInfinitiesTheLeastAndTheGreatestAreThemselves() {
     assumeTrue(PgServer.shared().majorVersion() < 17);
     for (Interval edge : List.of(Interval.NEGATIVE_INFINITY, Interval.INFINITY)) {
-      Row row = db.sql("select $1::interval, $1::interval::text", edge).one();
+      Row row = db.sql("select $1::interval", edge).one();
       assertThat(row.get(0)).isEqualTo(edge);
-      assertThat(row.get(0, String.class)).isEqualTo(row.get(1)).contains("178956970 years");
+      assertThat(row.get(0, String.class)).contains("178956970 years");
+      if (PgServer.shared().majorVersion() >= 15) { // older servers cannot print so many hours
+        assertThat(row.get(0, String.class))
+            .isEqualTo(db.sql("select $1::interval::text", edge).one().get(0));
+      }
     }
   }
 }
