@@ -130,11 +130,15 @@ final class Receiver {
   }
 
   void close() {
+    boolean wasRunning = isConnected();
     events.close();
     closing.lock();
     boolean interrupted = Thread.interrupted();
     try {
       if (!closed && stop(Deadline.after(spec.option(OptionTable.CLOSE_TIMEOUT)))) {
+        if (wasRunning && spec.slot() != null && !tables.isEmpty()) {
+          tables.checkAtClose(server);
+        }
         slot.finish();
       }
     } catch (PgException failure) {
@@ -186,7 +190,7 @@ final class Receiver {
               : Errors.isContention(failure) && !patience.hasPassed()) {
             contention = failure;
             slot.startOver();
-            tables.forget();
+
             events.awaitClose(Backoff.RECONNECT.after(++failures));
           } else {
             throw failure;

@@ -4,11 +4,14 @@ import static io.pgwire.changes.ServerConnection.literal;
 import static io.pgwire.changes.ServerConnection.text;
 import static java.util.stream.Collectors.joining;
 
+import io.pgwire.PgException;
 import io.pgwire.Row;
+import io.pgwire.impl.observe.Log;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Notices that a required table has been replaced, or has left its publications, even for a moment.
@@ -21,7 +24,7 @@ final class RequiredTables {
   /**
    * One reason why a table is published.
    *
-   * @param what the publication, with the table or the schema that it lists
+   * @param what the publication and what it sends, with the table or the schema that it lists
    * @param oid of the catalog's row, which is new if the table was dropped and added again
    * @param definition the row filter and column list, a change of which also makes a new row
    */
@@ -41,6 +44,7 @@ final class RequiredTables {
   }
 
   private final StreamSpec spec;
+  private final AtomicBoolean failing = new AtomicBoolean();
   private final Map<String, Table> seen = new ConcurrentHashMap<>();
 
   RequiredTables(StreamSpec spec) {
@@ -51,13 +55,8 @@ final class RequiredTables {
     return spec.requiredTables().isEmpty();
   }
 
-  /** Forgets what it has seen, for a stream that has not opened. */
-  void forget() {
-    seen.clear();
-  }
-
-  /** Throws unless each table has been published ever since the last call. */
-  void check(ServerConnection connection) {
+  /** Throws unless each table has been published ever since the last call. Returns this. */
+  RequiredTables check(ServerConnection connection) {
     for (String name : spec.requiredTables()) {
       Table before = seen.get(name);
       Table now = find(connection, name);
@@ -67,14 +66,40 @@ final class RequiredTables {
                 ? "was dropped or renamed"
                 : now.oid != before.oid
                     ? "was replaced by another table"
-                    : "has left its publication";
+                    : "has left its publication, or is published differently";
         throw SlotLostException.rebuild(
             Objects.requireNonNullElse(spec.slot(), "(temporary)"),
-            "has missed the changes of %s since that %s. Publish the table again. If you can backfill it, do that and keep the slot"
-                .formatted(name, change));
+            "may have missed changes of table %s, which %s".formatted(name, change),
+            "To keep the slot, see that the table is published, backfill it, and open the stream again");
+
       } else if (!now.listings.isEmpty()) {
         seen.put(name, now);
       }
+    }
+    failing.set(false);
+    return this;
+  }
+
+  /**
+   * For a stream that is closing. The next one could not tell what has happened since the last
+   * check.
+   */
+  void checkAtClose(Server server) {
+    try {
+      server.ask(this::check);
+    } catch (SlotLostException unpublished) {
+      Log.warn("a change stream has closed, and its " + unpublished.getMessage());
+    } catch (PgException unanswered) {
+      warnUnchecked(unanswered);
+    }
+  }
+
+  /** Logs the first of a series of failures. */
+  void warnUnchecked(PgException cause) {
+    if (!failing.getAndSet(true)) {
+      Log.warn(
+          "a change stream cannot check that %s is still published: %s"
+              .formatted(spec.requiredTables(), cause.getMessage()));
     }
   }
 
@@ -82,22 +107,26 @@ final class RequiredTables {
     String schemas =
         """
         union all
-        select concat(pnpubid, ' ', pnnspid), oid, '' from pg_catalog.pg_publication_namespace
-        where pnpubid in (select oid from publications) and pnnspid in (select relnamespace from lineage)""";
+        select what || pnnspid, n.oid, '' from publications p, pg_catalog.pg_publication_namespace n
+        where pnpubid = p.oid and pnnspid in (select relnamespace from lineage)""";
     List<Row> rows =
         connection.query(
             """
             with wanted as (select coalesce(pg_catalog.to_regclass(%s)::oid, 0) as oid),
             lineage as (
-              select oid, relnamespace from pg_catalog.pg_class
+              select oid, relnamespace, relkind, relpersistence from pg_catalog.pg_class
               where oid = any(array(select relid::oid from wanted, pg_catalog.pg_partition_ancestors(wanted.oid)) || (table wanted))),
-            publications as (select oid, puballtables from pg_catalog.pg_publication where pubname in (%s))
+            publications as (
+              select oid, puballtables, concat(oid, pubinsert, pubupdate, pubdelete,
+                (select j ->> 'pubviaroot' from lineage where relkind = 'p' limit 1)) as what
+              from pg_catalog.pg_publication p, pg_catalog.to_jsonb(p) j
+              where pubname in (%s) and not exists (select from lineage where relpersistence <> 'p'))
             select wanted.oid, listing.* from wanted left join (
-              select oid::text, oid, '' from publications where puballtables
+              select what, oid, '' from publications where puballtables
               union all
-              select concat(prpubid, ' ', prrelid), r.oid, concat(j ->> 'prqual', j ->> 'prattrs')
-              from pg_catalog.pg_publication_rel r, pg_catalog.to_jsonb(r) j
-              where prpubid in (select oid from publications) and prrelid in (select oid from lineage)
+              select what || prrelid, r.oid, concat(j ->> 'prqual', j ->> 'prattrs')
+              from publications p, pg_catalog.pg_publication_rel r, pg_catalog.to_jsonb(r) j
+              where prpubid = p.oid and prrelid in (select oid from lineage)
               %s) listing on true"""
                 .formatted(
                     literal(name),

@@ -23,6 +23,11 @@ public final class SlotLostException extends PgException {
     return new SlotLostException(slot, problem, "Changes may be missing: " + REBUILD, false);
   }
 
+  /** Takes a cure that keeps the slot, but that a person must choose. */
+  static SlotLostException rebuild(String slot, String problem, String gentlerCure) {
+    return new SlotLostException(slot, problem, gentlerCure + ". Otherwise " + REBUILD, false);
+  }
+
   /** Takes the case in which nothing is missing, as in "another instance has had the slot". */
   static SlotLostException reopen(String slot, String problem, String harmlessCase) {
     String cure =

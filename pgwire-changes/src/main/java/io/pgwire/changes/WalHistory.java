@@ -59,8 +59,10 @@ record WalHistory(String systemId, long timeline, long end, boolean standby) {
       if (confirmed <= fork && fork < position) {
         throw SlotLostException.rebuild(
             slot,
-            "is behind a failover at %s, which the position %s is past. If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%2$s') and retry. Otherwise the sink has changes that this server lacks"
-                .formatted(new Lsn(fork), new Lsn(position), slot));
+            "is behind a failover at %s, which the position %s is past"
+                .formatted(new Lsn(fork), new Lsn(position)),
+            "If the sink got that position from the new primary, run pg_replication_slot_advance('%s', '%s') and retry"
+                .formatted(slot, new Lsn(position)));
       }
     }
   }

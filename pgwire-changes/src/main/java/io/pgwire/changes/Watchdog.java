@@ -74,17 +74,15 @@ record Watchdog(
       if (wasFull && !side.ask(this::hasBackend)) {
         connection.abort("its server process has ended");
       } else if (!tables.isEmpty()) {
-        side.ask(
-            other -> {
-              tables.check(other);
-              return true;
-            });
+        side.ask(tables::check);
       }
     } catch (SlotLostException unpublished) {
       throw unpublished;
     } catch (PgException failure) {
       if (wasFull && failure.sqlState().equals(Errors.CANNOT_CONNECT_NOW)) {
         connection.abort("the server is shutting down, and would wait for the consumer");
+      } else if (!tables.isEmpty() && !Thread.currentThread().isInterrupted()) {
+        tables.warnUnchecked(failure);
       }
     }
   }

@@ -4,6 +4,7 @@ import io.pgwire.LockedWork;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
+import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgServerException;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.impl.client.ConnectionHandle;
@@ -11,8 +12,12 @@ import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.PhysicalConnection;
 import io.pgwire.impl.engine.BargingLock;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.exchange.Commands;
 import io.pgwire.impl.query.QueryExecution;
 import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
@@ -21,12 +26,19 @@ import org.jspecify.annotations.Nullable;
  * on both. The reset of the connection frees the lock, whatever else has gone wrong.
  */
 final class AdvisoryLock implements AutoCloseable {
-  private static final Duration RETRY = Duration.ofMillis(200);
+
   private static final Duration CHECK_PERIOD = Duration.ofSeconds(1);
 
   /** Has the server free the lock of a vanished client after a minute, and not after two hours. */
-  private static final String KEEPALIVES =
-      "set tcp_keepalives_idle = 30; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 3";
+  private static final List<String> KEEPALIVES =
+      List.of(
+          "set tcp_keepalives_idle = 30",
+          "set tcp_keepalives_interval = 10",
+          "set tcp_keepalives_count = 3");
+
+  /** Gives NULL through a pooler, which makes up the process id. */
+  private static final String TRY_LOCK =
+      "select case when pg_catalog.pg_backend_pid() = ($1::int8[])[1] then pg_catalog.pg_try_advisory_lock(($1::int8[])[2]) end";
 
   private static final String UNLOCK = "select pg_catalog.pg_advisory_unlock($1::int8)";
   private static final String IS_HELD =
@@ -49,33 +61,55 @@ final class AdvisoryLock implements AutoCloseable {
   /** Only the checking thread uses it. */
   private @Nullable PhysicalConnection beside;
 
-  AdvisoryLock(long key, PoolEntry entry, ConnectionFactory factory, Deadline deadline) {
+  private AdvisoryLock(long key, PoolEntry entry, ConnectionFactory factory) {
     this.key = key;
     this.entry = entry;
     this.factory = factory;
-    this.access = entry.access.lend(entry.claim, deadline);
+    this.access =
+        entry.access.lend(entry.claim, Deadline.after(factory.poolSettings().healthCheckTimeout()));
     this.handle = ConnectionHandle.lend(access, factory::openExtra, () -> {});
   }
 
-  /** It polls, since a statement that waited for days would hold back vacuum with its snapshot. */
-  void acquire(Deadline deadline) {
-    int processId = entry.connection.processId();
-    if (factory.settings().pgbouncer()
-        || !ask(access, "select pg_catalog.pg_backend_pid() = $1", processId, deadline)) {
-      throw new PgNotSentException(
-          "0A000",
-          "a pooler may give the lock's session to others; use withLock on a pool that goes straight to the server",
-          null);
+  /**
+   * Tries once on a claimed entry, which the result gives back when it is closed. Waiting in the
+   * server would hold a connection, and hold back vacuum with the statement's snapshot.
+   */
+  static Optional<AdvisoryLock> tryOn(PoolEntry entry, long key, ConnectionFactory factory) {
+    if (factory.settings().pgbouncer()) {
+      throw behindPooler();
     }
-    handle.script(KEEPALIVES);
+    ConnectionAccess session = entry.connection.accessForUser();
+    long[] lock = {entry.connection.processId(), key};
+    Deadline limit = Deadline.after(factory.poolSettings().healthCheckTimeout());
     try {
-      while (!ask(access, "select pg_catalog.pg_try_advisory_lock($1::int8)", key, deadline)) {
-        var unused = Deadline.after(RETRY).earlier(deadline).await(ended::await);
+      Boolean taken =
+          QueryExecution.select(session, TRY_LOCK, lock, limit).getFirst().get(0, Boolean.class);
+      if (Boolean.TRUE.equals(taken)) {
+        session.run(new Commands(KEEPALIVES), null, limit);
+        return Optional.of(new AdvisoryLock(key, entry, factory));
       }
-    } catch (PgTimeoutException late) {
-      throw new PgTimeoutException(
-          "the advisory lock did not come free within " + deadline, false, late);
+      entry.connection.markClean();
+      if (taken == null) {
+        throw behindPooler();
+      }
+    } catch (PgTimeoutException | PgOutcomeUnknownException unanswered) {
+      entry.connection.drop(
+          new PgException("08006", "the connection did not answer in time", unanswered));
+    } catch (PgNotSentException unsent) {
+      if (entry.connection.isOpen() && !Thread.currentThread().isInterrupted()) {
+        throw unsent;
+      }
     }
+    entry.retireIfDead();
+    entry.giveBack();
+    return Optional.empty();
+  }
+
+  private static PgException behindPooler() {
+    return new PgNotSentException(
+        "0A000",
+        "a pooler may give the lock's session to others; use withLock on a pool that goes straight to the server",
+        null);
   }
 
   <T extends @Nullable Object, E extends Exception> T run(LockedWork<T, E> work) throws E {
@@ -84,48 +118,43 @@ final class AdvisoryLock implements AutoCloseable {
     try {
       result = work.run(handle);
     } catch (Throwable failure) {
-      PgException lost = release();
-      if (lost != null && !(failure instanceof Error) && !entry.connection.isOpen()) {
-        lost.addSuppressed(failure);
-        throw lost;
+      if (!release() && !(failure instanceof Error) && !entry.connection.isOpen()) {
+        throw lost(failure);
       }
       throw failure;
     }
-    PgException lost = release();
-    if (lost != null) {
-      throw lost;
+    if (!release()) {
+      throw lost(loss);
     }
     return result;
   }
 
-  /**
-   * Returns why the lock was not held to the end, if it was not. Keeps any interrupt but our own.
-   */
-  private @Nullable PgException release() {
+  /** Returns whether the lock was held to the end. Keeps any interrupt but our own. */
+  private boolean release() {
     ending.lock();
     try {
       ended.countDown();
     } finally {
       ending.unlock();
     }
-    boolean interrupted = Thread.interrupted();
     if (loss != null) {
-      return loss;
+      Thread.interrupted();
+      return false;
     }
-    try {
-      // Closing drops a connection with a transaction or a stream left open.
-      boolean heldUntilDropped = access.isClaimed() && entry.connection.isOpen();
-      handle.close();
-      boolean held =
-          heldUntilDropped || ask(entry.connection.accessForUser(), UNLOCK, key, closeLimit());
+    // On another thread, which no interrupt reaches.
+    return CompletableFuture.supplyAsync(
+            this::unlock, task -> factory.settings().threads().start("pool-lock", task))
+        .join();
+  }
 
-      return held ? null : lost("its session has ended or given it up", null);
+  private boolean unlock() {
+    // Closing drops a connection with a transaction or a stream left open.
+    boolean heldUntilDropped = access.isClaimed() && entry.connection.isOpen();
+    handle.close();
+    try {
+      return heldUntilDropped || ask(entry.connection.accessForUser(), UNLOCK, key, closeLimit());
     } catch (PgException unanswered) {
-      return lost(String.valueOf(unanswered.getMessage()), unanswered);
-    } finally {
-      if (interrupted) {
-        worker.interrupt();
-      }
+      return false;
     }
   }
 
@@ -137,12 +166,14 @@ final class AdvisoryLock implements AutoCloseable {
     try {
       while (!Deadline.after(CHECK_PERIOD).await(ended::await)) {
         if (!isHeld()) {
-          stopWork(lost("its session has ended or given it up", null));
+          stopWork(new PgException("08006", "the session no longer has its advisory lock"));
           return;
         }
       }
     } catch (RuntimeException | Error unconfirmed) {
-      stopWork(lost("it could not be confirmed: " + unconfirmed.getMessage(), unconfirmed));
+      stopWork(
+          new PgException(
+              "08006", "the server did not confirm the advisory lock in time", unconfirmed));
     } finally {
       if (beside != null) {
         beside.close();
@@ -201,9 +232,11 @@ final class AdvisoryLock implements AutoCloseable {
     }
   }
 
-  private static PgException lost(String reason, @Nullable Throwable cause) {
-    return new PgException(
-        "08006", "the advisory lock was lost, and another may hold it now: " + reason, cause);
+  private static PgException lost(@Nullable Throwable cause) {
+    return new PgOutcomeUnknownException(
+        "08006",
+        "the advisory lock was lost, and another may hold it now; the work may have taken effect",
+        cause);
   }
 
   @Override

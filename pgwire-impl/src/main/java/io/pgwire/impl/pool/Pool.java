@@ -7,6 +7,7 @@ import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgObserver.Span;
 import io.pgwire.PgPool;
+import io.pgwire.PgTimeoutException;
 import io.pgwire.PoolStats;
 import io.pgwire.Subscription;
 import io.pgwire.impl.cache.SchemaCache;
@@ -26,8 +27,10 @@ import io.pgwire.impl.query.AsyncLimit;
 import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.startup.Connector;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -45,6 +48,8 @@ import org.jspecify.annotations.Nullable;
  * pool's at all.
  */
 public final class Pool extends AbstractPgClient implements PgPool {
+  private static final Duration LOCK_RETRY = Duration.ofMillis(200);
+
   private record LockUser(Thread thread, long key) {}
 
   private final PoolSettings poolSettings;
@@ -225,15 +230,33 @@ public final class Pool extends AbstractPgClient implements PgPool {
           "this thread holds that advisory lock already, and would wait for itself; use its connection",
           null);
     }
-    Deadline deadline = deadline();
-    try (AdvisoryLock lock =
-        claimEntry(
-            "withLock", deadline, entry -> new AdvisoryLock(key, entry, factory, deadline))) {
-      lock.acquire(deadline);
+    try (AdvisoryLock lock = awaitLock(key, deadline())) {
       return lock.run(work);
+
     } finally {
       lockUsers.remove(user);
     }
+  }
+
+  private AdvisoryLock awaitLock(long key, Deadline deadline) {
+    PgTimeoutException noConnection = null;
+    while (!deadline.hasPassed()) {
+      try {
+        Optional<AdvisoryLock> lock =
+            claimEntry("withLock", deadline, entry -> AdvisoryLock.tryOn(entry, key, factory));
+        if (lock.isPresent()) {
+          return lock.get();
+        }
+      } catch (PgTimeoutException busyOrAway) {
+        noConnection = busyOrAway;
+      }
+      LockSupport.parkNanos(this, Deadline.after(LOCK_RETRY).earlier(deadline).nanosLeft());
+      if (Thread.currentThread().isInterrupted()) {
+        throw Failures.notSent(deadline);
+      }
+    }
+    throw new PgTimeoutException(
+        "the advisory lock did not come free within " + deadline, false, noConnection);
   }
 
   /** Claims a live entry for a handle, which must release it when it ends. */

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.PgException;
+import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgPool;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.testkit.Proxy;
@@ -99,7 +100,10 @@ class WithLockTest extends PoolTestBase {
                                 }
                                 return workUntilInterrupted();
                               }));
-              assertThat(lost).hasMessageContaining("advisory lock was lost");
+              assertThat(lost)
+                  .isInstanceOf(PgOutcomeUnknownException.class)
+                  .hasMessageContaining("advisory lock was lost")
+                  .hasMessageNotContaining("not run");
               return Thread.interrupted();
             });
     working.await();
@@ -192,6 +196,61 @@ class WithLockTest extends PoolTestBase {
     failure("57014", spare::join);
     other.script("select pg_advisory_unlock(7)");
     assertThat(count(LOCKS)).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aSpareHoldsNoConnectionAndOutlastsItsLinks(boolean silently) {
+    other.script("select pg_advisory_lock(7)");
+    Proxy proxy = proxy();
+    PgPool pool =
+        pool(proxy, "pool_max_conns=1&pool_health_check_timeout=300ms&cancel_timeout=300ms");
+    Task<Integer> spare = fork(() -> pool.withLock(7, own -> 1));
+    eventually(() -> count(sessions() + " and query like '%try_advisory%'") > 0);
+    assertUsable(pool);
+    if (silently) {
+      proxy.dropServerSide();
+    } else {
+      proxy.cut();
+    }
+    other.script("select pg_advisory_unlock(7)");
+    assertThat(spare.join()).isOne();
+  }
+
+  @Test
+  void aSpareWhosePoolClosesNeverStartsItsWork() {
+    other.script("select pg_advisory_lock(7)");
+    PgPool pool = pool("");
+    Task<Integer> spare = fork(() -> pool.withLock(7, own -> 1));
+    eventually(() -> count(sessions() + " and query like '%try_advisory%'") > 0);
+    pool.close();
+    other.script("select pg_advisory_unlock(7)");
+    failure("08003", spare::join);
+  }
+
+  @Test
+  void anInterruptAfterTheWorkKeepsItsResult() throws InterruptedException {
+    Proxy proxy = proxy();
+    PgPool pool = pool(proxy, "");
+    Task<Boolean> leader =
+        fork(
+            () -> {
+              int result =
+                  pool.withLock(
+                      7,
+                      own -> {
+                        proxy.stallReplies();
+                        proxy.record();
+                        working.countDown();
+                        return 1;
+                      });
+              return result == 1 && Thread.interrupted();
+            });
+    working.await();
+    eventually(() -> proxy.sent(0).length > 0);
+    leader.thread().interrupt();
+    proxy.resume();
+    assertThat(leader.join()).isTrue();
   }
 
   @Test

@@ -49,9 +49,10 @@ class MapRowsTest extends DatabaseTest {
     db.script(
         """
         create type mood as enum ('very calm'); create type pair as (n int, day date);
-        create table t as select 1 id, 0.1::real r, 1.50 n, now() at, 'very calm'::mood mood, '{"a": 1}'::jsonb doc,
+        create table t as select 1 id, 0.1::real r, 1.50 n, now() as at, 'very calm'::mood mood, '{"a": 1}'::jsonb doc,
           '{{1,null},{2,3}}'::int[] grid, '(1,2024-01-01)'::pair pair, int4range(1, 5) span, '1 mon 2 days'::interval gap,
-          '\\x00ff'::bytea bytes, '10.0.0.0/8'::inet net, point(1, 2)::text::point spot, null::uuid absent""");
+          '\\x00ff'::bytea bytes, '10.0.0.0/8'::inet net, point(1, 2)::text::point spot, null::uuid absent,
+          'NaN'::numeric as nan, '{NaN}'::numeric[] as nans""");
     Map<String, Object> row = one(db.sql("table t"));
     String names = String.join(", :", row.keySet());
     db.sql("insert into t values (:" + names + ")", row).execute();

@@ -96,6 +96,9 @@ class RepeatedNamesTest extends DatabaseTest {
   @ParameterizedTest
   @MethodSource("cases")
   void eachPlaceMeansWhatALiteralWould(String sql, Object value, String expected) {
+    assumeTrue(
+        server.majorVersion() >= 10 || !sql.contains("as m)"),
+        "9.6 leaves such a column without a type");
     Map<String, Object> arguments = Collections.singletonMap("v", value);
     PgPool pool = closing(Pg.pool(url(server.url(), "")));
     try (Transaction first = pool.begin();
@@ -176,7 +179,7 @@ class RepeatedNamesTest extends DatabaseTest {
 
     String copy = "insert into e select * from (select $1 as id, $2 as day) given";
     assertThatThrownBy(() -> db.sql(copy, 1L, null).execute())
-        .hasMessageContainingAll("\"day\"", "$2 is null")
+        .hasMessageContainingAll(server.majorVersion() >= 10 ? "\"day\"" : "date", "$2 is null")
         .hasMessageNotContaining("$1 is");
     db.sql(copy, 1L, LocalDate.EPOCH).execute();
     assertThat(db.sql(copy, 1L, null).execute() + db.sql(copy, null, null).execute()).isEqualTo(2);
