@@ -28,8 +28,8 @@ final class PoolerProbe {
               "select pg_catalog.pg_backend_pid() <> $1",
               access.connection().processId(),
               deadline)
-          .getFirst()
-          .getBoolean(0);
+          .stream()
+          .anyMatch(row -> row.getBoolean(0));
     } catch (PgServerException unknown) {
       return false;
     }

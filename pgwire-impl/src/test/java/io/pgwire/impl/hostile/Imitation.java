@@ -19,6 +19,7 @@ import javax.crypto.spec.SecretKeySpec;
 /** Answers the statements of each {@link Flow} as PostgreSQL would. */
 final class Imitation {
   private static final int CANCEL_REQUEST = 80877102;
+  private static final int BOOL = 16;
   private static final int INT4 = 23;
   private static final int TEXT = 25;
 
@@ -129,6 +130,8 @@ final class Imitation {
     int format = statement ? 0 : 1;
     if (lookUp) {
       columns(format, 20, TEXT, 20, 16, 19);
+    } else if (sql.contains("pg_backend_pid")) {
+      columns(format, BOOL);
     } else if (sql.contains("containers")) {
       columns(format, 1007, 2249);
     } else if (sql.startsWith("select")) {
@@ -141,6 +144,9 @@ final class Imitation {
   private void execute(boolean limited) throws IOException {
     if (bound.contains("pg_proc")) {
       row(ints(0, 1397), text("23"), ints(0, INT4), new byte[1], text("abs"));
+      complete("SELECT 1");
+    } else if (bound.contains("pg_backend_pid")) {
+      row(new byte[1]); // no pooler is between
       complete("SELECT 1");
     } else if (bound.contains("containers")) {
       row(ints(1, 0, INT4, 1, 1, 4, 7), ints(1, INT4, 4, 7));
