@@ -17,17 +17,12 @@
   <dependencies>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-api</artifactId>
+      <artifactId>pgwire-impl</artifactId>
     </dependency>
     <dependency>
       <groupId>io.opentelemetry</groupId>
       <artifactId>opentelemetry-api</artifactId>
       <version>${opentelemetry.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-impl</artifactId>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>

@@ -9,7 +9,8 @@ module io.pgwire {
   exports io.pgwire;
   exports io.pgwire.config to
       io.pgwire.changes,
-      io.pgwire.impl;
+      io.pgwire.impl,
+      pgwire.spring.boot;
   exports io.pgwire.spi to
       io.pgwire.impl;
 

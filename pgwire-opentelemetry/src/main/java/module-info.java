@@ -6,6 +6,7 @@ import org.jspecify.annotations.NullMarked;
 @SuppressWarnings({"requires-automatic", "requires-transitive-automatic"})
 module io.pgwire.opentelemetry {
   requires io.opentelemetry.context;
+  requires io.pgwire.impl;
   requires transitive io.opentelemetry.api;
   requires transitive io.pgwire;
 

@@ -14,9 +14,9 @@ import io.opentelemetry.context.Context;
 import io.pgwire.PgConfig;
 import io.pgwire.PgObserver;
 import io.pgwire.PgPool;
-import io.pgwire.PgServerException;
-import io.pgwire.PgTimeoutException;
 import io.pgwire.PoolStats;
+import io.pgwire.impl.observe.FailureKind;
+import io.pgwire.impl.sql.SqlSummary;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -98,14 +98,10 @@ final class TelemetryObserver implements PgObserver {
 
   /** Leaves out the message and the stack trace, in which the server may quote a value. */
   private static Attributes withFailure(Attributes attributes, Throwable failure) {
-    AttributesBuilder all = attributes.toBuilder();
-    if (failure instanceof PgServerException refusal) {
-      all.put("db.response.status_code", refusal.sqlState()).put("error.type", refusal.sqlState());
-    } else {
-      all.put("error.type", failure.getClass().getName());
-    }
-    if (failure instanceof PgTimeoutException timeout) {
-      all.put("db.response.status_code", timeout.sqlState());
+    FailureKind kind = FailureKind.of(failure);
+    AttributesBuilder all = attributes.toBuilder().put("error.type", kind.type());
+    if (kind.statusCode() != null) {
+      all.put("db.response.status_code", kind.statusCode());
     }
     return all.build();
   }

@@ -13,7 +13,8 @@ import jdk.jfr.FlightRecorder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells the user's observers, and Flight Recorder once it is in use, and shields callers from them.
+ * Tells the user's observers, and the SQL log and Flight Recorder while they are in use, and
+ * shields callers from them.
  */
 public final class Observers {
   public static final long NO_ROWS = -1;
@@ -21,6 +22,7 @@ public final class Observers {
   private static final boolean HAS_JFR = ModuleLayer.boot().findModule("jdk.jfr").isPresent();
 
   private final List<PgObserver> observers;
+  private final SqlLog log = new SqlLog();
 
   public Observers(List<PgObserver> observers) {
     this.observers = observers;
@@ -28,7 +30,7 @@ public final class Observers {
 
   /** Whether anybody would be told. Callers on a hot path ask first, to allocate nothing if not. */
   public boolean areActive() {
-    return !observers.isEmpty() || isRecording();
+    return !observers.isEmpty() || log.isOn() || isRecording();
   }
 
   public Span start(Function<PgObserver, Span> event) {
@@ -38,6 +40,9 @@ public final class Observers {
     List<Span> spans = new ArrayList<>(observers.size() + 1);
     for (PgObserver observer : observers) {
       guarded(() -> spans.add(event.apply(observer)));
+    }
+    if (log.isOn()) {
+      spans.add(event.apply(log));
     }
     if (isRecording()) {
       spans.add(event.apply(FlightEvents.observer()));

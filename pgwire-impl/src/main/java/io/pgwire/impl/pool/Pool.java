@@ -58,6 +58,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
       new ConnectionOpener(settings.threads(), this::openInBackground);
   final Router router;
   final SharingPolicy sharingPolicy;
+  private final PgConfig config;
   private final PrimaryProbe primaryProbe;
   private final HouseKeeper houseKeeper;
   private final Thread houseKeeperThread;
@@ -69,6 +70,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
 
   private Pool(PgConfig config) {
     super(ClientSettings.of(config), new SchemaCache(config));
+    this.config = config;
     this.poolSettings = PoolSettings.of(config);
     Connector connector = new Connector(poolSettings.forConnections(config));
     this.factory =
@@ -104,6 +106,10 @@ public final class Pool extends AbstractPgClient implements PgPool {
     pool.houseKeeperThread.start();
     pool.lifetime = pool.settings.observers().start(observer -> observer.pool(pool));
     return pool;
+  }
+
+  public PgConfig config() {
+    return config;
   }
 
   /** Opens a connection on the caller's thread, so that a bad URL or password fails at once. */

@@ -141,6 +141,21 @@ public final class Sql {
     return sql;
   }
 
+  /** Cuts a file of SQL into its statements, for those that must each run alone. */
+  public static List<String> split(String script) {
+    List<String> statements = new ArrayList<>();
+    SqlScanner scanner = new SqlScanner(script, true);
+    Tokens tokens;
+    do {
+      int start = scanner.end();
+      tokens = Tokens.read(scanner);
+      if (tokens.size() > 0) {
+        statements.add(script.substring(start, scanner.start()).strip());
+      }
+    } while (!tokens.isLast());
+    return statements;
+  }
+
   public String text() {
     return text;
   }

@@ -25,6 +25,7 @@ final class SqlScanner {
   private final boolean standardStrings;
   private int start;
   private int at;
+  private boolean unclosed;
 
   /** Where a run of signs ends, each of which is a token. */
   private int signsEnd;
@@ -88,6 +89,11 @@ final class SqlScanner {
     return Math.min(at, sql.length());
   }
 
+  /** Whether the SQL has ended inside quotes. */
+  boolean isUnclosed() {
+    return unclosed;
+  }
+
   static boolean isOperatorCharacter(char c) {
     return OPERATOR_CHARACTERS.indexOf(c) >= 0;
   }
@@ -145,9 +151,10 @@ final class SqlScanner {
       if ((c == '\\' && backslashEscapes) || (c == quote && peek() == quote)) {
         at++;
       } else if (c == quote && !(quote == '\'' && continuesOnNextLine())) {
-        break;
+        return STRING;
       }
     }
+    unclosed = true;
     return STRING;
   }
 

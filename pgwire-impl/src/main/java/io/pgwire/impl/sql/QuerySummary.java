@@ -1,4 +1,4 @@
-package io.pgwire.opentelemetry;
+package io.pgwire.impl.sql;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -89,7 +89,7 @@ final class QuerySummary {
       expectsTable = BEFORE_TABLE.contains(word);
     } else if (table && NO_TABLE.contains(word)) {
       expectsTable = true;
-    } else if (table && SqlTokens.isName(tokens.get(at)) && !word.matches("VALUES|WITH")) {
+    } else if (table && MaskedTokens.isName(tokens.get(at)) && !word.matches("VALUES|WITH")) {
       int last = at;
       while (last + 2 < tokens.size() && tokens.get(last + 1).equals(".")) {
         last += 2;
@@ -115,13 +115,13 @@ final class QuerySummary {
       return !previous.equals("AS");
     }
     boolean atStart = previous.isEmpty() || previous.equals("(") || previous.equals(")");
-    return atStart && !next.isEmpty() && (SqlTokens.isName(next) || previous.isEmpty());
+    return atStart && !next.isEmpty() && (MaskedTokens.isName(next) || previous.isEmpty());
   }
 
   /** The USING of a join is followed by a parenthesis, and that of ORDER BY by an operator. */
   private static boolean startsTables(String word, String previous, String next) {
     return word.equals("FROM")
         ? !previous.equals("DISTINCT")
-        : word.equals("USING") && !next.isEmpty() && SqlTokens.isName(next);
+        : word.equals("USING") && !next.isEmpty() && MaskedTokens.isName(next);
   }
 }

@@ -1,4 +1,4 @@
-package io.pgwire.opentelemetry;
+package io.pgwire.impl.sql;
 
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param text the SQL without literals and comments; null if a value could remain in it
  * @param summary the commands and their tables; null if the command is not known
  */
-record SqlSummary(
+public record SqlSummary(
     @Nullable String operation, @Nullable String text, @Nullable String summary, int statements) {
   static final int MAX_TEXT = 4096;
 
@@ -30,7 +30,7 @@ record SqlSummary(
               + " PREPARE REASSIGN REFRESH REINDEX RELEASE RESET REVOKE SAVEPOINT SECURITY SET"
               + " SHOW START TRUNCATE VACUUM");
 
-  static SqlSummary of(String sql) {
+  public static SqlSummary of(String sql) {
     StringBuilder text = new StringBuilder();
     boolean isSafe = true;
     boolean atStart = true;
@@ -38,8 +38,7 @@ record SqlSummary(
     String shared = null;
     List<String> statement = new ArrayList<>();
     Set<String> summaries = new HashSet<>();
-    for (SqlTokens tokens = new SqlTokens(sql); tokens.hasNext(); ) {
-      String token = tokens.next();
+    for (String token : MaskedTokens.of(sql)) {
       if (!token.equals(" ") && !token.equals(";")) {
         statement.add(token);
       }
@@ -65,7 +64,7 @@ record SqlSummary(
     return new SqlSummary(operation, isSafe ? text.toString().strip() : null, summary, statements);
   }
 
-  static String ofBatch(String summary) {
+  public static String ofBatch(String summary) {
     return QuerySummary.cut("BATCH " + summary);
   }
 

@@ -1,4 +1,4 @@
-package io.pgwire.opentelemetry;
+package io.pgwire.impl.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
