@@ -30,7 +30,7 @@
     <module>pgwire-spring-boot</module>
     <module>pgwire-bench</module>
     <module>examples</module>
-    <module>example-spring-boot</module>
+    <module>examples/spring-boot</module>
   </modules>
 
   <properties>
@@ -46,6 +46,7 @@
     <opentelemetry.version>1.68.0</opentelemetry.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <pgjdbc.version>42.7.15</pgjdbc.version>
+    <junit.version>5.14.5</junit.version>
     <jazzer.version>0.30.0</jazzer.version>
     <jmh.version>1.37</jmh.version>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
@@ -87,7 +88,7 @@
       <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
-        <version>5.14.5</version>
+        <version>${junit.version}</version>
         <scope>import</scope>
         <type>pom</type>
       </dependency>

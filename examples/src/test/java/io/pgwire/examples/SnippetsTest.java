@@ -67,7 +67,8 @@ class SnippetsTest {
     List<Snippet> snippets = new ArrayList<>();
     try (Stream<Path> docs = Files.list(ROOT.resolve("docs"))) {
       for (Path page : Stream.concat(Stream.of(ROOT.resolve("README.md")), docs).toList()) {
-        if (page.toString().endsWith(".md")) {
+        // The Spring example compiles that page's snippets.
+        if (page.toString().endsWith(".md") && !page.endsWith("spring-boot.md")) {
           collect(ROOT.relativize(page).toString(), Files.readAllLines(page), snippets);
         }
       }

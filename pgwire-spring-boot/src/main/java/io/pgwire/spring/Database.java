@@ -1,27 +1,63 @@
 package io.pgwire.spring;
 
-import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
+import io.pgwire.config.OptionTable;
+import io.pgwire.config.ResolvedOptions;
 import java.time.Duration;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.IllegalTransactionStateException;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
- * The application's pool, and the transaction that each thread has on it. It is also the key under
- * which Spring binds that transaction to the thread.
+ * A pool of the application, and the transaction that each thread has on it. It is also the key
+ * under which Spring binds that transaction to the thread.
  */
 final class Database implements AutoCloseable {
+  static final String DEFAULT = "default";
+
+  private final String name;
   private final PgPool pool;
+  private final PgConfig config;
+  private final boolean ownsPool;
+  private final Translation translation;
   private final Duration queryTimeout;
 
-  Database(PgConfig config) {
-    this.queryTimeout =
-        Duration.ofMillis(
-            Long.parseLong(config.option("query_timeout").orElseThrow().replace("ms", "")));
-    this.pool = Pg.pool(config);
+  /** Without {@code ownsPool}, the pool is a bean of the application's, which Spring closes. */
+  Database(String name, PgPool pool, PgConfig config, boolean ownsPool, Translation translation) {
+    this.name = name;
+    this.pool = pool;
+    this.config = config;
+    this.ownsPool = ownsPool;
+    this.translation = translation;
+    this.queryTimeout = ResolvedOptions.of(config).get(OptionTable.QUERY_TIMEOUT);
+  }
+
+  /** Returns the transactions of any pgwire database that this thread has open. */
+  static Stream<TransactionHolder> openTransactions() {
+    return TransactionSynchronizationManager.getResourceMap().values().stream()
+        .filter(TransactionHolder.class::isInstance)
+        .map(TransactionHolder.class::cast)
+        .filter(holder -> !holder.hasEnded());
+  }
+
+  String name() {
+    return name;
+  }
+
+  int maxConnections() {
+    return ResolvedOptions.of(config).get(OptionTable.POOL_MAX_CONNS);
+  }
+
+  Translation translation() {
+    return translation;
+  }
+
+  /** Returns what the Queryable bean is. */
+  Queryable queryable() {
+    return new ResolvingQueryable(this::transactionOrPool, translation);
   }
 
   /** Returns the pool itself, which knows nothing of Spring's transactions. */
@@ -50,20 +86,28 @@ final class Database implements AutoCloseable {
 
     if (holder != null && !holder.isCovered() && !holder.hasEnded()) {
       throw new IllegalTransactionStateException(
-          "this call on the PgPool would not be part of the current transaction; inject Queryable, which joins"
-              + " it, or leave it with the propagation NOT_SUPPORTED of pgwireTransactionManager");
+          "this call on the PgPool would not be part of the current transaction; inject Queryable, which joins it, or "
+              + (holder.isOfPool()
+                  ? "make the call before or after PgPool.transaction()"
+                  : "leave it with the propagation NOT_SUPPORTED of " + managerName()));
     } else if ((holder == null || holder.isCovered())
         && TransactionSynchronizationManager.isActualTransactionActive()) {
       throw new IllegalTransactionStateException(
-          "the current transaction is another manager's, so this pgwire call would not be part of it; use"
-              + " @Transactional(\"pgwireTransactionManager\"), or leave it with the propagation NOT_SUPPORTED of"
-              + " that other manager");
+          "the current transaction is another manager's, so this pgwire call would not be part of it; use @Transactional(\""
+              + managerName()
+              + "\"), or leave it with the propagation NOT_SUPPORTED of that other manager");
     }
     return pool;
   }
 
+  private String managerName() {
+    return (name.equals(DEFAULT) ? "pgwire" : name) + "TransactionManager";
+  }
+
   @Override
   public void close() {
-    pool.close();
+    if (ownsPool) {
+      pool.close();
+    }
   }
 }

@@ -18,46 +18,48 @@ import org.jspecify.annotations.Nullable;
  * @param describe makes the real query on a target
  */
 record DeferredQuery<T extends @Nullable Object>(
-    Supplier<? extends Queryable> target, Function<Queryable, Query<T>> describe)
+    Supplier<? extends Queryable> target,
+    Function<Queryable, Query<T>> describe,
+    Translation translation)
     implements Query<T> {
   @Override
   public <R extends @Nullable Object> Query<R> as(Class<@NonNull R> type) {
-    return new DeferredQuery<>(target, on -> describe.apply(on).<R>as(type));
+    return new DeferredQuery<>(target, on -> describe.apply(on).<R>as(type), translation);
   }
 
   @Override
   public <R extends @Nullable Object> Query<R> map(Function<? super T, ? extends R> mapper) {
-    return new DeferredQuery<>(target, on -> describe.apply(on).<R>map(mapper));
+    return new DeferredQuery<>(target, on -> describe.apply(on).<R>map(mapper), translation);
   }
 
   @Override
   public Query<T> timeout(Duration timeout) {
-    return new DeferredQuery<>(target, on -> describe.apply(on).timeout(timeout));
+    return new DeferredQuery<>(target, on -> describe.apply(on).timeout(timeout), translation);
   }
 
   @Override
   public List<T> list() {
-    return now().list();
+    return translation.call(() -> now().list());
   }
 
   @Override
   public T one() {
-    return now().one();
+    return translation.call(() -> now().one());
   }
 
   @Override
   public Optional<@NonNull T> optional() {
-    return now().optional();
+    return translation.call(() -> now().optional());
   }
 
   @Override
   public Stream<T> stream() {
-    return now().stream();
+    return translation.stream(() -> now().stream());
   }
 
   @Override
   public long execute() {
-    return now().execute();
+    return translation.call(() -> now().execute());
   }
 
   @Override
@@ -65,22 +67,22 @@ record DeferredQuery<T extends @Nullable Object>(
     return new Async<>() {
       @Override
       public CompletableFuture<List<T>> list() {
-        return now().async().list();
+        return translation.future(() -> now().async().list());
       }
 
       @Override
       public CompletableFuture<T> one() {
-        return now().async().one();
+        return translation.future(() -> now().async().one());
       }
 
       @Override
       public CompletableFuture<Optional<@NonNull T>> optional() {
-        return now().async().optional();
+        return translation.future(() -> now().async().optional());
       }
 
       @Override
       public CompletableFuture<Long> execute() {
-        return now().async().execute();
+        return translation.future(() -> now().async().execute());
       }
     };
   }

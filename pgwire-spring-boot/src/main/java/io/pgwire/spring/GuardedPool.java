@@ -24,7 +24,7 @@ final class GuardedPool extends ResolvingQueryable implements PgPool {
   private final Database database;
 
   GuardedPool(Database database) {
-    super(database::poolOutsideTransactions);
+    super(database::poolOutsideTransactions, new Translation(false));
     this.database = database;
   }
 
@@ -47,29 +47,35 @@ final class GuardedPool extends ResolvingQueryable implements PgPool {
   @Override
   public <T extends @Nullable Object> T transaction(
       TransactionOptions options, Function<? super Transaction, ? extends T> work) {
-    return database
-        .poolOutsideTransactions()
-        .transaction(
-            options,
-            transaction -> {
-              try (Joining joining = new Joining(transaction)) {
-                return work.apply(transaction);
-              }
-            });
+    PgPool pool = database.poolOutsideTransactions();
+    try (Attempts attempts = new Attempts()) {
+      T result =
+          pool.transaction(
+              options,
+              transaction -> {
+                try (Joining joining = attempts.join(transaction)) {
+                  return work.apply(transaction);
+                }
+              });
+      attempts.committed = true;
+      return result;
+    }
   }
 
   @Override
   public <E extends Exception> void runInTransaction(
       TransactionOptions options, TransactionWork<E> work) throws E {
-    database
-        .poolOutsideTransactions()
-        .<E>runInTransaction(
-            options,
-            transaction -> {
-              try (Joining joining = new Joining(transaction)) {
-                work.run(transaction);
-              }
-            });
+    PgPool pool = database.poolOutsideTransactions();
+    try (Attempts attempts = new Attempts()) {
+      pool.<E>runInTransaction(
+          options,
+          transaction -> {
+            try (Joining joining = attempts.join(transaction)) {
+              work.run(transaction);
+            }
+          });
+      attempts.committed = true;
+    }
   }
 
   @Override
@@ -102,14 +108,31 @@ final class GuardedPool extends ResolvingQueryable implements PgPool {
     database.close();
   }
 
+  /** The runs of one transaction's work. Each but the last has rolled back. */
+  private final class Attempts implements AutoCloseable {
+    private final InnerCommits innerCommits = new InnerCommits();
+    boolean committed;
+
+    Joining join(Transaction transaction) {
+      innerCommits.rolledBackTo(0);
+      return new Joining(new TransactionHolder(transaction, null, innerCommits));
+    }
+
+    @Override
+    public void close() {
+      if (!committed) {
+        innerCommits.rolledBackTo(0);
+      }
+    }
+  }
+
   /** While it is open, the Queryable bean joins a transaction of the pool's own. */
   private final class Joining implements AutoCloseable {
     private final @Nullable Object endedBefore =
         TransactionSynchronizationManager.unbindResourceIfPossible(database);
 
-    Joining(Transaction transaction) {
-      TransactionSynchronizationManager.bindResource(
-          database, new TransactionHolder(transaction, true));
+    Joining(TransactionHolder holder) {
+      TransactionSynchronizationManager.bindResource(database, holder);
     }
 
     @Override

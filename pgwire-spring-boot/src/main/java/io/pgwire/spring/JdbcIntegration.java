@@ -1,6 +1,7 @@
 package io.pgwire.spring;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -10,8 +11,11 @@ import org.springframework.boot.jdbc.autoconfigure.JdbcConnectionDetails;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
+import org.springframework.jdbc.datasource.ConnectionHandle;
 import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.IllegalTransactionStateException;
+import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.util.function.SingletonSupplier;
@@ -20,16 +24,36 @@ import org.springframework.util.function.SingletonSupplier;
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(ConnectionHolder.class)
 final class JdbcIntegration {
+  /** Makes the manager that Boot would have, where ours has taken its place but has no database. */
+  interface StandIn {
+    Optional<PlatformTransactionManager> manager();
+  }
+
+  @Bean
+  StandIn pgwireJdbcStandIn(ObjectProvider<DataSource> dataSources) {
+    return () -> Optional.ofNullable(dataSources.getIfUnique()).map(JdbcTransactionManager::new);
+  }
+
   /** JdbcTemplate and its kin ask the thread for a connection first, and get this refusal. */
   @Bean
   PgwireTransactionManager.Guard pgwireJdbcGuard(ObjectProvider<DataSource> dataSources) {
     Supplier<List<DataSource>> all = SingletonSupplier.of(() -> dataSources.stream().toList());
-    return () ->
-        all.get()
-            .forEach(
-                dataSource ->
-                    TransactionSynchronizationManager.registerSynchronization(
-                        new Refusal(dataSource)));
+    return transaction -> {
+      for (DataSource dataSource : all.get()) {
+        ConnectionHandle handle =
+            () -> {
+              if (ScriptConnection.isForSqlAnnotation()
+                  && dataSource.equals(dataSources.getIfUnique())) {
+                return ScriptConnection.to(transaction);
+              }
+              throw new IllegalTransactionStateException(
+                  "JDBC cannot join the current transaction, which is pgwire's; define a JdbcTransactionManager"
+                      + " bean for JDBC work, or leave the transaction with the propagation NOT_SUPPORTED of"
+                      + " pgwire's manager");
+            };
+        TransactionSynchronizationManager.registerSynchronization(new Refusal(dataSource, handle));
+      }
+    };
   }
 
   /** Stands in a DataSource's place on the thread, from its creation until the transaction ends. */
@@ -42,14 +66,8 @@ final class JdbcIntegration {
 
     private boolean ended;
 
-    Refusal(DataSource dataSource) {
-      super(
-          () -> {
-            throw new IllegalTransactionStateException(
-                "JDBC cannot join the current transaction, which is pgwire's; define a JdbcTransactionManager"
-                    + " bean for JDBC work, or leave the transaction with the propagation NOT_SUPPORTED of"
-                    + " pgwireTransactionManager");
-          });
+    Refusal(DataSource dataSource, ConnectionHandle refusing) {
+      super(refusing);
       this.dataSource = dataSource;
       this.hidden = TransactionSynchronizationManager.unbindResourceIfPossible(dataSource);
       setSynchronizedWithTransaction(
@@ -84,7 +102,7 @@ final class JdbcIntegration {
     }
   }
 
-  /** Also covers a test's container with {@code @ServiceConnection}. */
+  /** The login of a container or of Compose, if there is one. */
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnClass(JdbcConnectionDetails.class)
   static final class Address {
@@ -93,7 +111,7 @@ final class JdbcIntegration {
     PgwireProperties.@Nullable JdbcLogin pgwireJdbcLogin(
         ObjectProvider<JdbcConnectionDetails> details) {
       JdbcConnectionDetails jdbc = details.getIfUnique();
-      return jdbc == null
+      return jdbc == null || OnDatabaseCondition.isFromProperties(jdbc.getClass())
           ? null
           : new PgwireProperties.JdbcLogin(
               jdbc.getJdbcUrl(), jdbc.getUsername(), jdbc.getPassword());

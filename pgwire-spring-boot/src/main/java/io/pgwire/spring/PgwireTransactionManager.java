@@ -8,6 +8,7 @@ import io.pgwire.SqlState;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionOptions;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.CannotCreateTransactionException;
 import org.springframework.transaction.IllegalTransactionStateException;
@@ -30,13 +31,13 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
   /** Keeps another kind of database access from running, unnoticed, outside our transaction. */
   interface Guard {
     /** Called once a new transaction's callbacks can be registered. */
-    void onBegin();
+    void onBegin(Transaction transaction);
   }
 
-  private final transient Database database;
+  private final transient Supplier<Database> database;
   private final transient List<Guard> guards;
 
-  PgwireTransactionManager(Database database, List<Guard> guards) {
+  PgwireTransactionManager(Supplier<Database> database, List<Guard> guards) {
     this.database = database;
     this.guards = guards;
     setNestedTransactionAllowed(true);
@@ -44,13 +45,20 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
 
   @Override
   protected Object doGetTransaction() {
-    TransactionHolder holder = database.holder();
+    TransactionHolder holder = database.get().holder();
     if (holder != null && holder.isOfPool()) {
       throw new IllegalTransactionStateException(
           "a transactional method cannot join PgPool.transaction(), whose outcome its callbacks would not"
               + " wait for; make the outer transaction with @Transactional or a TransactionTemplate");
     }
-    return new Participation(holder);
+    boolean isInAnothers =
+        (holder == null || holder.isCovered())
+            && TransactionSynchronizationManager.isActualTransactionActive()
+            && TransactionSynchronizationManager.isSynchronizationActive();
+    return new Participation(
+        holder,
+        isInAnothers ? InnerCommits.ofCurrentTransaction() : null,
+        database.get().translation());
   }
 
   @Override
@@ -63,7 +71,9 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
   protected void doBegin(Object transaction, TransactionDefinition definition) {
     TransactionHolder holder;
     try {
-      holder = new TransactionHolder(database.pool().begin(options(definition)), false);
+      holder =
+          new TransactionHolder(
+              database.get().pool().begin(options(definition)), this, new InnerCommits());
     } catch (PgException e) {
       throw new CannotCreateTransactionException(
           "could not get a connection for the transaction", e);
@@ -75,8 +85,8 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
     Participation participation = (Participation) transaction;
     participation.holder = holder;
     participation.endedBefore =
-        TransactionSynchronizationManager.unbindResourceIfPossible(database);
-    TransactionSynchronizationManager.bindResource(database, holder);
+        TransactionSynchronizationManager.unbindResourceIfPossible(database.get());
+    TransactionSynchronizationManager.bindResource(database.get(), holder);
   }
 
   private static TransactionOptions options(TransactionDefinition definition) {
@@ -100,32 +110,41 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
     super.prepareSynchronization(status, definition);
     if (status.isNewTransaction() && status.isNewSynchronization()) {
       TransactionSynchronizationManager.registerSynchronization(holder(status));
-      guards.forEach(Guard::onBegin);
+      TransactionSynchronizationManager.registerSynchronization(holder(status).innerCommits());
+      guards.forEach(guard -> guard.onBegin(holder(status).transaction()));
     }
   }
 
   @Override
   protected Object doSuspend(Object transaction) {
-    return TransactionSynchronizationManager.unbindResource(database);
+    return TransactionSynchronizationManager.unbindResource(database.get());
   }
 
   @Override
   protected void doResume(@Nullable Object transaction, Object suspended) {
-    TransactionSynchronizationManager.bindResource(database, suspended);
+    TransactionSynchronizationManager.bindResource(database.get(), suspended);
   }
 
-  /** A refusal of the server, such as a serialization failure, reaches the caller as it is. */
+  /**
+   * A refusal of the server, such as a serialization failure, reaches the caller as a statement's
+   * would. Only for a TransactionException does Spring tell its callbacks that the outcome is
+   * unknown.
+   */
   @Override
   protected void doCommit(DefaultTransactionStatus status) {
     try {
       holder(status).end().commit();
+      InnerCommits ofOuter = ((Participation) status.getTransaction()).ofOuter;
+      if (ofOuter != null) {
+        ofOuter.add(status);
+      }
     } catch (PgException e) {
       if (e.mayHaveTakenEffect()) {
         throw new TransactionSystemException("the commit may or may not have taken effect", e);
       } else if (e.sqlState().equals(SqlState.IN_FAILED_SQL_TRANSACTION)) {
         throw new UnexpectedRollbackException(String.valueOf(e.getMessage()), e);
       }
-      throw e;
+      throw database.get().translation().of(e);
     }
   }
 
@@ -142,9 +161,9 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
   @Override
   protected void doCleanupAfterCompletion(Object transaction) {
     Participation participation = (Participation) transaction;
-    TransactionSynchronizationManager.unbindResource(database);
+    TransactionSynchronizationManager.unbindResource(database.get());
     if (participation.endedBefore != null) {
-      TransactionSynchronizationManager.bindResource(database, participation.endedBefore);
+      TransactionSynchronizationManager.bindResource(database.get(), participation.endedBefore);
     }
     participation.holder().end().close();
   }
@@ -155,10 +174,12 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
 
   /** Spring lets a savepoint be used again after a rollback to it, which ends a pgwire one. */
   private static final class Savepoint {
+    final int innerCommitsBefore;
     Transaction nested;
 
-    Savepoint(Transaction nested) {
+    Savepoint(Transaction nested, int innerCommitsBefore) {
       this.nested = nested;
+      this.innerCommitsBefore = innerCommitsBefore;
     }
   }
 
@@ -169,8 +190,18 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
     /** The transaction from whose after-commit callback this one began, if any. */
     @Nullable Object endedBefore;
 
-    Participation(@Nullable TransactionHolder holder) {
+    /** Belongs to the transaction of another manager that this one runs inside, if any. */
+    final @Nullable InnerCommits ofOuter;
+
+    private final Translation translation;
+
+    Participation(
+        @Nullable TransactionHolder holder,
+        @Nullable InnerCommits ofOuter,
+        Translation translation) {
       this.holder = holder;
+      this.ofOuter = ofOuter;
+      this.translation = translation;
     }
 
     TransactionHolder holder() {
@@ -188,19 +219,22 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
         throw new CannotCreateTransactionException(
             "the transaction is already marked to roll back");
       }
-      return new Savepoint(holder().transaction().savepoint());
+      return new Savepoint(
+          translation.call(holder().transaction()::savepoint), holder().innerCommits().count());
     }
 
     @Override
     public void rollbackToSavepoint(Object savepoint) {
-      ((Savepoint) savepoint).nested.rollback();
+      Savepoint own = (Savepoint) savepoint;
+      translation.run(own.nested::rollback);
       holder().resetRollbackOnly();
-      ((Savepoint) savepoint).nested = holder().transaction().savepoint();
+      holder().innerCommits().rolledBackTo(own.innerCommitsBefore);
+      own.nested = translation.call(holder().transaction()::savepoint);
     }
 
     @Override
     public void releaseSavepoint(Object savepoint) {
-      ((Savepoint) savepoint).nested.commit();
+      translation.run(((Savepoint) savepoint).nested::commit);
     }
   }
 }

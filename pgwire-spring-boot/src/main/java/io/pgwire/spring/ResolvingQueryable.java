@@ -24,100 +24,107 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
  */
 class ResolvingQueryable implements Queryable {
   private final Supplier<? extends Queryable> target;
+  private final Translation translation;
 
-  ResolvingQueryable(Supplier<? extends Queryable> target) {
+  ResolvingQueryable(Supplier<? extends Queryable> target, Translation translation) {
     this.target = target;
+    this.translation = translation;
   }
 
   @Override
   public final Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments) {
     @Nullable Object[] own = arguments == null ? null : arguments.clone();
-    return new DeferredQuery<>(target, on -> on.sql(sql, own));
+    return new DeferredQuery<>(target, on -> on.sql(sql, own), translation);
   }
 
   @Override
   public final List<Result<Row>> script(String sql) {
-    return target.get().script(sql);
+    return translation.call(() -> target.get().script(sql)).stream()
+        .map(translation::result)
+        .toList();
   }
 
   @Override
   public final long batch(String sql, Iterable<?> rows) {
-    return target.get().batch(sql, rows);
+    return translation.call(() -> target.get().batch(sql, rows));
   }
 
   @Override
   public final Queryable withTimeout(Duration timeout) {
-    return new ResolvingQueryable(() -> target.get().withTimeout(timeout));
+    return new ResolvingQueryable(() -> target.get().withTimeout(timeout), translation);
   }
 
   @Override
   public final Pipeline pipeline() {
-    return new BoundPipeline(target);
+    return translation.call(() -> new BoundPipeline(target, translation));
   }
 
   @Override
   public final void publish(String channel, String payload) {
-    target.get().publish(channel, payload);
+    translation.run(() -> target.get().publish(channel, payload));
   }
 
   @Override
   public final long copyIn(String sql, InputStream source) {
-    return target.get().copyIn(sql, source);
+    return translation.call(() -> target.get().copyIn(sql, source));
   }
 
   @Override
   public final InputStream copyOut(String sql) {
-    return target.get().copyOut(sql);
+    return translation.bytes(() -> target.get().copyOut(sql));
   }
 
   @Override
   public final TableCopy copyInto(String table) {
-    return new DeferredCopy(() -> target.get().copyInto(table));
+    return new DeferredCopy(() -> target.get().copyInto(table), translation);
   }
 
   @Override
   public final TableCopy copyInto(String schema, String table) {
-    return new DeferredCopy(() -> target.get().copyInto(schema, table));
+    return new DeferredCopy(() -> target.get().copyInto(schema, table), translation);
   }
 
   @Override
   public final <T extends @Nullable Object> Stream<T> copyOutOf(
       String query, Class<@NonNull T> type) {
-    return target.get().copyOutOf(query, type);
+    return translation.stream(() -> target.get().<T>copyOutOf(query, type));
   }
 
   @Override
   public final <T> @Nullable T call(
       String function, Class<T> resultType, @Nullable Object @Nullable ... arguments) {
-    return target.get().call(function, resultType, arguments);
+    return translation.call(() -> target.get().call(function, resultType, arguments));
   }
 
-  private record DeferredCopy(Supplier<TableCopy> copy) implements TableCopy {
+  private record DeferredCopy(Supplier<TableCopy> copy, Translation translation)
+      implements TableCopy {
     @Override
     public TableCopy columns(String... names) {
       String[] own = names.clone();
-      return new DeferredCopy(() -> copy.get().columns(own));
+      return new DeferredCopy(() -> copy.get().columns(own), translation);
     }
 
     @Override
     public long from(Iterable<?> rows) {
-      return copy.get().from(rows);
+      return translation.call(() -> copy.get().from(rows));
     }
 
     @Override
     public long from(Stream<?> rows) {
-      return copy.get().from(rows);
+      return translation.call(() -> copy.get().from(rows));
     }
   }
 
   /** A pipeline takes its queries as they are added, so it must run where it was started. */
   private static final class BoundPipeline implements Pipeline {
     private final Supplier<? extends Queryable> target;
+    private final Translation translation;
     private final Queryable on;
     private final Pipeline pipeline;
     private final Map<Object, Object> transactions = boundTransactions();
 
-    BoundPipeline(Supplier<? extends Queryable> target) {
+    BoundPipeline(Supplier<? extends Queryable> target, Translation translation) {
+      this.translation = translation;
       this.target = target;
       this.on = target.get();
       this.pipeline = on.pipeline();
@@ -125,8 +132,13 @@ class ResolvingQueryable implements Queryable {
 
     @Override
     public <T extends @Nullable Object> Result<T> add(Query<T> query) {
-      return pipeline.add(
-          query instanceof DeferredQuery<T> deferred ? deferred.describe().apply(on) : query);
+      return translation.result(
+          translation.call(
+              () ->
+                  pipeline.add(
+                      query instanceof DeferredQuery<T> deferred
+                          ? deferred.describe().apply(on)
+                          : query)));
     }
 
     @Override
@@ -136,7 +148,7 @@ class ResolvingQueryable implements Queryable {
             "this pipeline was started in another transaction, or in none; start it where it runs");
       }
       var unused = target.get(); // throws where no call may run
-      pipeline.run();
+      translation.run(pipeline::run);
     }
 
     private static Map<Object, Object> boundTransactions() {

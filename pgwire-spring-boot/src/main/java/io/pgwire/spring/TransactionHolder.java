@@ -3,6 +3,8 @@ package io.pgwire.spring;
 import io.pgwire.Queryable;
 import io.pgwire.Transaction;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.ResourceHolderSupport;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
@@ -16,28 +18,39 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
  */
 final class TransactionHolder extends ResourceHolderSupport implements TransactionSynchronization {
   private final Transaction transaction;
-  private final boolean ofPool;
+  private final @Nullable PlatformTransactionManager manager;
+  private final InnerCommits innerCommits;
   private final boolean beganInTransaction =
       TransactionSynchronizationManager.isActualTransactionActive();
   private boolean ended;
   private boolean suspended;
   private boolean completed;
 
-  /**
-   * With {@code ofPool}, it is that of {@code PgPool.transaction}, which Spring does not manage.
-   */
-  TransactionHolder(Transaction transaction, boolean ofPool) {
+  /** With no manager, it is that of {@code PgPool.transaction}, which Spring does not manage. */
+  TransactionHolder(
+      Transaction transaction,
+      @Nullable PlatformTransactionManager manager,
+      InnerCommits innerCommits) {
     this.transaction = transaction;
-    this.ofPool = ofPool;
+    this.manager = manager;
+    this.innerCommits = innerCommits;
   }
 
   boolean isOfPool() {
-    return ofPool;
+    return manager == null;
+  }
+
+  @Nullable PlatformTransactionManager manager() {
+    return manager;
+  }
+
+  InnerCommits innerCommits() {
+    return innerCommits;
   }
 
   /** Whether the thread is in the scope of another transaction manager, inside this transaction. */
   boolean isCovered() {
-    if (ofPool) {
+    if (isOfPool()) {
       return !beganInTransaction && TransactionSynchronizationManager.isActualTransactionActive();
     }
     // By afterCompletion this one's callbacks are cleared, so any active ones are another's.

@@ -1,6 +1,6 @@
 /**
- * Spring Boot's auto-configuration of a pool and its transactions. Applications use only the beans,
- * whose types are those of {@code io.pgwire} and of Spring.
+ * Spring Boot's auto-configuration of a pool and its transactions. The beans have the types of
+ * {@code io.pgwire} and of Spring.
  */
 @NullMarked
 package io.pgwire.spring;

@@ -16,10 +16,12 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.context.annotation.Bean;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
@@ -372,5 +374,60 @@ class TransactionsTest extends SpringTest {
         .hasOnlyElementsOfType(IllegalTransactionStateException.class)
         .doesNotContainNull();
     assertThat(ids()).containsExactly(1, 2, 3, 4, 5);
+  }
+
+  @Test
+  void aRollbackWarnsOfWhatTheOtherManagerHasCommittedInside(CapturedOutput log) {
+    start(OwnJdbcManager.class);
+    PgPool pool = context.getBean(PgPool.class);
+    Runnable ofJdbc = () -> methods.required(() -> {});
+    LongSupplier warnings =
+        () -> log.getAll().lines().filter(line -> line.contains("had committed inside")).count();
+
+    methods.ofPgwire(ofJdbc);
+    assertFails(
+        ArithmeticException.class,
+        () ->
+            methods.ofPgwire(
+                () -> {
+                  methods.report(() -> {});
+                  fail();
+                }));
+    assertThat(warnings.getAsLong()).isZero();
+
+    List<ThrowingCallable> mixed =
+        List.of(
+            () ->
+                methods.ofPgwire(
+                    () -> {
+                      ofJdbc.run();
+                      fail();
+                    }),
+            () ->
+                methods.required(
+                    () -> {
+                      methods.ofPgwire(() -> insert(1));
+                      fail();
+                    }),
+            () ->
+                pool.runInTransaction(
+                    tx -> {
+                      ofJdbc.run();
+                      fail();
+                    }));
+    mixed.forEach(call -> assertFails(ArithmeticException.class, call));
+
+    assertThat(warnings.getAsLong()).isEqualTo(mixed.size());
+    assertThat(log).contains("Methods.required", "Methods.ofPgwire");
+  }
+
+  @Test
+  void theAdviceInsideThePoolsTransactionCanBeFollowed() {
+    start();
+    PgPool pool = context.getBean(PgPool.class);
+
+    assertThatThrownBy(() -> pool.runInTransaction(tx -> pool.script("select 1")))
+        .hasMessageContaining("inject Queryable")
+        .hasMessageNotContaining("NOT_SUPPORTED");
   }
 }

@@ -43,9 +43,13 @@ public final class Failures {
       return notSent(TransactionBlock.failedToBegin());
     } else if (error != null && state != Exchange.State.LOST) {
       boolean mayHaveRun = exchange.mayRunStatements() && !exchange.failedToBind();
-      boolean partial = afterCommit || (mayHaveRun && sql != null && sql.has(Trait.COMMITS));
-      PgException failure = rejected(error, sql, index, deadline, partial);
       ServerMessage first = exchange.firstErrorOfTransaction();
+      // In a transaction block, which this error has then failed, a procedure cannot commit.
+      boolean mayCommit =
+          sql != null && sql.has(first == null ? Trait.COMMITS : Trait.TRANSACTION_CONTROL);
+      boolean partial = afterCommit || (mayHaveRun && mayCommit);
+      PgException failure = rejected(error, sql, index, deadline, partial);
+
       if (error.sqlState().equals("25P02") && first != null && !first.equals(error)) {
         failure.initCause(new PgServerException(first, null, -1));
       }
