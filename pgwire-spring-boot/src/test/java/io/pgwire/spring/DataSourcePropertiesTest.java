@@ -70,8 +70,7 @@ class DataSourcePropertiesTest extends SpringTest {
   @ValueSource(strings = {"sslmode=verify-full", "ssl=true", "channelBinding=require"})
   void whatTheDriverIsToldOfTlsHoldsForUs(String property) {
     assertThatThrownBy(() -> start(List.of(), HIKARI + "data-source-properties." + property))
-        .hasMessageContaining("could not connect")
-        .hasMessageContaining("TLS");
+        .hasMessageMatching("(?s).*(does not accept TLS|channel_binding=require cannot be met).*");
   }
 
   @ParameterizedTest
