@@ -3,7 +3,9 @@ package io.pgwire.spring;
 import io.pgwire.PgException;
 import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgServerException;
+import io.pgwire.PgTimeoutException;
 import io.pgwire.SqlState;
+import io.pgwire.impl.pool.Pool;
 import org.springframework.dao.CannotAcquireLockException;
 import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataAccessResourceFailureException;
@@ -32,7 +34,8 @@ final class DataAccessExceptions {
   private static DataAccessException bySqlState(PgException e, String message) {
     String state = e.sqlState();
     boolean ofServer = e instanceof PgServerException; // a function can raise P0002 too
-    if (e instanceof PgOutcomeUnknownException) {
+    if (e instanceof PgOutcomeUnknownException
+        || (e instanceof PgTimeoutException && message.startsWith(Pool.NO_CONNECTION))) {
       return new DataAccessResourceFailureException(message, e);
     } else if (!ofServer && state.equals(SqlState.NO_DATA_FOUND)) {
       return new EmptyResultDataAccessException(message, 1, e);

@@ -41,12 +41,15 @@ final class DataSourceProperties {
       Pattern.compile(
           "poolname|registermbeans|driverclassname|jdbcurl|username|password|datasourceproperties.*");
 
-  private static final Map<String, String> MILLISECONDS =
+  /** A time of Hikari's, in milliseconds. It ignores a value below its floor, other than 0. */
+  private record Limit(String option, long floor) {}
+
+  private static final Map<String, Limit> LIMITS =
       Map.of(
-          "connectiontimeout", "pool_acquire_timeout",
-          "idletimeout", "pool_max_conn_idle_time",
-          "maxlifetime", "pool_max_conn_lifetime",
-          "leakdetectionthreshold", "pool_leak_threshold");
+          "connectiontimeout", new Limit("pool_acquire_timeout", 250),
+          "idletimeout", new Limit("pool_max_conn_idle_time", 10_000),
+          "maxlifetime", new Limit("pool_max_conn_lifetime", 30_000),
+          "leakdetectionthreshold", new Limit("pool_leak_threshold", 2_000));
 
   /** By Hikari's name and by JDBC's number. */
   private static final Map<String, String> ISOLATIONS =
@@ -118,12 +121,17 @@ final class DataSourceProperties {
         .forEach(
             (key, value) -> {
               String name = PgwireProperties.uniform(key);
-              if (MILLISECONDS.containsKey(name)) {
-                parameters.addFirst(
-                    MILLISECONDS.get(name)
-                        + "="
-                        + encode(value.strip())
-                        + "ms"); // the later counts
+              Limit limit = LIMITS.get(name);
+              if (limit != null) {
+                long millis =
+                    value.strip().matches("\\d{1,18}") ? Long.parseLong(value.strip()) : -1;
+                if (millis == 0 || millis >= limit.floor) {
+                  parameters.addFirst(
+                      limit.option
+                          + "="
+                          + Math.min(millis, Integer.MAX_VALUE)
+                          + "ms"); // the later counts
+                }
               } else if (name.equals("initializationfailtimeout")) {
                 parameters.add("pool_connect=" + (value.matches("0|-.*") ? "lazy" : "eager"));
               } else if (!isHonoured(name)) {

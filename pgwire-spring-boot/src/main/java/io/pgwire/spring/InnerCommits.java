@@ -68,7 +68,8 @@ final class InnerCommits implements TransactionSynchronization {
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
       if (bean instanceof ConfigurableTransactionManager manager
-          && !(bean instanceof PgwireTransactionManager)) {
+          && !(bean instanceof PgwireTransactionManager)
+          && !manager.getTransactionExecutionListeners().contains(this)) {
         List<TransactionExecutionListener> listeners =
             new ArrayList<>(manager.getTransactionExecutionListeners());
         listeners.add(this);

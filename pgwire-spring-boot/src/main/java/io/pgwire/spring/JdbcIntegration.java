@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.jdbc.autoconfigure.JdbcConnectionDetails;
@@ -13,6 +14,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.jdbc.datasource.ConnectionHandle;
 import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.IllegalTransactionStateException;
 import org.springframework.transaction.PlatformTransactionManager;
@@ -109,7 +111,11 @@ final class JdbcIntegration {
     @Bean
     @Lazy
     PgwireProperties.@Nullable JdbcLogin pgwireJdbcLogin(
-        ObjectProvider<JdbcConnectionDetails> details) {
+        ObjectProvider<JdbcConnectionDetails> details, ListableBeanFactory beans) {
+      // A test has put an embedded database in the DataSource's place, so its URL no longer counts.
+      if (List.of(beans.getBeanNamesForType(EmbeddedDatabase.class)).contains("dataSource")) {
+        return new PgwireProperties.JdbcLogin(null, null, null);
+      }
       JdbcConnectionDetails jdbc = details.getIfUnique();
       return jdbc == null || OnDatabaseCondition.isFromProperties(jdbc.getClass())
           ? null

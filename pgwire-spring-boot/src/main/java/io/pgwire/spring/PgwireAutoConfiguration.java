@@ -40,6 +40,7 @@ import org.springframework.transaction.PlatformTransactionManager;
 @Import({
   NamedDatabases.class,
   JdbcIntegration.class,
+  JpaIntegration.class,
   SqlTestIntegration.class,
   JacksonIntegration.class,
   HealthIntegration.class,

@@ -159,6 +159,7 @@ final class PgwireProperties {
   }
 
   private @Nullable String text(String name) {
-    return properties.bind(name, String.class).orElse(null);
+    String text = properties.bind(name, String.class).orElse(null);
+    return text == null || text.isBlank() ? null : text;
   }
 }

@@ -33,7 +33,7 @@ import org.springframework.transaction.annotation.Transactional;
 @ExtendWith(SpringExtension.class)
 @OverrideAutoConfiguration(enabled = false)
 @TypeExcludeFilters(TestSlice.Filter.class)
-@Transactional
+@Transactional("pgwireTransactionManager")
 @AutoConfigureDataSourceInitialization
 @AutoConfigureJson
 @ImportAutoConfiguration

@@ -48,6 +48,9 @@ import org.jspecify.annotations.Nullable;
  * pool's at all.
  */
 public final class Pool extends AbstractPgClient implements PgPool {
+  /** Starts the message of a timeout that has passed while waiting for a connection. */
+  public static final String NO_CONNECTION = "no connection came free";
+
   private static final Duration LOCK_RETRY = Duration.ofMillis(200);
 
   private record LockUser(Thread thread, long key) {}

@@ -280,7 +280,7 @@ final class Router {
                 + " Transaction or connection, or close it first"
             : "";
     throw new PgTimeoutException(
-        "no connection came free within " + limit + advice + ": " + summary(),
+        Pool.NO_CONNECTION + " within " + limit + advice + ": " + summary(),
         false,
         opener.failure());
   }
