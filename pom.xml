@@ -23,10 +23,12 @@
 
   <modules>
     <module>pgwire-api</module>
-    <module>pgwire-testkit</module>
+    <module>pgwire-test-server</module>
+    <module>internal-fixtures</module>
     <module>pgwire-impl</module>
     <module>pgwire-changes</module>
     <module>pgwire-opentelemetry</module>
+    <module>pgwire-test</module>
     <module>pgwire-spring-boot</module>
     <module>pgwire-bench</module>
     <module>examples</module>
@@ -82,7 +84,17 @@
       </dependency>
       <dependency>
         <groupId>io.pgwire</groupId>
-        <artifactId>pgwire-testkit</artifactId>
+        <artifactId>pgwire-test</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.pgwire</groupId>
+        <artifactId>pgwire-test-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.pgwire</groupId>
+        <artifactId>pgwire-internal-fixtures</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

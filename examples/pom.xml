@@ -30,7 +30,7 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-testkit</artifactId>
+      <artifactId>pgwire-internal-fixtures</artifactId>
     </dependency>
     <dependency>
       <groupId>tools.jackson.core</groupId>
@@ -40,6 +40,11 @@
     <dependency>
       <groupId>io.pgwire</groupId>
       <artifactId>pgwire-opentelemetry</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-test</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

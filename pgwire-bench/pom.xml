@@ -44,7 +44,11 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-testkit</artifactId>
+      <artifactId>pgwire-test</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-internal-fixtures</artifactId>
     </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>

@@ -21,7 +21,7 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-testkit</artifactId>
+      <artifactId>pgwire-internal-fixtures</artifactId>
       <scope>test</scope>
     </dependency>
     <!-- scripts/fuzz runs it. The target is a plain method, and uses none of its types. -->

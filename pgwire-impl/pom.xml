@@ -27,7 +27,7 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-testkit</artifactId>
+      <artifactId>pgwire-internal-fixtures</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

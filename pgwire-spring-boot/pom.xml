@@ -74,6 +74,16 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-orm</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.hibernate.orm</groupId>
+      <artifactId>hibernate-core</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-core</artifactId>
       <optional>true</optional>
@@ -85,7 +95,7 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-testkit</artifactId>
+      <artifactId>pgwire-internal-fixtures</artifactId>
       <scope>test</scope>
       <exclusions>
         <!-- Spring Boot brings Logback. -->

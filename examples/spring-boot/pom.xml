@@ -67,15 +67,8 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
-      <artifactId>pgwire-testkit</artifactId>
+      <artifactId>pgwire-test</artifactId>
       <scope>test</scope>
-      <exclusions>
-        <!-- Spring Boot brings Logback. -->
-        <exclusion>
-          <groupId>org.slf4j</groupId>
-          <artifactId>slf4j-nop</artifactId>
-        </exclusion>
-      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>

@@ -1,11 +1,11 @@
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 
-/** Starts a server that asks for SCRAM, and runs the built projects in JVMs without the testkit. */
+/** Starts a server that asks for SCRAM, and runs the built projects in JVMs without the fixtures. */
 final class Launch {
   private Launch() {}
 

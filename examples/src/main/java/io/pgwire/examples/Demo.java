@@ -8,7 +8,7 @@ import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.Registration;
 import io.pgwire.Subscription;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.io.PrintStream;
 import java.time.Duration;
 import java.time.Instant;

@@ -10,7 +10,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgPool;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -3,7 +3,7 @@ package io.pgwire.examples;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -8,7 +8,7 @@ import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.examples.OrderArchive.Order;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.concurrent.FutureTask;

@@ -7,7 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.pgwire.Pg;
 import io.pgwire.PgPool;
 import io.pgwire.Transaction;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.math.BigDecimal;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

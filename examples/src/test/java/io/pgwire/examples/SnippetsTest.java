@@ -27,6 +27,9 @@ class SnippetsTest {
       package io.pgwire.examples;
       import io.pgwire.*;
       import io.pgwire.changes.*; import io.pgwire.opentelemetry.*;
+      import io.pgwire.test.*;
+      import org.junit.jupiter.api.Test;
+      import org.junit.jupiter.api.extension.RegisterExtension;
       import java.io.*;
       import java.math.*; import java.lang.reflect.Type;
       import java.nio.file.*;
@@ -51,6 +54,15 @@ class SnippetsTest {
         String url;
         List<User> users;
         Tokens tokens, identity, vault; Index index;
+        interface Container { void start(); String getJdbcUrl(); String getUsername(); String getPassword(); }
+        interface Flyway {
+          static Flyway configure() { return null; }
+          Flyway dataSource(String url, String user, String password); Flyway load(); void migrate();
+        }
+        interface Registry { void add(String name, java.util.function.Supplier<Object> value); }
+        Container postgres;
+        Registry properties;
+        PgJson json;
         javax.net.ssl.SSLContext context;
         javax.sql.DataSource dataSource;
         io.opentelemetry.api.OpenTelemetry openTelemetry;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.PgConfig;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;

@@ -2,7 +2,7 @@ package io.pgwire.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.testkit.ForkedJvm;
+import io.pgwire.fixtures.ForkedJvm;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;

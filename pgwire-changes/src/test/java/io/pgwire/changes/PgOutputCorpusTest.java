@@ -2,7 +2,7 @@ package io.pgwire.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.testkit.FuzzSample;
+import io.pgwire.fixtures.FuzzSample;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
 

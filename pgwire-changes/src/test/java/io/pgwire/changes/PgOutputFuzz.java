@@ -2,10 +2,10 @@ package io.pgwire.changes;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
+import io.pgwire.fixtures.FuzzSample;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.types.TimeFormats;
 import io.pgwire.impl.types.TypeDefinition;
-import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
-import io.pgwire.testkit.PgServer;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.PgServer;
+import io.pgwire.fixtures.Proxy;
 import java.time.Instant;
 import java.util.List;
 import java.util.stream.IntStream;

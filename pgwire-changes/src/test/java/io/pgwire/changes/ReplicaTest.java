@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.PgException;
 import io.pgwire.Row;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

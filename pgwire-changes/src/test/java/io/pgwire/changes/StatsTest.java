@@ -1,8 +1,9 @@
 package io.pgwire.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -21,7 +22,13 @@ class StatsTest extends ChangesTestBase {
     assertThat(stream.stats().timeBehind()).isPositive().isGreaterThan(atLeast);
 
     db.script("insert into t select n, repeat('x', 1000) from generate_series(-10000, -1) n");
-    eventually(() -> stream.stats().bytesBehind() > 30_000_000);
+    await()
+        .atMost(Duration.ofSeconds(20))
+        .untilAsserted(
+            () ->
+                assertThat(stream.stats().bytesBehind())
+                    .as("%s", stream.stats())
+                    .isGreaterThan(30_000_000));
     skipTo(stream, Commit.class);
     skipTo(stream, Commit.class).acknowledge();
     eventually(

@@ -3,7 +3,7 @@ package io.pgwire.changes;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.PgException;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import org.junit.jupiter.api.Test;
 
 class UnfitServerTest {

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.PgCodec;
 import io.pgwire.PgConfig;
 import io.pgwire.Row;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.net.URI;
 import java.util.List;
 import java.util.Optional;

@@ -28,7 +28,7 @@ import io.pgwire.PgPool;
 import io.pgwire.PgServerException;
 import io.pgwire.PgTimeoutException;
 import io.pgwire.Row;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -8,8 +8,8 @@ import io.pgwire.PgConfig;
 import io.pgwire.Queryable;
 import io.pgwire.Row;
 import io.pgwire.config.OptionTable;
-import io.pgwire.testkit.PgServer;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.PgServer;
+import io.pgwire.fixtures.Proxy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -115,7 +115,7 @@ class AutoConfigurationTest extends SpringTest {
         String option = name.substring("pgwire.options.".length()).replace('-', '_');
         listed.add(option);
         MockEnvironment environment =
-            new MockEnvironment().withProperty("pgwire.url", "postgresql:");
+            new MockEnvironment().withProperty("pgwire.url", "postgresql://");
         if (property.has("defaultValue")) {
           environment.setProperty(name, property.get("defaultValue").asString());
         }
@@ -147,7 +147,8 @@ class AutoConfigurationTest extends SpringTest {
             """
       create function seven() returns int language plpgsql as $$ begin return 7; end $$;
       create index concurrently on t (id);
-      insert into t values (seven()) -- no semicolon
+      begin; lock t; commit;
+        insert into t values (seven()) -- no semicolon
       """);
     String location = "spring.sql.init.schema-locations=" + script.toUri();
     start(List.of(), NO_JDBC, location);

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.pgwire.Pg;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,6 +18,9 @@ import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -128,5 +131,26 @@ class BackOffTest extends SpringTest {
     assertThat(text(context.getBean("pgPool", PgPool.class), "current_database()"))
         .isEqualTo(database(url));
     assertThat(log).contains("the PgPool bean reports");
+  }
+
+  @Test
+  void aUrlWhoseDataSourceATestHasReplacedIsNotUsed() {
+    ApplicationContextInitializer<GenericApplicationContext> replace =
+        starting ->
+            starting.registerBean(
+                "dataSource",
+                EmbeddedDatabase.class,
+                new EmbeddedDatabaseBuilder().setType(EmbeddedDatabaseType.H2)::build);
+    context =
+        application(List.of())
+            .initializers(replace)
+            .properties("spring.datasource.url=" + jdbcUrl)
+            .run();
+
+    assertThat(context.getBean(PlatformTransactionManager.class))
+        .isInstanceOf(JdbcTransactionManager.class);
+    assertThatThrownBy(() -> context.getBean(Queryable.class))
+        .rootCause()
+        .hasMessageContaining("set pgwire.url");
   }
 }

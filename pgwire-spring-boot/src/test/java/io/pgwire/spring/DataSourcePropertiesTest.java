@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.PgConfig;
 import io.pgwire.Queryable;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.TimeZone;
@@ -166,5 +166,13 @@ class DataSourcePropertiesTest extends SpringTest {
 
     assertThat(text(context.getBean(Queryable.class), "current_database() || current_schema()"))
         .isEqualTo(database(url) + "pg_catalog");
+  }
+
+  @Test
+  void whatIsBlankOrBelowHikarisFloorCountsAsUnset() {
+    PgConfig config = read("", "pgwire.url= ", HIKARI + "max-lifetime=600");
+
+    assertThat(config.option("dbname")).contains(database(url));
+    assertThat(config.option("pool_max_conn_lifetime")).contains("1800000ms");
   }
 }

@@ -12,7 +12,7 @@ import io.micrometer.observation.ObservationHandler;
 import io.pgwire.PgServerException;
 import io.pgwire.changes.ChangeStream;
 import io.pgwire.changes.Changes;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;

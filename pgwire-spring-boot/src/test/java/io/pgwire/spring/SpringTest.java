@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.Queryable;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;

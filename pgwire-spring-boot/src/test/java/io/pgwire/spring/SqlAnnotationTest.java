@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.pgwire.PgJson;
 import io.pgwire.Queryable;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.net.URL;
 import java.util.List;
 import org.junit.jupiter.api.Nested;
@@ -102,6 +102,23 @@ class SqlAnnotationTest {
     void thereIsNothingElse(@Autowired ApplicationContext context) {
       assertThat(context.getBeanNamesForType(MeterRegistry.class)).isEmpty();
       assertThat(context.getBeanNamesForType(PgJson.class)).hasSize(1);
+    }
+  }
+
+  @PgwireTest(properties = "logging.level.root=warn")
+  @ContextConfiguration(
+      classes = {SpringTest.Application.class, TransactionsTest.OwnJdbcManager.class})
+  @Nested
+  class InTheSliceOfAJdbcService {
+    @DynamicPropertySource
+    static void database(DynamicPropertyRegistry properties) {
+      Cases.database(properties);
+    }
+
+    @Test
+    void theTransactionIsStillPgwires(@Autowired Queryable db) {
+      assertThat(SpringTest.text(db, "txid_current()"))
+          .isEqualTo(SpringTest.text(db, "txid_current()"));
     }
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
+import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgPool;
@@ -28,6 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.dao.DataAccessException;
+import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.dao.EmptyResultDataAccessException;
 import org.springframework.dao.IncorrectResultSizeDataAccessException;
@@ -189,5 +191,18 @@ class TranslationTest extends SpringTest {
         .hasStackTraceContaining("expected by the test");
 
     assertThat(ids()).containsExactly(1);
+  }
+
+  @Test
+  void noConnectionIsAFailureOfTheResource() {
+    start(
+        List.of(),
+        "pgwire.translate-exceptions=true",
+        "pgwire.options.pool_max_conns=1",
+        "pgwire.options.pool_acquire_timeout=50ms");
+
+    try (PgConnection only = context.getBean(PgPool.class).borrow()) {
+      assertThatThrownBy(() -> insert(1)).isInstanceOf(DataAccessResourceFailureException.class);
+    }
   }
 }

@@ -7,7 +7,7 @@ import io.pgwire.changes.ChangeEvent;
 import io.pgwire.changes.ChangeStream;
 import io.pgwire.changes.Changes;
 import io.pgwire.changes.Commit;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;

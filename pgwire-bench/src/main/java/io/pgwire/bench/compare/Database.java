@@ -1,7 +1,7 @@
 package io.pgwire.bench.compare;
 
-import io.pgwire.testkit.Identity;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.Identity;
+import io.pgwire.fixtures.PgServer;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.sql.Connection;

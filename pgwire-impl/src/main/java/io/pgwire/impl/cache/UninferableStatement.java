@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class UninferableStatement extends StatementForm {
   /** The states of the errors that a declared type may cure; XX000 is from before version 10. */
-  private static final Set<String> TYPE_ERRORS =
+  public static final Set<String> TYPE_ERRORS =
       Set.of(
           "42P18", "42P08", "42725", "42883", "42804", "42846", "42809", "22P02", "22007", "XX000");
 

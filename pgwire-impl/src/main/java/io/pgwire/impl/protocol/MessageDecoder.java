@@ -140,10 +140,11 @@ final class MessageDecoder {
 
   private Field field() {
     String name = cString();
-    take(6); // the table and the column's number in it
+    int tableOid = int32();
+    int columnNumber = uint16();
     int typeOid = int32();
     take(2); // the size of the type
-    return new Field(name, typeOid, int32(), uint16() == 1);
+    return new Field(name, typeOid, int32(), uint16() == 1, tableOid, columnNumber);
   }
 
   private ServerMessage serverMessage() {

@@ -3,6 +3,7 @@ package io.pgwire.impl.query;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgCodec;
+import io.pgwire.PgException;
 import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.row.NamedArguments;
@@ -37,6 +38,16 @@ public final class Arguments {
       return new @Nullable Object[] {varargs};
     }
     return varargs.length == 0 ? Sql.NO_ARGUMENTS : varargs.clone();
+  }
+
+  /** Refuses SQL that has its parameters as JDBC writes them. */
+  public static void refuseQuestionMarks(String sql, @Nullable Object[] arguments) {
+    if (arguments.length > 0
+        && !NamedArguments.isSource(arguments[0])
+        && sql.contains("?")
+        && !sql.contains("$")) {
+      throw new PgException("07001", "parameters are written $1, $2 and so on, and not ?");
+    }
   }
 
   /** Warns if the SQL has a slice such as {@code tags[:pos]}, and the arguments have that name. */

@@ -6,7 +6,6 @@ import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.BoundStatement;
-import io.pgwire.impl.row.NamedArguments;
 import io.pgwire.impl.row.RowReader;
 import java.util.List;
 import java.util.Objects;
@@ -116,12 +115,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
 
   /** Prepares the statement unless it is cached, and encodes the arguments. */
   BoundStatement bind(ConnectionAccess access, boolean useCache) {
-    if (query.arguments.length > 0
-        && !NamedArguments.isSource(query.arguments[0])
-        && query.sql.contains("?")
-        && !query.sql.contains("$")) {
-      throw new PgException("07001", "parameters are written $1, $2 and so on, and not ?");
-    }
+    Arguments.refuseQuestionMarks(query.sql, query.arguments);
     StatementPreparer preparer = new StatementPreparer(access, useCache);
     DescribedStatement found = preparer.statement(query.source, query.arguments, deadline);
     return bind(access, found, preparer.usedCache());

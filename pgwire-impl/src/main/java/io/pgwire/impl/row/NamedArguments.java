@@ -72,7 +72,7 @@ public final class NamedArguments {
   }
 
   /** A name fits a component as a column's would, so {@code :ship_city} is {@code shipCity}. */
-  private static int indexOf(String name, Class<?> record) {
+  public static int indexOf(String name, Class<?> record) {
     List<String> components = COMPONENTS.get(record);
     int exact = components.indexOf(name);
     if (exact >= 0) {

@@ -141,19 +141,28 @@ public final class Sql {
     return sql;
   }
 
-  /** Cuts a file of SQL into its statements, for those that must each run alone. */
+  /**
+   * Cuts a file of SQL into the pieces that commit one by one: statements, and whole transaction
+   * blocks.
+   */
   public static List<String> split(String script) {
-    List<String> statements = new ArrayList<>();
+    List<String> pieces = new ArrayList<>();
     SqlScanner scanner = new SqlScanner(script, true);
+    Sql seen = new Sql(script, true, null, Merging.NONE);
+    int start = 0;
     Tokens tokens;
     do {
-      int start = scanner.end();
       tokens = Tokens.read(scanner);
       if (tokens.size() > 0) {
-        statements.add(script.substring(start, scanner.start()).strip());
+        seen.add(tokens);
+      }
+      boolean isInBlock = seen.has(Trait.LEAVES_TRANSACTION_OPEN);
+      if (isInBlock ? tokens.isLast() : tokens.size() > 0) {
+        pieces.add(script.substring(start, scanner.end()));
+        start = scanner.end();
       }
     } while (!tokens.isLast());
-    return statements;
+    return pieces;
   }
 
   public String text() {

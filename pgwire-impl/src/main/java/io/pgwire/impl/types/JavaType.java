@@ -76,7 +76,8 @@ public record JavaType(Class<?> raw, List<JavaType> arguments) {
     };
   }
 
-  private JavaType resolve(Type type) {
+  /** Returns a type that stands in the declaration of this one. */
+  public JavaType resolve(Type type) {
     if (type instanceof Class<?> plain) {
       return of(plain);
     }

@@ -258,7 +258,7 @@ public final class TypeChoice {
     }
   }
 
-  static PgType elementOf(PgType type) {
+  public static PgType elementOf(PgType type) {
     return type.codec() instanceof ArrayCodec array ? array.element() : type;
   }
 

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
+import io.pgwire.fixtures.ForkedJvm;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.testkit.ForkedJvm;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

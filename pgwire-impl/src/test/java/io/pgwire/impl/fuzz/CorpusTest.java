@@ -2,7 +2,7 @@ package io.pgwire.impl.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.testkit.FuzzSample;
+import io.pgwire.fixtures.FuzzSample;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

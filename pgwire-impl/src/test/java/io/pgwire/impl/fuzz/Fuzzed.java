@@ -2,12 +2,12 @@ package io.pgwire.impl.fuzz;
 
 import io.pgwire.ConfigFuzz;
 import io.pgwire.PgException;
+import io.pgwire.fixtures.FuzzSample;
 import io.pgwire.impl.protocol.MessageFuzz;
 import io.pgwire.impl.sql.SqlFuzz;
 import io.pgwire.impl.startup.PasswordFileFuzz;
 import io.pgwire.impl.tls.KeyFuzz;
 import io.pgwire.impl.types.ValueFuzz;
-import io.pgwire.testkit.FuzzSample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package io.pgwire.impl.fuzz;
 
-import io.pgwire.testkit.FuzzSample;
+import io.pgwire.fixtures.FuzzSample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

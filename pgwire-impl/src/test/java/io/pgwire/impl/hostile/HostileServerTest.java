@@ -2,7 +2,7 @@ package io.pgwire.impl.hostile;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.pgwire.testkit.ForkedJvm;
+import io.pgwire.fixtures.ForkedJvm;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Tag;

@@ -11,7 +11,7 @@ import io.pgwire.Pipeline;
 import io.pgwire.Result;
 import io.pgwire.Row;
 import io.pgwire.Transaction;
-import io.pgwire.testkit.PgBouncer;
+import io.pgwire.fixtures.PgBouncer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.time.Duration;

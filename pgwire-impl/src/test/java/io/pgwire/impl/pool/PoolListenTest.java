@@ -9,7 +9,7 @@ import io.pgwire.PgPool;
 import io.pgwire.Registration;
 import io.pgwire.Subscription;
 import io.pgwire.Transaction;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;

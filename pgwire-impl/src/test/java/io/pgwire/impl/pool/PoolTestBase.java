@@ -3,8 +3,8 @@ package io.pgwire.impl.pool;
 import io.pgwire.Pg;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
+import io.pgwire.fixtures.Proxy;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.testkit.Proxy;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 

@@ -9,7 +9,7 @@ import io.pgwire.PgTimeoutException;
 import io.pgwire.Pipeline;
 import io.pgwire.PoolStats;
 import io.pgwire.Transaction;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;

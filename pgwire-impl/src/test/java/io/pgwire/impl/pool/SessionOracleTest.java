@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.pgwire.PgException;
 import io.pgwire.PgPool;
 import io.pgwire.Pipeline;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.util.List;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;

@@ -6,7 +6,7 @@ import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Subscription;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;

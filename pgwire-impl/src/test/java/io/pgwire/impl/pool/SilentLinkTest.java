@@ -7,7 +7,7 @@ import io.pgwire.PgPool;
 import io.pgwire.Row;
 import io.pgwire.Subscription;
 import io.pgwire.Transaction;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;

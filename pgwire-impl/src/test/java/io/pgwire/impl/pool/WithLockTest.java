@@ -7,7 +7,7 @@ import io.pgwire.PgException;
 import io.pgwire.PgOutcomeUnknownException;
 import io.pgwire.PgPool;
 import io.pgwire.PgTimeoutException;
-import io.pgwire.testkit.Proxy;
+import io.pgwire.fixtures.Proxy;
 import java.io.IOException;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.PgConnection;
 import io.pgwire.Transaction;
+import io.pgwire.fixtures.Proxy;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.testkit.Proxy;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 

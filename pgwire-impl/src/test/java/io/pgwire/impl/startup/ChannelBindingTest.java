@@ -10,8 +10,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgConfig;
-import io.pgwire.testkit.Identity;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.Identity;
+import io.pgwire.fixtures.PgServer;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.security.PrivateKey;

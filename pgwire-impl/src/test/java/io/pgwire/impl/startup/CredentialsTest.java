@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgConfig;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

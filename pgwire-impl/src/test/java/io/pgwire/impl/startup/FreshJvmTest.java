@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
-import io.pgwire.testkit.Identity;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.Identity;
+import io.pgwire.fixtures.PgServer;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Pg;
 import io.pgwire.PgPool;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;

@@ -6,8 +6,8 @@ import static io.pgwire.impl.testing.TlsServer.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.Pg;
-import io.pgwire.testkit.ForkedJvm;
-import io.pgwire.testkit.Identity;
+import io.pgwire.fixtures.ForkedJvm;
+import io.pgwire.fixtures.Identity;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

@@ -7,10 +7,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
+import io.pgwire.fixtures.Installed;
+import io.pgwire.fixtures.Kdc;
+import io.pgwire.fixtures.PgServer;
 import io.pgwire.impl.testing.ScriptedBackend;
-import io.pgwire.testkit.Installed;
-import io.pgwire.testkit.Kdc;
-import io.pgwire.testkit.PgServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -7,9 +7,9 @@ import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
+import io.pgwire.fixtures.PgServer;
 import io.pgwire.impl.testing.ScriptedBackend;
 import io.pgwire.impl.testing.ScriptedBackend.Script;
-import io.pgwire.testkit.PgServer;
 
 /** What the authentication tests share. */
 final class Logins {

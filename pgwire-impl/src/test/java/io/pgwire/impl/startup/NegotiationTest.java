@@ -11,12 +11,12 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgConfig;
+import io.pgwire.fixtures.Installed;
+import io.pgwire.fixtures.PgServer;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
 import io.pgwire.impl.testing.ScriptedBackend;
 import io.pgwire.impl.testing.ScriptedSession;
-import io.pgwire.testkit.Installed;
-import io.pgwire.testkit.PgServer;
 import java.io.IOException;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;

@@ -2,8 +2,8 @@ package io.pgwire.impl.stress;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.pgwire.fixtures.ForkedJvm;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.testkit.ForkedJvm;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;

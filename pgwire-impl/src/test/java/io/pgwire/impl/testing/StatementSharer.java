@@ -2,7 +2,7 @@ package io.pgwire.impl.testing;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.InetAddress;

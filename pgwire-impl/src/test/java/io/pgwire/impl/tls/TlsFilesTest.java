@@ -14,9 +14,9 @@ import static org.junit.jupiter.api.Assumptions.abort;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
+import io.pgwire.fixtures.Identity;
+import io.pgwire.fixtures.PgServer;
 import io.pgwire.impl.startup.Connector;
-import io.pgwire.testkit.Identity;
-import io.pgwire.testkit.PgServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

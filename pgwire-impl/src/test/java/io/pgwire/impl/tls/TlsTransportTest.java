@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.pgwire.fixtures.Identity;
 import io.pgwire.impl.transport.SocketSettings;
 import io.pgwire.impl.transport.SocketTransport;
-import io.pgwire.testkit.Identity;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;

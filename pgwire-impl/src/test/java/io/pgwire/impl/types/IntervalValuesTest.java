@@ -5,8 +5,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.Interval;
 import io.pgwire.Row;
+import io.pgwire.fixtures.PgServer;
 import io.pgwire.impl.codec.IntervalCodec;
-import io.pgwire.testkit.PgServer;
 import java.time.Duration;
 import java.time.Period;
 import java.time.temporal.ChronoUnit;

@@ -5,8 +5,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.pgwire.PgConnection;
 import io.pgwire.Transaction;
+import io.pgwire.fixtures.Proxy;
 import io.pgwire.impl.testing.DatabaseTest;
-import io.pgwire.testkit.Proxy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -8,7 +8,7 @@ import io.pgwire.Column;
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.Row;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.HexFormat;

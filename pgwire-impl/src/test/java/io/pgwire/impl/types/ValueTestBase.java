@@ -8,7 +8,7 @@ import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
 import io.pgwire.Row;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.fixtures.PgServer;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;

@@ -3,8 +3,11 @@ package io.pgwire.example.bank;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.pgwire.PgPool;
 import io.pgwire.spring.PgwireTest;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.test.SqlCheck;
+import io.pgwire.test.TestDatabase;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.annotation.Import;
@@ -21,8 +24,7 @@ class AccountsTest {
 
   @DynamicPropertySource
   static void database(DynamicPropertyRegistry properties) {
-    String url =
-        "jdbc:" + PgServer.shared().createDatabase().replace("postgres@", "") + "?user=postgres";
+    String url = TestDatabase.fromSql().create();
     properties.add("spring.datasource.url", () -> url);
   }
 
@@ -37,5 +39,12 @@ class AccountsTest {
   void anUnknownAccountIsRefused() {
     assertThatThrownBy(() -> accounts.transfer(new Accounts.Transfer(1, 3, 70)))
         .isInstanceOf(DataIntegrityViolationException.class);
+  }
+
+  @Test
+  void theSqlFitsTheSchema(@Autowired PgPool db) {
+    SqlCheck.Report report = SqlCheck.of(db).packages("io.pgwire.example.bank").verify();
+
+    assertThat(report).isEqualTo(new SqlCheck.Report(5, List.of(), List.of()));
   }
 }

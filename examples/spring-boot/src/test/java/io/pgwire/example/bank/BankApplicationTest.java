@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.Transaction;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.test.TestDatabase;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -20,7 +20,7 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
 
 class BankApplicationTest {
-  private final String url = PgServer.shared().createDatabase();
+  private final String url = TestDatabase.fromSql().create();
   @AutoClose private final HttpClient client = HttpClient.newHttpClient();
   @AutoClose private final PgConnection db = Pg.connect(url);
   @AutoClose private ConfigurableApplicationContext application;
@@ -31,8 +31,7 @@ class BankApplicationTest {
     application =
         SpringApplication.run(
             BankApplication.class,
-            "--spring.datasource.url=jdbc:" + url.replace("postgres@", ""),
-            "--spring.datasource.username=postgres",
+            "--spring.datasource.url=" + url,
             "--server.address=127.0.0.1",
             "--server.port=0",
             "--spring.main.banner-mode=off",

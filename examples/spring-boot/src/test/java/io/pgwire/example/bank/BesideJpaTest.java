@@ -8,7 +8,8 @@ import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
-import io.pgwire.testkit.PgServer;
+import io.pgwire.test.TestDatabase;
+import jakarta.persistence.EntityManager;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -26,8 +27,8 @@ import org.springframework.transaction.support.TransactionTemplate;
 /** What a team meets when it adds pgwire to a service that has JPA and Flyway. */
 @ExtendWith(OutputCaptureExtension.class)
 class BesideJpaTest {
-  private final String url = PgServer.shared().createDatabase();
-  private final String jdbcUrl = "jdbc:" + url.replace("postgres@", "") + "?user=postgres";
+  private final String url = TestDatabase.fromSql().create();
+
   private final SpringApplicationBuilder application =
       new SpringApplicationBuilder(BankApplication.class).web(WebApplicationType.NONE);
   private ConfigurableApplicationContext context;
@@ -42,7 +43,7 @@ class BesideJpaTest {
     context =
         application
             .properties(
-                "spring.datasource.url=" + jdbcUrl,
+                "spring.datasource.url=" + url,
                 "spring.main.banner-mode=off",
                 "logging.level.root=warn")
             .properties(properties)
@@ -76,7 +77,8 @@ class BesideJpaTest {
     assertThatThrownBy(
             () ->
                 start(
-                    "spring.flyway.url=" + jdbcUrl,
+                    "spring.flyway.url=" + url,
+                    "spring.datasource.url=" + url.replace("&sslmode=disable", ""),
                     "spring.jpa.database-platform=org.hibernate.dialect.PostgreSQLDialect",
                     "spring.jpa.properties.hibernate.boot.allow_jdbc_metadata_access=false",
                     "spring.datasource.hikari.data-source-properties.sslmode=verify-full"))
@@ -106,8 +108,8 @@ class BesideJpaTest {
         starting ->
             starting
                 .getBeanFactory()
-                .registerSingleton("container", new Container(jdbcUrl, "postgres", null)));
-    start("pgwire.url=" + PgServer.shared().url());
+                .registerSingleton("container", new Container(url, "postgres", null)));
+    start("pgwire.url=" + TestDatabase.fromSql().create());
 
     assertThat(select("count(*) from accounts")).isEqualTo("0");
   }
@@ -125,7 +127,8 @@ class BesideJpaTest {
             });
 
     assertThat(select("name from customers")).isEqualTo("Ada");
-    assertThat(log).contains("had committed inside it stays", "SimpleJpaRepository.save");
+    assertThat(log)
+        .contains("had committed inside it stays (commits: 1", "SimpleJpaRepository.save");
   }
 
   @Test
@@ -140,7 +143,7 @@ class BesideJpaTest {
     application.initializers(
         (GenericApplicationContext starting) ->
             starting.registerBean(
-                "pgPool", PgPool.class, () -> Pg.pool(url + "?application_name=own")));
+                "pgPool", PgPool.class, () -> Pg.pool(url + "&application_name=own")));
     start();
 
     assertThat(select("current_setting('application_name')")).isEqualTo("own");
@@ -150,7 +153,7 @@ class BesideJpaTest {
   void aReplicaHasItsOwnQueryable() {
     application.initializers(
         (GenericApplicationContext starting) -> starting.registerBean(Reports.class));
-    start("pgwire.databases.replica.url=" + url + "?pool_shared_reads=true");
+    start("pgwire.databases.replica.url=" + url + "&pool_shared_reads=true");
 
     assertThat(
             context
@@ -180,5 +183,26 @@ class BesideJpaTest {
                 .timer()
                 .count())
         .isOne();
+  }
+
+  @Test
+  void soIsAnEntityThatPgwiresCommitDoesNotSave(CapturedOutput log) {
+    start();
+    TransactionTemplate ofPgwire =
+        new TransactionTemplate(
+            context.getBean("pgwireTransactionManager", PlatformTransactionManager.class));
+    EntityManager entities = context.getBean(EntityManager.class);
+
+    ofPgwire.executeWithoutResult(status -> assertThat(entities.find(Customer.class, 1)).isNull());
+    context
+        .getBean(TransactionTemplate.class)
+        .executeWithoutResult(
+            outer ->
+                ofPgwire.executeWithoutResult(status -> entities.persist(new Customer(1, "Ada"))));
+    assertThat(log).doesNotContain("does NOT save");
+
+    ofPgwire.executeWithoutResult(status -> entities.persist(new Customer(2, "Grace")));
+    assertThat(select("string_agg(name, ',') from customers")).isEqualTo("Ada");
+    assertThat(log).contains("does NOT save");
   }
 }
