@@ -12,6 +12,8 @@ module io.pgwire.impl {
   requires static java.security.jgss;
   requires static jdk.jfr;
 
+  exports io.pgwire.impl.cache to
+      io.pgwire.changes;
   exports io.pgwire.impl.client to
       io.pgwire.changes;
   exports io.pgwire.impl.engine to

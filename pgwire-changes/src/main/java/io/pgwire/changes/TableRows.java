@@ -3,16 +3,15 @@ package io.pgwire.changes;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.Row;
+import io.pgwire.impl.cache.BoundedMap;
 import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.row.RowLayout;
 import io.pgwire.impl.row.RowReader;
 import io.pgwire.impl.row.UnsentColumns;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -77,7 +76,8 @@ final class TableRows {
   /** Some of the table's columns, as a row. */
   private final class Projection {
     private final int[] columns;
-    private final Map<Set<String>, RowReader<Row>> partial = new HashMap<>();
+    private final BoundedMap<Set<String>, RowReader<Row>> partial =
+        new BoundedMap<>(MAX_PARTIAL_LAYOUTS);
     private final RowReader<Row> complete;
 
     Projection(int[] columns) {
@@ -87,11 +87,9 @@ final class TableRows {
 
     Row of(Tuple tuple) {
       Set<String> unsent = unsent(tuple);
-      if (partial.size() > MAX_PARTIAL_LAYOUTS) {
-        partial.clear();
-      }
+
       RowReader<Row> reader =
-          unsent.isEmpty() ? complete : partial.computeIfAbsent(unsent, this::reader);
+          unsent.isEmpty() ? complete : partial.get(unsent, () -> reader(unsent));
       return requireNonNull(reader.read(tuple.toDataRow(columns), 0));
     }
 

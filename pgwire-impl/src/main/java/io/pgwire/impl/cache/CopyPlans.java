@@ -4,15 +4,13 @@ import io.pgwire.impl.protocol.Field;
 import io.pgwire.impl.row.CopyEncoder;
 import io.pgwire.impl.sql.NameContext;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What earlier typed COPY calls have worked out, for as long as the tables stay as they were. */
 public final class CopyPlans {
-  private static final int MAX_COUNT = 256;
+  private static final int MAX_COUNT = 128;
 
   /** A table as the server has just described it. */
   public record Table(String quotedName, NameContext context, List<Field> fields) {}
@@ -26,20 +24,19 @@ public final class CopyPlans {
       Object types) {}
 
   /** If a column becomes generated after all, the server refuses the COPY. */
-  private final Set<Table> withoutGeneratedColumns = ConcurrentHashMap.newKeySet();
+  private final BoundedMap<Table, Boolean> withoutGeneratedColumns = new BoundedMap<>(MAX_COUNT);
 
   /** Making an encoder's method handles, and warming them up, costs more than a small COPY. */
-  private final Map<Shape, CopyEncoder> encoders = new ConcurrentHashMap<>();
+  private final BoundedMap<Shape, CopyEncoder> encoders = new BoundedMap<>(MAX_COUNT);
 
   /** Asks the server, unless the COPY can be repeated and the table had none the last time. */
   public Set<String> generatedColumns(Table table, boolean repeatable, Supplier<Set<String>> ask) {
-    if (repeatable && withoutGeneratedColumns.contains(table)) {
+    if (repeatable && withoutGeneratedColumns.get(table) != null) {
       return Set.of();
     }
     Set<String> generated = ask.get();
     if (generated.isEmpty()) {
-      makeRoom();
-      withoutGeneratedColumns.add(table);
+      withoutGeneratedColumns.put(table, true);
     } else {
       withoutGeneratedColumns.remove(table);
     }
@@ -47,23 +44,11 @@ public final class CopyPlans {
   }
 
   public CopyEncoder encoder(Shape shape, Supplier<CopyEncoder> make) {
-    CopyEncoder encoder = encoders.get(shape);
-    if (encoder == null) {
-      encoder = make.get();
-      makeRoom();
-      encoders.put(shape, encoder);
-    }
-    return encoder;
+    return encoders.get(shape, make);
   }
 
   void clear() {
     withoutGeneratedColumns.clear();
     encoders.clear();
-  }
-
-  private void makeRoom() {
-    if (encoders.size() + withoutGeneratedColumns.size() >= MAX_COUNT) {
-      clear();
-    }
   }
 }

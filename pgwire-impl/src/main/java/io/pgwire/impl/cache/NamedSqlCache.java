@@ -1,8 +1,6 @@
 package io.pgwire.impl.cache;
 
 import io.pgwire.impl.sql.NamedSql;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Remembers how SQL with named parameters is rewritten, in bounded memory. Thread-safe. */
@@ -10,7 +8,7 @@ public final class NamedSqlCache {
   private static final int MAX_COUNT = 1024;
   private static final int MAX_LENGTH = 8 * 1024;
 
-  private final Map<String, NamedSql> bySql = new ConcurrentHashMap<>();
+  private final BoundedMap<String, NamedSql> bySql = new BoundedMap<>(MAX_COUNT);
 
   /** SQL is rewritten before it has a connection, so this goes by the last one that reported it. */
   private volatile boolean standardStrings = true;
@@ -29,9 +27,7 @@ public final class NamedSqlCache {
     NamedSql named = bySql.get(sql);
     if (named == null) {
       named = NamedSql.of(sql, standardStrings);
-      if (bySql.size() >= MAX_COUNT) {
-        bySql.clear();
-      }
+
       // With no backslash, the setting makes no difference.
       if (sql.length() <= MAX_LENGTH && sql.indexOf('\\') < 0) {
         bySql.put(sql, named);

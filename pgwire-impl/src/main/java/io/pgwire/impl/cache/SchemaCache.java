@@ -1,5 +1,7 @@
 package io.pgwire.impl.cache;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.pgwire.PgCodec;
 import io.pgwire.PgConfig;
 import io.pgwire.PgJson;
@@ -9,8 +11,6 @@ import io.pgwire.impl.types.TimeFormats;
 import io.pgwire.impl.types.TypeCatalog;
 import io.pgwire.impl.types.TypeChoice;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,13 +41,14 @@ public final class SchemaCache {
    * The parameter types that worked, so that further connections skip the tries that the server
    * refuses.
    */
-  private final Map<StatementKey, Declaration> declarations = new ConcurrentHashMap<>();
+  private final BoundedMap<StatementKey, Declaration> declarations =
+      new BoundedMap<>(MAX_REMEMBERED);
 
   /**
    * By SQL, the last type that each parameter has had from a value, for when it is a null or an
    * empty list.
    */
-  private final Map<String, List<Integer>> lastTypes = new ConcurrentHashMap<>();
+  private final BoundedMap<String, List<Integer>> lastTypes = new BoundedMap<>(MAX_REMEMBERED);
 
   public final CopyPlans copyPlans = new CopyPlans();
 
@@ -87,7 +88,7 @@ public final class SchemaCache {
 
   /** Returns the wanted types, with each blank's replaced by the one that it last had, if any. */
   public List<OwnType> withLastTypes(String sql, List<OwnType> wanted) {
-    List<Integer> last = lastTypes.getOrDefault(sql, List.of());
+    List<Integer> last = requireNonNullElse(lastTypes.get(sql), List.of());
     return IntStream.range(0, wanted.size())
         .mapToObj(
             i ->
@@ -110,10 +111,7 @@ public final class SchemaCache {
             .toList());
   }
 
-  private static <K, V> void remember(Map<K, V> map, K key, String sql, V value) {
-    if (map.size() >= MAX_REMEMBERED) {
-      map.clear();
-    }
+  private static <K, V> void remember(BoundedMap<K, V> map, K key, String sql, V value) {
     if (sql.length() <= MAX_REMEMBERED_LENGTH) {
       map.put(key, value);
     }

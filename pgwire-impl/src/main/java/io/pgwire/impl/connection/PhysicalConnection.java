@@ -6,7 +6,8 @@ import io.pgwire.PgException;
 import io.pgwire.PgObserver.Span;
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
-import io.pgwire.impl.cache.FunctionCache;
+import io.pgwire.impl.cache.BoundedMap;
+import io.pgwire.impl.cache.FunctionSignature;
 import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.cache.SessionTypes;
 import io.pgwire.impl.cache.StatementCache;
@@ -38,6 +39,8 @@ import org.jspecify.annotations.Nullable;
  * its own, as its parts guard themselves.
  */
 public final class PhysicalConnection {
+  private static final int MAX_FUNCTIONS = 256;
+
   public static final EngineListener NO_LISTENER = new EngineListener() {};
 
   /**
@@ -54,7 +57,7 @@ public final class PhysicalConnection {
   private final SchemaCache schema;
   private final SessionTypes types;
   private final StatementCache cache;
-  private final FunctionCache functions = new FunctionCache();
+  private final BoundedMap<String, FunctionSignature> functions = new BoundedMap<>(MAX_FUNCTIONS);
   private final Span lifetime;
 
   // Both are set while a user's PgConnection has this.
@@ -159,7 +162,7 @@ public final class PhysicalConnection {
     return cache;
   }
 
-  public FunctionCache functions() {
+  public BoundedMap<String, FunctionSignature> functions() {
     return functions;
   }
 

@@ -2,6 +2,7 @@ package io.pgwire.impl.pool;
 
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
+import io.pgwire.impl.cache.BoundedMap;
 import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
@@ -12,9 +13,8 @@ import io.pgwire.impl.pool.PoolSettings.PoolPipelining;
 import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.query.QueryExecution;
 import io.pgwire.impl.sql.Sql;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +30,8 @@ final class SharingPolicy {
   private final boolean readsShareTransaction;
   private final SchemaCache schema;
   private final ServerHabits habits;
-  private final Map<String, StatementTrust> bySql = new ConcurrentHashMap<>();
+  private final BoundedMap<String, StatementTrust> bySql =
+      new BoundedMap<>(MAX_COUNT, StatementTrust::isTrustedRead);
 
   SharingPolicy(
       PoolPipelining pipelining,
@@ -111,17 +112,8 @@ final class SharingPolicy {
   }
 
   private StatementTrust start(Sql sql) {
-    if (bySql.size() >= MAX_COUNT) {
-      bySql.values().removeIf(trust -> !trust.isTrustedRead());
-      if (bySql.size() >= MAX_COUNT / 2) {
-        bySql.clear();
-      }
-    }
-    StatementTrust started = new StatementTrust(sql, schema);
-    if (sql.text().length() <= MAX_LENGTH) {
-      bySql.putIfAbsent(sql.text(), started);
-    }
-    return started;
+    Supplier<StatementTrust> start = () -> new StatementTrust(sql, schema);
+    return sql.text().length() <= MAX_LENGTH ? bySql.get(sql.text(), start) : start.get();
   }
 
   /**

@@ -3,9 +3,9 @@ package io.pgwire.impl.query;
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.Row;
+import io.pgwire.impl.cache.BoundedMap;
 import io.pgwire.impl.cache.DescribedStatement;
-import io.pgwire.impl.cache.FunctionCache;
-import io.pgwire.impl.cache.FunctionCache.Signature;
+import io.pgwire.impl.cache.FunctionSignature;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.FunctionCall;
@@ -41,10 +41,10 @@ public final class FunctionCaller {
       Class<T> resultType,
       @Nullable Object[] arguments,
       Deadline deadline) {
-    FunctionCache cache = access.connection().functions();
+    BoundedMap<String, FunctionSignature> cache = access.connection().functions();
     return StaleRetry.<@Nullable T>run(
         useCache -> {
-          Signature cached = useCache ? cache.get(function) : null;
+          FunctionSignature cached = useCache ? cache.get(function) : null;
           if (cached == null || !isCurrent(access, cached, deadline)) {
             return call(
                 access, lookUp(access, function, deadline), resultType, arguments, deadline);
@@ -65,7 +65,7 @@ public final class FunctionCaller {
 
   /** Asks the server only about the composites that a function has, and the enums that it takes. */
   private static boolean isCurrent(
-      ConnectionAccess access, Signature signature, Deadline deadline) {
+      ConnectionAccess access, FunctionSignature signature, Deadline deadline) {
     List<Integer> output = DescribedStatement.typesOf(signature.result().fields());
     return signature.types().equals(access.connection().types().current())
         && TypeLookup.resolve(access, signature.inputs(), output, deadline)
@@ -74,7 +74,7 @@ public final class FunctionCaller {
 
   private static <T> @Nullable T call(
       ConnectionAccess access,
-      Signature signature,
+      FunctionSignature signature,
       Class<T> resultType,
       @Nullable Object[] arguments,
       Deadline deadline) {
@@ -95,7 +95,8 @@ public final class FunctionCaller {
     return layout.reader(resultType).read(call.row(), 0);
   }
 
-  private static Signature lookUp(ConnectionAccess access, String function, Deadline deadline) {
+  private static FunctionSignature lookUp(
+      ConnectionAccess access, String function, Deadline deadline) {
     TypeCatalog types = access.connection().types().current();
     List<Row> found = QueryExecution.select(access, LOOK_UP, function, deadline);
     if (found.isEmpty()) {
@@ -108,8 +109,8 @@ public final class FunctionCaller {
     List<Integer> inputs = oids(row.get(1, String.class));
     Field output = new Field("result", (int) row.getLong(2), -1, false);
     TypeCatalog resolved = TypeLookup.resolve(access, inputs, List.of(output.typeOid()), deadline);
-    Signature signature =
-        new Signature(
+    FunctionSignature signature =
+        new FunctionSignature(
             (int) row.getLong(0),
             inputs,
             Parameters.of(inputs, resolved),
@@ -145,7 +146,7 @@ public final class FunctionCaller {
   }
 
   /** SET ROLE and set_config can change what any other name means, and the server does not tell. */
-  private static boolean ignoresSearchPath(String function, Signature signature) {
+  private static boolean ignoresSearchPath(String function, FunctionSignature signature) {
     if (isBuiltIn(signature.oid()) || function.chars().allMatch(Character::isDigit)) {
       return true;
     }
