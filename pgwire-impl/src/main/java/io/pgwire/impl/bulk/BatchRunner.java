@@ -77,7 +77,8 @@ public final class BatchRunner {
       @Nullable NamedSql named,
       Iterable<?> rows,
       LongConsumer size) {
-    return StaleRetry.run(
+    StaleRetry retry = new StaleRetry();
+    return retry.run(
         useCache -> {
           // Only a collection can surely be read twice, as is needed if the cached statement is
           // stale.
@@ -86,7 +87,7 @@ public final class BatchRunner {
           try {
             return runner.run(rows);
           } catch (PgException failure) {
-            throw runner.mayBeStale(failure) ? StaleRetry.again(failure) : failure;
+            throw runner.mayBeStale(failure) ? retry.again(failure) : failure;
           } finally {
             size.accept(runner.encoded);
           }

@@ -99,7 +99,8 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
     // Going by the last description saves a round trip. If the table has changed since, the recheck
     // says so before the commit, and rows that can be read again are copied again.
     boolean repeatable = rereadable && !claimed.isInTransaction();
-    return StaleRetry.run(
+    StaleRetry retry = new StaleRetry();
+    return retry.run(
         useCache -> {
           DescribedStatement cached =
               useCache && repeatable
@@ -110,7 +111,7 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
             return attempt(claimed, target, rows, cached);
           } catch (PgException failure) {
             throw cached != null && wasStale(claimed, cached, failure)
-                ? StaleRetry.again(failure)
+                ? retry.again(failure)
                 : failure;
           }
         });

@@ -26,6 +26,7 @@ import io.pgwire.impl.query.Arguments;
 import io.pgwire.impl.query.AsyncCall;
 import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.query.FunctionCaller;
+import io.pgwire.impl.query.Retry;
 import io.pgwire.impl.query.RowMapping;
 import io.pgwire.impl.query.ScriptRunner;
 import io.pgwire.impl.row.NamedArguments;
@@ -99,16 +100,13 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
 
   /** Runs work that is safe to repeat as long as nothing of it has been sent. */
   final <T extends @Nullable Object> T resending(Supplier<T> work) {
-    for (int attempt = 1; ; attempt++) {
-      try {
-        return work.get();
-      } catch (PgNotSentException failure) {
-        if (!mayResend(failure, attempt)) {
-          throw failure;
-        }
-      } finally {
-        Reference.reachabilityFence(this); // or it could count as leaked in the middle of a call
-      }
+    try {
+      return Retry.<T>run(
+          work,
+          (failure, attempt) ->
+              failure instanceof PgNotSentException notSent && mayResend(notSent, attempt));
+    } finally {
+      Reference.reachabilityFence(this); // or it could count as leaked in the middle of a call
     }
   }
 

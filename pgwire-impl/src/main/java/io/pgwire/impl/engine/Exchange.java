@@ -21,17 +21,10 @@ import org.jspecify.annotations.Nullable;
  * ended. Its {@link State} changes only under the lock of the {@link ExchangeQueue}.
  */
 public abstract class Exchange implements Deadline.Wait {
-  /**
-   * The SQLSTATE with which a shared call goes back to its pool, unrun, to be routed again: its
-   * connection has stalled or is being cancelled, or the server skipped or stopped it. No user sees
-   * it.
-   */
-  public static final String RETURNED_TO_POOL = "08S01";
-
   /** Allocated in advance, since calls go back to their pool when the heap is full too. */
   @SuppressWarnings("StaticAssignmentOfThrowable") // it is never thrown, and no user sees it
   private static final PgException ROUTE_AGAIN =
-      new PgException(RETURNED_TO_POOL, "the call must be routed again");
+      new PgException("08000", "the call must be routed again");
 
   /** Where an exchange is in its life. The last three are ends. */
   public enum State {
@@ -405,5 +398,17 @@ public abstract class Exchange implements Deadline.Wait {
       throw new ProtocolException(
           "the server ended its answer to " + getClass().getSimpleName() + " too early");
     }
+  }
+
+  /**
+   * Whether a shared call has gone back to its pool, unrun: its connection has stalled or is being
+   * cancelled, or the server skipped or stopped it.
+   */
+  public static boolean wasReturnedToPool(PgException failure) {
+    Throwable root = failure;
+    while (root.getCause() instanceof PgException cause) {
+      root = cause;
+    }
+    return root.equals(ROUTE_AGAIN);
   }
 }

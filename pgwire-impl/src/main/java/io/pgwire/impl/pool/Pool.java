@@ -142,7 +142,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
       execution.run(entry.access);
       sharingPolicy.recordRun(execution, trust, entry.access);
     } catch (PgException failure) {
-      execution.wasReturned |= failure.sqlState().equals(Exchange.RETURNED_TO_POOL);
+      execution.wasReturned |= Exchange.wasReturnedToPool(failure);
       sharingPolicy.recordRun(execution, trust, null);
       entry.retireIfDead();
       throw failure;
@@ -183,7 +183,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
   protected boolean mayResend(PgNotSentException failure, int attempt) {
     String state = failure.sqlState();
     boolean lost = state.startsWith("08") || state.startsWith("57P");
-    return state.equals(Exchange.RETURNED_TO_POOL)
+    return Exchange.wasReturnedToPool(failure)
         || (lost && !closed.get() && attempt <= poolSettings.max() + 1);
   }
 

@@ -180,7 +180,7 @@ public final class AsyncCallOrder {
         if (previous != null && !sent && !execution.deadline.await(previous::await)) {
           throw Failures.notSent(execution.deadline);
         }
-        StaleRetry.run(this::attempt);
+        execution.staleRetry.run(this::attempt);
       } catch (RuntimeException | Error failure) {
         failed(failure);
         throw failure;

@@ -34,6 +34,8 @@ public abstract class Execution {
   /** The thread that made the call, which for an async call is not the one that runs it. */
   public final Thread caller = Thread.currentThread();
 
+  final StaleRetry staleRetry = new StaleRetry();
+
   private Exchange.Sharing sharing = Exchange.Sharing.NONE;
   private @Nullable Execute exchange;
 
@@ -115,7 +117,7 @@ public abstract class Execution {
 
   /** Sends the statements and waits for their answer, and throws if the call failed. */
   public final void run(ConnectionAccess access) {
-    StaleRetry.run(
+    staleRetry.run(
         useCache -> {
           attempt(access, useCache);
           return this;
@@ -129,8 +131,8 @@ public abstract class Execution {
    * Returns what to throw for arguments or a mapping that do not fit, as they may after a
    * migration.
    */
-  final RuntimeException misfit(PgException failure) {
-    return usedCache() ? StaleRetry.again(failure) : failure;
+  final PgException misfit(PgException failure) {
+    return usedCache() ? staleRetry.again(failure) : failure;
   }
 
   /** Readies a query whose COMMIT may be sent before it is answered. */
@@ -197,20 +199,19 @@ public abstract class Execution {
     }
   }
 
-  private RuntimeException failure(
-      ConnectionAccess access, Execute sent, BooleanSupplier mayRetry) {
+  private PgException failure(ConnectionAccess access, Execute sent, BooleanSupplier mayRetry) {
     ServerMessage error = sent.hasEnded() ? sent.error() : null;
     if (error == null || sent.failedIndex() < 0) {
       PgException failure =
           Failures.of(
               sent, size() == 1 ? statement(0).sql : null, -1, deadline, mayCommitByItself(access));
-      return error != null && sent.lostItsFence() ? StaleRetry.againWithCache(failure) : failure;
+      return error != null && sent.lostItsFence() ? staleRetry.againWithCache(failure) : failure;
     }
     int index =
         (int) sent.failedIndex() - (compositeCheck == null ? 0 : compositeCheck.statementCount());
     if (compositeCheck != null && index < 0) {
       PgException failure = Failures.of(sent, statement(0).sql, -1, deadline);
-      return compositeCheck.allowsResending(access, error) ? StaleRetry.again(failure) : failure;
+      return compositeCheck.allowsResending(access, error) ? staleRetry.again(failure) : failure;
     }
     DescribedStatement failed = statement(index);
     PgException failure =
@@ -229,7 +230,7 @@ public abstract class Execution {
       return failure;
     }
     // A pipeline's later statements may be stale too.
-    return size() == 1 ? StaleRetry.againWithCache(failure) : StaleRetry.again(failure);
+    return size() == 1 ? staleRetry.againWithCache(failure) : staleRetry.again(failure);
   }
 
   /** Whether a statement, such as a CALL, may commit, which it cannot in a transaction block. */

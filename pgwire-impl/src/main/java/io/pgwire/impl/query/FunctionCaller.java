@@ -42,7 +42,8 @@ public final class FunctionCaller {
       @Nullable Object[] arguments,
       Deadline deadline) {
     BoundedMap<String, FunctionSignature> cache = access.connection().functions();
-    return StaleRetry.<@Nullable T>run(
+    StaleRetry retry = new StaleRetry();
+    return retry.<@Nullable T>run(
         useCache -> {
           FunctionSignature cached = useCache ? cache.get(function) : null;
           if (cached == null || !isCurrent(access, cached, deadline)) {
@@ -58,7 +59,7 @@ public final class FunctionCaller {
               throw e;
             }
             cache.remove(function);
-            throw access.isInTransaction() ? e : StaleRetry.again(e);
+            throw access.isInTransaction() ? e : retry.again(e);
           }
         });
   }

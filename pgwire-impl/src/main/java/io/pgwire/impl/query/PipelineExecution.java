@@ -149,7 +149,7 @@ public final class PipelineExecution extends Execution {
         if (failure instanceof PgException refused
             && transaction.isOwn()
             && segments.getLast().wasStaleAfter(segments.subList(0, segments.size() - 1))) {
-          throw StaleRetry.again(refused);
+          throw staleRetry.again(refused);
         }
         throw failure;
       }
@@ -159,7 +159,7 @@ public final class PipelineExecution extends Execution {
   }
 
   private void run(ConnectionAccess access, boolean useCache) {
-    StaleRetry.run(
+    staleRetry.run(
         trusted -> {
           attempt(access, useCache && trusted);
           return this;

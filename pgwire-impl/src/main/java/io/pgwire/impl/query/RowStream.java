@@ -77,7 +77,7 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
       QueryExecution<T> execution,
       Duration timeout) {
     RowStream<T> rows =
-        StaleRetry.run(useCache -> start(begin.get(), execution, timeout, useCache));
+        execution.staleRetry.run(useCache -> start(begin.get(), execution, timeout, useCache));
     return rows.toStream(owner, rows.access, rows::close, rows.transaction.isOwn());
   }
 
@@ -97,7 +97,9 @@ public final class RowStream<T extends @Nullable Object> implements ArrivingRows
       rows.refill(execution.deadline);
       return rows;
     } catch (PgException failure) {
-      throw rows.forgetIfStale() && transaction.isOwn() ? StaleRetry.again(failure) : failure;
+      throw rows.forgetIfStale() && transaction.isOwn()
+          ? execution.staleRetry.again(failure)
+          : failure;
     }
   }
 

@@ -11,44 +11,49 @@ import org.jspecify.annotations.Nullable;
  * Runs a call again when its cached description proves to be out of date, as after a migration.
  *
  * <p>The first attempt trusts the cache. If it fails in a way that a new description may mend, and
- * nothing of it has taken effect, it throws {@link #again}. Later attempts describe anew, unless
- * the failure has already removed all that is stale from the cache.
+ * nothing of it has taken effect, it passes the failure through {@link #again}. Later attempts
+ * describe anew, unless the failure has already removed all that is stale from the cache. One
+ * thread uses it at a time.
  */
-public final class StaleRetry {
+public final class StaleRetry implements Retry.Judge {
   /** Each further attempt needs another migration to land within one round trip. */
   static final int MAX_ATTEMPTS = 3;
 
-  private StaleRetry() {}
+  private @Nullable PgException stale;
+  private boolean useCache;
 
   /** One try of a call. */
   public interface Attempt<T extends @Nullable Object> {
     T run(boolean useCache);
   }
 
-  public static <T extends @Nullable Object> T run(Attempt<T> attempt) {
-    boolean useCache = true;
-    for (int count = 1; ; count++) {
-      try {
-        return attempt.run(useCache);
-      } catch (Again again) {
-        if (count == MAX_ATTEMPTS) {
-          throw again.failure;
-        }
-        useCache = again.useCache;
-      }
-    }
+  public <T extends @Nullable Object> T run(Attempt<T> attempt) {
+    useCache = true;
+    return Retry.<T>run(() -> attempt.run(useCache), this);
   }
 
-  /** Returns what an attempt throws to be repeated. The failure is reported if it was the last. */
-  public static RuntimeException again(PgException failure) {
-    return new Again(failure, false);
+  @Override
+  public boolean mayRepeat(PgException failure, int attempt) {
+    return failure.equals(stale) && attempt < MAX_ATTEMPTS;
+  }
+
+  /**
+   * Marks a failure as one that a new description may mend, and returns it for the attempt to
+   * throw.
+   */
+  public PgException again(PgException failure) {
+    stale = failure;
+    useCache = false;
+    return failure;
   }
 
   /**
    * Like {@link #again}, but the next attempt may use what other callers have described meanwhile.
    */
-  static RuntimeException againWithCache(PgException failure) {
-    return new Again(failure, true);
+  PgException againWithCache(PgException failure) {
+    stale = failure;
+    useCache = true;
+    return failure;
   }
 
   /**
@@ -114,17 +119,5 @@ public final class StaleRetry {
         || state.startsWith("23")
         || state.equals("22P03")
         || state.equals("XX000");
-  }
-
-  private static final class Again extends RuntimeException {
-    private static final long serialVersionUID = 1;
-    final PgException failure;
-    final boolean useCache;
-
-    Again(PgException failure, boolean useCache) {
-      super(null, null, false, false);
-      this.failure = failure;
-      this.useCache = useCache;
-    }
   }
 }

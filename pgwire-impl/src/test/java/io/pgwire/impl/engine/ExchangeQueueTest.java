@@ -142,7 +142,7 @@ class ExchangeQueueTest {
     Exchange behindStall = pooledRead();
     queue.relieveStall(System.nanoTime() + Duration.ofHours(1).toNanos());
     assertThat(behindStall.state()).isEqualTo(Exchange.State.DROPPED);
-    assertThat(behindStall.failure().sqlState()).isEqualTo(Exchange.RETURNED_TO_POOL);
+    assertThat(behindStall.failure()).matches(Exchange::wasReturnedToPool);
   }
 
   @Test
