@@ -196,11 +196,6 @@ public final class PhysicalConnection {
     return engine.isLate(now);
   }
 
-  /** A pool must call this at least once a second; see {@link Deadline#TIMER_HORIZON}. */
-  public void remindCallers() {
-    engine.remindCallers();
-  }
-
   /** Returns the thread that last used the innermost claim, or null if there is no claim. */
   public @Nullable Thread holder() {
     return engine.rootLane().holder();

@@ -23,6 +23,12 @@ public final class Clock {
   private static final long QUICK_TICK = TimeUnit.MILLISECONDS.toNanos(10);
   private static final long SLOW_TICK = TimeUnit.MILLISECONDS.toNanos(100);
 
+  /**
+   * A caller who waits on its socket needs no timer for a deadline beyond this, since slow ticks
+   * recall it first.
+   */
+  static final long SURE_TO_RECALL = 20 * SLOW_TICK;
+
   private final IoThreads threads;
   private final Set<SocketTurn> turns = ConcurrentHashMap.newKeySet();
   private final BargingLock lock = new BargingLock();

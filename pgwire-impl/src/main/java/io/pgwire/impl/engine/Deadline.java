@@ -2,18 +2,10 @@ package io.pgwire.impl.engine;
 
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 
 /** The moment at which a wait ends. */
 public final class Deadline {
   public static final Deadline NONE = new Deadline(Duration.ZERO, 0);
-
-  /**
-   * A timed park costs a virtual thread as much as a small query does. So the callers of a pool set
-   * their timer only this near their deadline, and the pool wakes them for that at least once a
-   * second.
-   */
-  public static final long TIMER_HORIZON = TimeUnit.SECONDS.toNanos(2);
 
   /** Longer timeouts are cut to this, which keeps sums of nanoseconds from overflowing. */
   private static final Duration CENTURY = Duration.ofDays(36_500);
@@ -53,20 +45,6 @@ public final class Deadline {
 
   public boolean hasPassed() {
     return nanosLeft() <= 0;
-  }
-
-  /** Whether this is within the {@link #TIMER_HORIZON}. */
-  public boolean isNear() {
-    return nanosLeft() <= TIMER_HORIZON;
-  }
-
-  /** Parks a pool's caller for up to so long, with no timer while that is beyond the horizon. */
-  public static void parkPooledCaller(Object blocker, long nanos) {
-    if (nanos > TIMER_HORIZON && Thread.currentThread().isVirtual()) {
-      LockSupport.park(blocker);
-    } else {
-      LockSupport.parkNanos(blocker, nanos);
-    }
   }
 
   /** Returns a number that orders deadlines, and is greatest for none. */

@@ -153,11 +153,6 @@ public final class Engine {
     return Duration.ofNanos(queue.stallDetector.roundTrip());
   }
 
-  /** A pool must call this at least once a second; see {@link Deadline#TIMER_HORIZON}. */
-  public void remindCallers() {
-    queue.remindCallers();
-  }
-
   /** Whether a new exchange would be the server's only work. */
   public boolean isQuiet() {
     return !queue.stallDetector.isBusy() && !queue.isCancelling();
@@ -281,7 +276,7 @@ public final class Engine {
     if (mustKeepCarrier() && !holdsCarrier) {
       return false;
     }
-    boolean timed = holdsCarrier || deadline.isNear();
+    boolean timed = holdsCarrier || deadline.nanosLeft() <= Clock.SURE_TO_RECALL;
     readiness().await(false, timed ? CALLERS_WAIT.toMillis() : 0);
     return wire.receive() || !timed;
   }

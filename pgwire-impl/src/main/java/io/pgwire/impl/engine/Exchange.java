@@ -343,7 +343,7 @@ public abstract class Exchange implements Deadline.Wait {
       } else if (timed && end - System.nanoTime() <= 0) {
         return false;
       } else if (!more && timed && sharing != Sharing.NONE) {
-        Deadline.parkPooledCaller(this, end - System.nanoTime());
+        TimerHorizon.park(this, end - System.nanoTime());
       } else if (!more && timed) {
         LockSupport.parkNanos(this, end - System.nanoTime());
       } else if (!more) {

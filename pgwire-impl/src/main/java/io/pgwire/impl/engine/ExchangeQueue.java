@@ -255,22 +255,6 @@ final class ExchangeQueue {
     }
   }
 
-  /** Wakes the pooled callers whose deadline is near; see {@link Deadline#TIMER_HORIZON}. */
-  void remindCallers() {
-    lock.lock();
-    try {
-      for (ExchangeList list : List.of(inFlight.exchanges, ready)) {
-        for (Exchange exchange = list.first(); exchange != null; exchange = exchange.next) {
-          if (exchange.sharing != Sharing.NONE && exchange.deadline.isNear()) {
-            exchange.wakeCaller();
-          }
-        }
-      }
-    } finally {
-      lock.unlock();
-    }
-  }
-
   private boolean maySend(Exchange exchange, boolean sameWrite) {
     return !exchange.expectsAnswer()
         || (!cancelling && inFlight.mayBeFollowedBy(exchange, sameWrite));

@@ -3,8 +3,8 @@ package io.pgwire.impl.pool;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.impl.engine.Claim;
-import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.IoThreads;
+import io.pgwire.impl.engine.TimerHorizon;
 import io.pgwire.impl.observe.Log;
 import java.time.Duration;
 import java.util.List;
@@ -23,7 +23,7 @@ final class HouseKeeper implements Runnable {
   private final PoolSettings poolSettings;
   private final IoThreads threads;
   private volatile boolean resting;
-  private long lastReminder = System.nanoTime();
+  private long lastWaking = System.nanoTime();
 
   HouseKeeper(Router router, PoolSettings poolSettings, IoThreads threads) {
     this.router = router;
@@ -56,22 +56,15 @@ final class HouseKeeper implements Runnable {
       }
       resting = false;
       try {
-        remindCallers();
+        if (System.nanoTime() - lastWaking > TimerHorizon.NANOS / 8) {
+          lastWaking = System.nanoTime();
+          TimerHorizon.wakeThoseNear();
+        }
         inspect();
         router.dispatch();
       } catch (OutOfMemoryError full) {
         // The call that filled the heap will fail and free it, and the pool must go on.
       }
-    }
-  }
-
-  /** Has callers whose deadline is near set their timers; see {@link Deadline#TIMER_HORIZON}. */
-  private void remindCallers() {
-    long now = System.nanoTime();
-    if (now - lastReminder > Deadline.TIMER_HORIZON / 8) {
-      lastReminder = now;
-      router.remindWaiters();
-      router.entries.all().forEach(entry -> entry.connection.remindCallers());
     }
   }
 

@@ -147,10 +147,6 @@ final class Router {
     changeAndRebalance(() -> {});
   }
 
-  void remindWaiters() {
-    changeAndRebalance(() -> forEachWaiter(Waiter::remind));
-  }
-
   private void changeAndRebalance(Runnable change) {
     lock.lock();
     try {

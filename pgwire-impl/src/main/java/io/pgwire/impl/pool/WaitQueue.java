@@ -1,8 +1,8 @@
 package io.pgwire.impl.pool;
 
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.TimerHorizon;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,13 +27,6 @@ final class WaitQueue {
     Waiter(Router.Need need, Deadline limit) {
       this.need = need;
       this.limit = limit;
-    }
-
-    /** Wakes it to set its timer, once its deadline is near. The house keeper calls this often. */
-    void remind() {
-      if (limit.isNear()) {
-        LockSupport.unpark(thread);
-      }
     }
 
     boolean isQueued() {
@@ -61,7 +54,7 @@ final class WaitQueue {
         } else if (left <= 0) {
           return false;
         }
-        Deadline.parkPooledCaller(this, left);
+        TimerHorizon.park(this, left);
       }
       return true;
     }

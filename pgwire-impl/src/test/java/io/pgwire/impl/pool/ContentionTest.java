@@ -9,7 +9,7 @@ import io.pgwire.Query;
 import io.pgwire.Row;
 import io.pgwire.Transaction;
 import io.pgwire.fixtures.Proxy;
-import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.engine.TimerHorizon;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -302,7 +302,7 @@ class ContentionTest extends PoolTestBase {
     earnTrust(pool, READ, 0);
     try (Transaction locker = db.begin()) {
       locker.sql("lock t").execute();
-      Duration timeout = Duration.ofNanos(Deadline.TIMER_HORIZON).plusMillis(300);
+      Duration timeout = Duration.ofNanos(TimerHorizon.NANOS).plusMillis(300);
       failure(
           PgTimeoutException.class,
           "57014",
