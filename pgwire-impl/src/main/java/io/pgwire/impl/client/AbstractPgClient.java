@@ -88,11 +88,11 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
         WorkResult.awaitAndCheck(result, transaction);
       }
     } catch (Throwable failure) {
-      transaction.workFailed = true;
+      transaction.outcome.noteFailedWork();
       throw failure;
     }
     if (transaction.hasEnded()) {
-      transaction.checkEndedAsMeant();
+      transaction.outcome.checkEndedAsMeant();
     } else {
       transaction.commit();
     }

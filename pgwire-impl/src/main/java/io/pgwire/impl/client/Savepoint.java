@@ -26,7 +26,7 @@ final class Savepoint extends TransactionHandle {
   private final Runnable forgetChains;
 
   private Savepoint(TransactionHandle outer, String name) {
-    super(outer.access, outer.asyncCalls);
+    super(outer.access, outer.asyncCalls, outer.outcome);
     this.outer = outer;
     this.name = name;
     this.undoSessionChanges = access.changes().onSavepoint();
@@ -43,23 +43,13 @@ final class Savepoint extends TransactionHandle {
     }
     outer.awaitAsyncCalls(deadline);
     outer.access.run(new Commands(List.of("SAVEPOINT " + name)), null, deadline);
-    outer.noteFailure(outer.asyncCalls.takeFailure());
+    outer.outcome.takeAsyncFailure();
     return new Savepoint(outer, name);
   }
 
   @Override
   TopLevelTransaction topLevel() {
     return outer.topLevel();
-  }
-
-  @Override
-  boolean isWithin(TransactionHandle other) {
-    return equals(other) || outer.isWithin(other);
-  }
-
-  @Override
-  boolean hasEnded() {
-    return super.hasEnded() || outer.hasEnded();
   }
 
   @Override
@@ -91,10 +81,9 @@ final class Savepoint extends TransactionHandle {
       access.run(new SimpleQuery("ROLLBACK TO " + name + "; RELEASE " + name), null, deadline);
       undoSessionChanges.run();
       forgetChains.run();
-      asyncCalls.takeFailure();
-      topLevel().unseenFailures.keySet().removeIf(handle -> handle.isWithin(this));
+      outcome.forgetFailures();
     } catch (PgException failure) {
-      outer.noteFailure(failure); // it must not commit work that its user wanted undone
+      outer.outcome.forbidCommit(failure); // it must not commit work that its user wanted undone
     }
   }
 

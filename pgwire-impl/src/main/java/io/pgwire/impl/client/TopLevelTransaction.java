@@ -11,8 +11,6 @@ import io.pgwire.impl.engine.EndTransaction;
 import io.pgwire.impl.query.AsyncCallOrder;
 import io.pgwire.impl.query.Chains;
 import io.pgwire.impl.query.SessionQueries;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
@@ -21,12 +19,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction that is no savepoint. It has claimed its connection, and releases it when it ends.
- * Any number of threads may use it: {@link TransactionHandle} lets only one end it, and its lane
- * orders their statements.
+ * Any number of threads may use it: its {@link Outcome} lets only one end it, and its lane orders
+ * their statements.
  */
 final class TopLevelTransaction extends TransactionHandle {
-  /** Failures that the server does not know of, by where they happened. They prevent the commit. */
-  final Map<TransactionHandle, Throwable> unseenFailures = new ConcurrentHashMap<>(1);
 
   private final AtomicLong savepoints = new AtomicLong();
 
@@ -44,13 +40,8 @@ final class TopLevelTransaction extends TransactionHandle {
 
   final Chains chains = new Chains();
 
-  /**
-   * Whether its work or its commit has thrown, so that nobody wants the answers of its async calls.
-   */
-  volatile boolean workFailed;
-
   TopLevelTransaction(AbstractQueryable client, Supplier<ConnectionAccess> claim) {
-    super(claim.get(), new AsyncCallOrder());
+    super(claim.get(), new AsyncCallOrder(), null);
     this.client = client;
     this.claim = claim;
   }
@@ -126,7 +117,8 @@ final class TopLevelTransaction extends TransactionHandle {
       access.rollBackAndRelease(); // another thread closed it meanwhile
       return false;
     } else if (!calls.compareAndSet(1, 0) || asyncCalls.wereStarted()) {
-      noteFailure(failure); // another thread's call may have met the dead connection meanwhile
+      outcome.forbidCommit(
+          failure); // another thread's call may have met the dead connection meanwhile
       return false;
     }
     return true;
@@ -143,15 +135,6 @@ final class TopLevelTransaction extends TransactionHandle {
     return "pgwire_" + savepoints.incrementAndGet();
   }
 
-  @Nullable Throwable failureWithin(TransactionHandle handle) {
-    for (Map.Entry<TransactionHandle, Throwable> failure : unseenFailures.entrySet()) {
-      if (failure.getKey().isWithin(handle)) {
-        return failure.getValue();
-      }
-    }
-    return null;
-  }
-
   @Override
   TopLevelTransaction topLevel() {
     return this;
@@ -164,7 +147,7 @@ final class TopLevelTransaction extends TransactionHandle {
 
   @Override
   boolean tryPipelinedCommit(Deadline deadline) {
-    if (deadline.isSet() || !asyncCalls.mayBeFollowedByCommit() || !unseenFailures.isEmpty()) {
+    if (deadline.isSet() || !outcome.isLeftToTheServer()) {
       return false;
     }
     asyncCalls.beforeBlockingCall(access, deadline);
@@ -198,7 +181,7 @@ final class TopLevelTransaction extends TransactionHandle {
   void doRollback() {
     dismissGuard();
     // A failed transaction refuses further statements at once, so it needs no cancel.
-    boolean cancel = workFailed && block().firstError() == null;
+    boolean cancel = outcome.isGivenUp() && block().firstError() == null;
     try {
       if (!cancel) {
         asyncCalls.awaitTurn(Deadline.after(settings.closeTimeout()));

@@ -4,9 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
-import io.pgwire.PgOutcomeUnknownException;
-import io.pgwire.PgServerException;
-import io.pgwire.ServerMessage;
 import io.pgwire.Transaction;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.connection.CallTransaction;
@@ -17,8 +14,6 @@ import io.pgwire.impl.engine.TransactionBlock;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.query.AsyncCall;
 import io.pgwire.impl.query.AsyncCallOrder;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -27,31 +22,17 @@ import org.jspecify.annotations.Nullable;
  * their async calls, and ending exactly once. Any number of threads may use it.
  */
 abstract class TransactionHandle extends AbstractQueryable implements Transaction {
-  enum Phase {
-    OPEN,
-    COMMITTED,
-    ROLLED_BACK
-  }
-
   /** Changes only if the connection is lost before the transaction has begun on it. */
   volatile ConnectionAccess access;
 
   final AsyncCallOrder asyncCalls;
-  private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.OPEN);
-  private volatile @Nullable Thread endedBy;
+  final Outcome outcome;
 
-  /** A stage is a part of the work, on whichever thread it happens to run. */
-  private volatile boolean rolledBackInStage;
-
-  /** Opens once a commit that has begun has succeeded or thrown. */
-  private final CountDownLatch commitEnded = new CountDownLatch(1);
-
-  private volatile @Nullable Throwable commitFailure;
-
-  TransactionHandle(ConnectionAccess access, AsyncCallOrder asyncCalls) {
+  TransactionHandle(ConnectionAccess access, AsyncCallOrder asyncCalls, @Nullable Outcome outer) {
     super(access.connection().settings(), access.connection().schema());
     this.access = access;
     this.asyncCalls = asyncCalls;
+    this.outcome = new Outcome(outer, asyncCalls);
   }
 
   final TransactionBlock block() {
@@ -73,16 +54,12 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
   @Override
   abstract TopLevelTransaction topLevel();
 
-  boolean isWithin(TransactionHandle other) {
-    return equals(other);
-  }
-
   final boolean hasCommitted() {
-    return phase.get() == Phase.COMMITTED;
+    return outcome.hasCommitted();
   }
 
-  boolean hasEnded() {
-    return phase.get() != Phase.OPEN;
+  final boolean hasEnded() {
+    return outcome.hasEnded();
   }
 
   @Override
@@ -156,77 +133,28 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     Deadline deadline = deadline();
     boolean stagesHaveRun =
         topLevel().chains.awaitStages(deadline); // while they can still make calls
-    if (!tryEnd(Phase.COMMITTED)) {
+    if (!outcome.tryBeginCommit()) {
       throw ended();
     }
     try {
       if (!stagesHaveRun) {
         throw Failures.notSent(deadline);
-      } else if (tryPipelinedCommit(deadline)) {
-        return;
       }
-      awaitAsyncCalls(deadline);
-      noteFailure(asyncCalls.takeFailure());
-      Throwable unseen = topLevel().failureWithin(this);
-      if (unseen != null) {
-        throw rolledBack(unseen);
+      if (!tryPipelinedCommit(deadline)) {
+        awaitAsyncCalls(deadline);
+        outcome.requireNoUnseenFailure(block());
+        doCommit(deadline);
       }
-      doCommit(deadline);
     } catch (RuntimeException | Error failure) {
-      commitFailure = failure;
-      phase.set(Phase.ROLLED_BACK);
-      if (this instanceof TopLevelTransaction top) {
-        top.workFailed = true;
-      }
-      access.abortInner();
-      doRollback();
+      outcome.commitFailed(failure, this::abortAndRollBack);
       throw failure;
-    } finally {
-      commitEnded.countDown();
     }
-  }
-
-  private boolean tryEnd(Phase how) {
-    boolean ends = !hasEnded() && phase.compareAndSet(Phase.OPEN, how);
-    if (ends) {
-      endedBy = Thread.currentThread();
-      rolledBackInStage =
-          how == Phase.ROLLED_BACK && asyncCalls.wereStarted() && topLevel().chains.isInStage();
-    }
-    return ends;
-  }
-
-  /**
-   * Throws if another thread has ended this without a commit. A thread that has ended it itself
-   * knows the outcome.
-   */
-  final void checkEndedAsMeant() {
-    if (Thread.currentThread().equals(endedBy) || rolledBackInStage) {
-      return;
-    }
-    if (hasCommitted() && !Deadline.NONE.await(commitEnded::await)) {
-      throw new PgOutcomeUnknownException(
-          "57014", "interrupted while another thread was committing the transaction", null);
-    }
-    Throwable failure = commitFailure;
-    if (failure instanceof PgException refused) {
-      throw new PgException(
-          refused.sqlState(),
-          "another thread's commit of the transaction failed: " + refused.getMessage(),
-          refused,
-          refused.mayHaveTakenEffect());
-    } else if (!hasCommitted()) {
-      throw new PgException(
-          "25000",
-          "another thread has rolled the transaction back, so none of its work is stored; end it"
-              + " only on the thread that runs the work",
-          failure);
-    }
+    outcome.committed();
   }
 
   @Override
   public final void rollback() {
-    if (phase.get() == Phase.COMMITTED) {
+    if (hasCommitted()) {
       throw new PgException("25000", "the transaction has already committed");
     }
     close();
@@ -234,10 +162,15 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
 
   @Override
   public final void close() {
-    if (tryEnd(Phase.ROLLED_BACK)) {
-      access.abortInner();
-      doRollback();
+    if (!hasEnded()
+        && outcome.tryRollBack(asyncCalls.wereStarted() && topLevel().chains.isInStage())) {
+      abortAndRollBack();
     }
+  }
+
+  private void abortAndRollBack() {
+    access.abortInner();
+    doRollback();
   }
 
   final void awaitAsyncCalls(Deadline deadline) {
@@ -247,22 +180,8 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     }
   }
 
-  /** Prevents the commit, after a failure that the server or the user may not know of. */
-  final void noteFailure(@Nullable Throwable failure) {
-    if (failure != null) {
-      topLevel().unseenFailures.putIfAbsent(this, failure);
-    }
-  }
-
-  /** Explains a commit that an earlier failure prevents, preferring the server's first error. */
   final PgException rolledBack(@Nullable Throwable otherCause) {
-    ServerMessage first = block().firstError();
-    Throwable cause = first == null ? otherCause : new PgServerException(first, null, -1);
-    return new PgException(
-        "25P02",
-        "the work was rolled back instead of committed, because an earlier statement failed"
-            + (cause == null ? "" : ": " + cause.getMessage()),
-        cause);
+    return Outcome.rolledBack(block(), otherCause);
   }
 
   private static PgException ended() {
