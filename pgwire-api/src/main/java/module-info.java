@@ -12,6 +12,7 @@ module io.pgwire {
       io.pgwire.impl,
       pgwire.spring.boot;
   exports io.pgwire.spi to
+      io.pgwire.changes,
       io.pgwire.impl;
 
   uses io.pgwire.spi.Driver;

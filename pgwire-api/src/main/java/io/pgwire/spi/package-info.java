@@ -1,4 +1,4 @@
-/** Joins the API to its implementation. Not for applications. */
+/** Joins the API to its implementation, and has what their modules share. Not for applications. */
 @NullMarked
 package io.pgwire.spi;
 

@@ -1,5 +1,7 @@
 package io.pgwire.changes;
 
+import static io.pgwire.spi.SqlStates.DUPLICATE_OBJECT;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
@@ -31,7 +33,7 @@ final class Errors {
   static boolean isContention(PgException failure) {
     return switch (failure.sqlState()) {
       case OBJECT_IN_USE, SqlState.SERIALIZATION_FAILURE, SqlState.DEADLOCK_DETECTED -> true;
-      case "42710" -> true; // another consumer has just created the slot
+      case DUPLICATE_OBJECT -> true; // another consumer has just created the slot
       default -> false;
     };
   }

@@ -1,5 +1,7 @@
 package io.pgwire.changes;
 
+import static io.pgwire.spi.SqlStates.UNDEFINED_OBJECT;
+
 import io.pgwire.PgException;
 import io.pgwire.impl.engine.Deadline;
 import java.time.Duration;
@@ -53,7 +55,9 @@ final class ProvisionalSlot {
                   holder, connection -> new Slots(connection).copy(name, holder, durableName)));
     } catch (PgException failure) {
       boolean sourceIsGone =
-          failure.sqlState().equals("42704"); // with its connection, as the receiver will find
+          failure
+              .sqlState()
+              .equals(UNDEFINED_OBJECT); // with its connection, as the receiver will find
       if (!sourceIsGone && !Errors.isTransient(failure)) {
         throw failure;
       }

@@ -1,5 +1,9 @@
 package io.pgwire.changes;
 
+import static io.pgwire.SqlState.INSUFFICIENT_PRIVILEGE;
+import static io.pgwire.spi.SqlStates.INVALID_AUTHORIZATION_SPECIFICATION;
+import static io.pgwire.spi.SqlStates.TOO_MANY_CONNECTIONS;
+
 import io.pgwire.PgConfig;
 import io.pgwire.PgServerException;
 import io.pgwire.changes.StreamSpec.Flag;
@@ -49,15 +53,15 @@ final class Server {
       return new ServerConnection(replication.connect());
     } catch (PgServerException refusal) {
       switch (refusal.sqlState()) {
-        case "53300" ->
+        case TOO_MANY_CONNECTIONS ->
             ask(ServerChecks::requireLogicalDecoding); // wal_level=minimal allows no sender at all
-        case "28000" -> {
+        case INVALID_AUTHORIZATION_SPECIFICATION -> {
           // Before PostgreSQL 10, the usual pg_hba.conf has no entry for this connection.
           if (refusal.serverMessage().routine().orElse("").equals("ClientAuthentication")) {
             ask(ServerChecks::requireLogicalDecoding);
           }
         }
-        case "42501" ->
+        case INSUFFICIENT_PRIVILEGE ->
             throw new PgServerException(
                 Hints.add(
                     refusal.serverMessage(),

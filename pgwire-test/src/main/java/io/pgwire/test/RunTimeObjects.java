@@ -1,5 +1,12 @@
 package io.pgwire.test;
 
+import static io.pgwire.SqlState.UNDEFINED_TABLE;
+import static io.pgwire.spi.SqlStates.INVALID_SCHEMA_NAME;
+import static io.pgwire.spi.SqlStates.SYNTAX_ERROR;
+import static io.pgwire.spi.SqlStates.UNDEFINED_FUNCTION;
+import static io.pgwire.spi.SqlStates.UNDEFINED_OBJECT;
+import static io.pgwire.spi.SqlStates.WRONG_NUMBER_OF_PARAMETERS;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import java.util.Collection;
@@ -35,9 +42,8 @@ record RunTimeObjects(Set<String> temporary, Set<String> ofClass, boolean setsSe
               + NAME);
 
   /** No such table, function, type or schema. */
-  private static final Set<String> UNDEFINED = Set.of("42P01", "42883", "42704", "3F000");
-
-  private static final String SYNTAX_ERROR = "42601";
+  private static final Set<String> UNDEFINED =
+      Set.of(UNDEFINED_TABLE, UNDEFINED_FUNCTION, UNDEFINED_OBJECT, INVALID_SCHEMA_NAME);
 
   static Set<String> temporaryIn(Collection<ClassNode> classes) {
     return names(TEMPORARY, classes.stream().flatMap(RunTimeObjects::strings));
@@ -52,7 +58,8 @@ record RunTimeObjects(Set<String> temporary, Set<String> ofClass, boolean setsSe
 
   /** Returns why a refusal need not happen at run time. */
   Optional<String> explain(String sql, PgException refusal) {
-    if (refusal.sqlState().equals(SYNTAX_ERROR) || refusal.sqlState().equals("07001")) {
+    if (refusal.sqlState().equals(SYNTAX_ERROR)
+        || refusal.sqlState().equals(WRONG_NUMBER_OF_PARAMETERS)) {
       return Optional.empty();
     }
     boolean isUndefined = UNDEFINED.contains(refusal.sqlState());

@@ -1,5 +1,8 @@
 package io.pgwire.test;
 
+import static io.pgwire.spi.SqlStates.ACTIVE_SQL_TRANSACTION;
+import static io.pgwire.spi.SqlStates.UNSAFE_NEW_ENUM_VALUE_USAGE;
+
 import io.pgwire.Pg;
 import io.pgwire.PgConnection;
 import io.pgwire.PgException;
@@ -31,7 +34,8 @@ record SqlFiles(List<String> locations) implements TestDatabase.Migration {
   private static final Pattern RESTRICT = Pattern.compile("(?m)^\\\\(un)?restrict \\w+");
 
   /** As CREATE INDEX CONCURRENTLY, or the use of an enum's new value, gets in a transaction. */
-  private static final Set<String> NEEDS_OWN_TRANSACTION = Set.of("25001", "55P04");
+  private static final Set<String> NEEDS_OWN_TRANSACTION =
+      Set.of(ACTIVE_SQL_TRANSACTION, UNSAFE_NEW_ENUM_VALUE_USAGE);
 
   @Override
   public void run(String url) throws IOException, URISyntaxException {

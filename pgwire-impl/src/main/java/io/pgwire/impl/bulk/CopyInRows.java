@@ -1,5 +1,8 @@
 package io.pgwire.impl.bulk;
 
+import static io.pgwire.spi.SqlStates.INVALID_COLUMN_REFERENCE;
+import static io.pgwire.spi.SqlStates.WRONG_NUMBER_OF_PARAMETERS;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.SqlState;
@@ -38,7 +41,8 @@ public final class CopyInRows implements Consumer<@Nullable Object> {
    * The errors for a column that has become generated, or has ceased to be, which no description
    * shows.
    */
-  private static final Set<String> OTHER_COLUMNS = Set.of("42P10", "07001");
+  private static final Set<String> OTHER_COLUMNS =
+      Set.of(INVALID_COLUMN_REFERENCE, WRONG_NUMBER_OF_PARAMETERS);
 
   /** The errors of a wait for a lock, which describing the table would only repeat. */
   private static final Set<String> BLOCKED =

@@ -1,5 +1,7 @@
 package io.pgwire.impl.bulk;
 
+import static io.pgwire.spi.SqlStates.INVALID_TRANSACTION_STATE;
+
 import io.pgwire.PgException;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
@@ -88,7 +90,7 @@ final class Uploader {
   /** A rollback aborts the upload, and the server's error for that would hide the reason. */
   private void requireNotRevoked(Exchange piece) {
     PgException reason = piece.failure();
-    if (reason != null && reason.sqlState().equals("25000")) {
+    if (reason != null && reason.sqlState().equals(INVALID_TRANSACTION_STATE)) {
       throw failure(piece);
     }
   }

@@ -1,5 +1,16 @@
 package io.pgwire.impl.cache;
 
+import static io.pgwire.SqlState.INVALID_TEXT_REPRESENTATION;
+import static io.pgwire.spi.SqlStates.AMBIGUOUS_FUNCTION;
+import static io.pgwire.spi.SqlStates.AMBIGUOUS_PARAMETER;
+import static io.pgwire.spi.SqlStates.CANNOT_COERCE;
+import static io.pgwire.spi.SqlStates.DATATYPE_MISMATCH;
+import static io.pgwire.spi.SqlStates.INDETERMINATE_DATATYPE;
+import static io.pgwire.spi.SqlStates.INTERNAL_ERROR;
+import static io.pgwire.spi.SqlStates.INVALID_DATETIME_FORMAT;
+import static io.pgwire.spi.SqlStates.UNDEFINED_FUNCTION;
+import static io.pgwire.spi.SqlStates.WRONG_OBJECT_TYPE;
+
 import io.pgwire.PgServerException;
 import io.pgwire.impl.sql.ParameterUse;
 import io.pgwire.impl.sql.ParameterUse.Place;
@@ -25,7 +36,16 @@ public final class UninferableStatement extends StatementForm {
   /** The states of the errors that a declared type may cure; XX000 is from before version 10. */
   public static final Set<String> TYPE_ERRORS =
       Set.of(
-          "42P18", "42P08", "42725", "42883", "42804", "42846", "42809", "22P02", "22007", "XX000");
+          INDETERMINATE_DATATYPE,
+          AMBIGUOUS_PARAMETER,
+          AMBIGUOUS_FUNCTION,
+          UNDEFINED_FUNCTION,
+          DATATYPE_MISMATCH,
+          CANNOT_COERCE,
+          WRONG_OBJECT_TYPE,
+          INVALID_TEXT_REPRESENTATION,
+          INVALID_DATETIME_FORMAT,
+          INTERNAL_ERROR);
 
   /**
    * How soon a parameter is declared: from those that surely need a type to those that one may

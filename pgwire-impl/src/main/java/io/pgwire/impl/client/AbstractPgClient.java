@@ -1,5 +1,9 @@
 package io.pgwire.impl.client;
 
+import static io.pgwire.SqlState.DEADLOCK_DETECTED;
+import static io.pgwire.SqlState.IN_FAILED_SQL_TRANSACTION;
+import static io.pgwire.SqlState.SERIALIZATION_FAILURE;
+
 import io.pgwire.ChannelEvent;
 import io.pgwire.ParameterChange;
 import io.pgwire.PgClient;
@@ -132,11 +136,12 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
       // 25P02 only repeats that an earlier statement has failed, which is its cause.
-      if (cause instanceof PgServerException refusal && !refusal.sqlState().equals("25P02")) {
+      if (cause instanceof PgServerException refusal
+          && !refusal.sqlState().equals(IN_FAILED_SQL_TRANSACTION)) {
         // A standby ends the whole session with 40001 when it conflicts with recovery.
-        return refusal.sqlState().equals("40001")
+        return refusal.sqlState().equals(SERIALIZATION_FAILURE)
             || transaction.access.changes().wasStale(refusal.serverMessage())
-            || (refusal.sqlState().equals("40P01")
+            || (refusal.sqlState().equals(DEADLOCK_DETECTED)
                 && refusal.serverMessage().severity().equals("ERROR"));
       }
     }

@@ -1,5 +1,6 @@
 package io.pgwire.impl.client;
 
+import static io.pgwire.spi.SqlStates.INVALID_TRANSACTION_STATE;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
@@ -70,7 +71,9 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
     try {
       return work.apply(access);
     } catch (PgNotSentException refused) {
-      throw refused.sqlState().equals("25000") ? warnIfCommitted(refused) : refused;
+      throw refused.sqlState().equals(INVALID_TRANSACTION_STATE)
+          ? warnIfCommitted(refused)
+          : refused;
     }
   }
 

@@ -1,5 +1,11 @@
 package io.pgwire.impl.connection;
 
+import static io.pgwire.SqlState.IN_FAILED_SQL_TRANSACTION;
+import static io.pgwire.spi.SqlStates.INDETERMINATE_DATATYPE;
+import static io.pgwire.spi.SqlStates.INVALID_SQL_STATEMENT_NAME;
+import static io.pgwire.spi.SqlStates.SYNTAX_ERROR;
+import static io.pgwire.spi.SqlStates.UNDEFINED_PARAMETER;
+
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgOutcomeUnknownException;
@@ -50,7 +56,9 @@ public final class Failures {
       boolean partial = afterCommit || (mayHaveRun && mayCommit);
       PgException failure = rejected(error, sql, index, deadline, partial);
 
-      if (error.sqlState().equals("25P02") && first != null && !first.equals(error)) {
+      if (error.sqlState().equals(IN_FAILED_SQL_TRANSACTION)
+          && first != null
+          && !first.equals(error)) {
         failure.initCause(new PgServerException(first, null, -1));
       }
       return failure;
@@ -158,10 +166,10 @@ public final class Failures {
     }
     String cure =
         switch (error.sqlState()) {
-          case "42601", "42P02" -> sql.advice();
-          case "42P18" ->
+          case SYNTAX_ERROR, UNDEFINED_PARAMETER -> sql.advice();
+          case INDETERMINATE_DATATYPE ->
               Objects.requireNonNullElse(sql.advice(), "give the parameter a cast, as in $1::text");
-          case "26000" ->
+          case INVALID_SQL_STATEMENT_NAME ->
               sql.has(Trait.INDIRECT) || sql.effects().outlastsTransaction(Sql.NO_ARGUMENTS)
                   ? null // the user's own EXECUTE or DEALLOCATE
                   : "behind PgBouncer or another pooler in transaction mode, set pgbouncer=true";

@@ -1,5 +1,8 @@
 package io.pgwire.impl.engine;
 
+import static io.pgwire.spi.SqlStates.FEATURE_NOT_SUPPORTED;
+import static io.pgwire.spi.SqlStates.INVALID_SQL_STATEMENT_NAME;
+import static io.pgwire.spi.SqlStates.PROTOCOL_VIOLATION;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
@@ -29,7 +32,8 @@ final class ExchangeQueue {
   private static final int WRITE_SIZE = 64 * 1024;
 
   /** The errors at Bind for a statement whose columns have changed, or that the server has lost. */
-  private static final Set<String> STALE = Set.of("0A000", "08P01", "26000");
+  private static final Set<String> STALE =
+      Set.of(FEATURE_NOT_SUPPORTED, PROTOCOL_VIOLATION, INVALID_SQL_STATEMENT_NAME);
 
   final StallDetector stallDetector;
   final BargingLock lock = new BargingLock();

@@ -1,6 +1,7 @@
 package io.pgwire.impl.engine;
 
 import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+import static io.pgwire.spi.SqlStates.NO_ACTIVE_SQL_TRANSACTION;
 
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.protocol.BackendMessage;
@@ -46,7 +47,7 @@ public abstract class ExtendedExchange extends Exchange {
   @Override
   public final boolean missedItsTransaction() {
     ServerMessage error = error();
-    return error != null && isBeginning() && error.sqlState().equals("25P01");
+    return error != null && isBeginning() && error.sqlState().equals(NO_ACTIVE_SQL_TRANSACTION);
   }
 
   /** Returns the SQL to send as a Query message in place of a body, or null. */

@@ -1,5 +1,7 @@
 package io.pgwire.impl.engine;
 
+import static io.pgwire.spi.SqlStates.IDLE_SESSION_TIMEOUT;
+import static io.pgwire.spi.SqlStates.OUT_OF_MEMORY;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgException;
@@ -157,8 +159,10 @@ final class InFlight {
     // idle session only while it waits for a request.
     boolean ownFatal =
         cause instanceof PgServerException fatal && fatal.serverMessage().routine().isPresent();
-    boolean noneRan = cause instanceof PgServerException && cause.sqlState().equals("57P05");
-    boolean heapWasFull = !(cause instanceof PgServerException) && cause.sqlState().equals("53200");
+    boolean noneRan =
+        cause instanceof PgServerException && cause.sqlState().equals(IDLE_SESSION_TIMEOUT);
+    boolean heapWasFull =
+        !(cause instanceof PgServerException) && cause.sqlState().equals(OUT_OF_MEMORY);
     for (Exchange sent; (sent = poll()) != null; ) {
       if (noneRan) {
         sent.end(Exchange.State.DROPPED, cause);

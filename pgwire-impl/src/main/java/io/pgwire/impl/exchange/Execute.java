@@ -1,6 +1,7 @@
 package io.pgwire.impl.exchange;
 
 import static io.pgwire.impl.protocol.Frontend.UNNAMED;
+import static io.pgwire.spi.SqlStates.INVALID_SQL_STATEMENT_NAME;
 
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
@@ -90,7 +91,10 @@ public final class Execute extends ExtendedExchange {
   /** Whether the statement ran, but was undone since the server had lost the fence's statements. */
   public boolean lostItsFence() {
     ServerMessage error = error();
-    return isFenced() && current == null && error != null && error.sqlState().equals("26000");
+    return isFenced()
+        && current == null
+        && error != null
+        && error.sqlState().equals(INVALID_SQL_STATEMENT_NAME);
   }
 
   @Override

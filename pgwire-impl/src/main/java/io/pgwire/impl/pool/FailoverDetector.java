@@ -1,5 +1,8 @@
 package io.pgwire.impl.pool;
 
+import static io.pgwire.SqlState.READ_ONLY_SQL_TRANSACTION;
+import static io.pgwire.spi.SqlStates.FEATURE_NOT_SUPPORTED;
+
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
@@ -31,8 +34,9 @@ final class FailoverDetector {
   boolean isRefusedWrite(ServerMessage error) {
     // A standby refuses BEGIN READ WRITE and SERIALIZABLE as it would a setting.
     boolean refusedBegin =
-        error.sqlState().equals("0A000") && error.routine().orElse("").endsWith("_check_hook");
-    return (error.sqlState().equals("25006") || refusedBegin) && wantsWrites();
+        error.sqlState().equals(FEATURE_NOT_SUPPORTED)
+            && error.routine().orElse("").endsWith("_check_hook");
+    return (error.sqlState().equals(READ_ONLY_SQL_TRANSACTION) || refusedBegin) && wantsWrites();
   }
 
   /** Whether every new connection is checked to be writable. */

@@ -254,7 +254,7 @@ final class Router {
 
   private PoolEntry await(Need need, Thread caller, Deadline deadline) {
     Deadline limit = deadline.earlier(Deadline.after(poolSettings.acquireTimeout()));
-    Waiter waiter = new Waiter(need, limit);
+    Waiter waiter = new Waiter(need);
     boolean holder = need == Need.CLAIM && entries.isHolder(caller);
     enqueue(holder ? holders : need == Need.CLAIM ? claimants : sharers, waiter);
 

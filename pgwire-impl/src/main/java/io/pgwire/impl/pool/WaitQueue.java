@@ -13,7 +13,6 @@ final class WaitQueue {
   static final class Waiter implements Deadline.Wait {
     final Thread thread = Thread.currentThread();
     final Router.Need need;
-    private final Deadline limit;
 
     /** Orders the waiters of all queues. */
     long ticket;
@@ -24,9 +23,8 @@ final class WaitQueue {
     private @Nullable Waiter previous;
     private @Nullable Waiter next;
 
-    Waiter(Router.Need need, Deadline limit) {
+    Waiter(Router.Need need) {
       this.need = need;
-      this.limit = limit;
     }
 
     boolean isQueued() {

@@ -1,5 +1,7 @@
 package io.pgwire.impl.query;
 
+import static io.pgwire.spi.SqlStates.INTERNAL_ERROR;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.impl.connection.ConnectionAccess;
@@ -104,6 +106,6 @@ final class Describer implements AutoCloseable {
     return state.startsWith("42")
         || state.startsWith("22")
         || state.startsWith("0A")
-        || state.equals("XX000");
+        || state.equals(INTERNAL_ERROR);
   }
 }

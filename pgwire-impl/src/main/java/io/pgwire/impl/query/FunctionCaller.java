@@ -1,5 +1,7 @@
 package io.pgwire.impl.query;
 
+import static io.pgwire.spi.SqlStates.UNDEFINED_FUNCTION;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.Row;
@@ -24,7 +26,6 @@ import org.jspecify.annotations.Nullable;
 public final class FunctionCaller {
 
   private static final int FIRST_USER_OID = 16_384;
-  private static final String UNDEFINED_FUNCTION = "42883";
 
   /** Both casts also take an OID in digits. */
   private static final String LOOK_UP =

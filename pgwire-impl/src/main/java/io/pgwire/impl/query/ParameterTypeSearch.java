@@ -1,5 +1,7 @@
 package io.pgwire.impl.query;
 
+import static io.pgwire.spi.SqlStates.GROUPING_ERROR;
+import static io.pgwire.spi.SqlStates.INVALID_COLUMN_REFERENCE;
 import static java.util.Objects.requireNonNull;
 
 import io.pgwire.PgServerException;
@@ -57,7 +59,8 @@ final class ParameterTypeSearch {
    * Whether the server wants two expressions to be the same: for GROUP BY, DISTINCT or ON CONFLICT.
    */
   static boolean mergingMayMend(PgServerException refusal) {
-    return refusal.sqlState().equals("42803") || refusal.sqlState().equals("42P10");
+    return refusal.sqlState().equals(GROUPING_ERROR)
+        || refusal.sqlState().equals(INVALID_COLUMN_REFERENCE);
   }
 
   /** Returns a declaration that leaves every type to the server. */

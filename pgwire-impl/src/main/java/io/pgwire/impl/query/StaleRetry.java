@@ -1,5 +1,12 @@
 package io.pgwire.impl.query;
 
+import static io.pgwire.SqlState.INVALID_TEXT_REPRESENTATION;
+import static io.pgwire.spi.SqlStates.FEATURE_NOT_SUPPORTED;
+import static io.pgwire.spi.SqlStates.INTERNAL_ERROR;
+import static io.pgwire.spi.SqlStates.INVALID_BINARY_REPRESENTATION;
+import static io.pgwire.spi.SqlStates.INVALID_SQL_STATEMENT_NAME;
+import static io.pgwire.spi.SqlStates.PROTOCOL_VIOLATION;
+
 import io.pgwire.PgException;
 import io.pgwire.ServerMessage;
 import io.pgwire.impl.cache.DescribedStatement;
@@ -77,7 +84,7 @@ public final class StaleRetry implements Retry.Judge {
       DescribedStatement statement,
       boolean cached,
       ServerMessage error) {
-    if (error.sqlState().equals("26000")) {
+    if (error.sqlState().equals(INVALID_SQL_STATEMENT_NAME)) {
       // A function has run DEALLOCATE, or a pooler has switched backends.
       connection.cache().clear();
       return true;
@@ -93,9 +100,10 @@ public final class StaleRetry implements Retry.Judge {
       }
       return true;
     }
-    boolean renamedLabel = error.sqlState().equals("22P02") && statement.bindsEnumOrComposite();
+    boolean renamedLabel =
+        error.sqlState().equals(INVALID_TEXT_REPRESENTATION) && statement.bindsEnumOrComposite();
     // A column can be added even between a fresh description and the Bind.
-    boolean otherColumnCount = error.sqlState().equals("08P01");
+    boolean otherColumnCount = error.sqlState().equals(PROTOCOL_VIOLATION);
     if (otherColumnCount || (cached && (renamedLabel || mayFollowDdl(error.sqlState())))) {
       connection.cache().evict(statement);
       return true;
@@ -105,7 +113,7 @@ public final class StaleRetry implements Retry.Judge {
 
   /** The routine's name is the same in every language, and the state alone is too general. */
   private static boolean isRevalidation(ServerMessage error) {
-    return error.sqlState().equals("0A000")
+    return error.sqlState().equals(FEATURE_NOT_SUPPORTED)
         && error.routine().orElse("").equals("RevalidateCachedQuery");
   }
 
@@ -117,7 +125,7 @@ public final class StaleRetry implements Retry.Judge {
   private static boolean mayFollowDdl(String state) {
     return state.startsWith("42")
         || state.startsWith("23")
-        || state.equals("22P03")
-        || state.equals("XX000");
+        || state.equals(INVALID_BINARY_REPRESENTATION)
+        || state.equals(INTERNAL_ERROR);
   }
 }

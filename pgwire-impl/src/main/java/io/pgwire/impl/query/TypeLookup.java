@@ -1,5 +1,6 @@
 package io.pgwire.impl.query;
 
+import static io.pgwire.SqlState.INSUFFICIENT_PRIVILEGE;
 import static java.util.stream.Collectors.joining;
 
 import io.pgwire.PgServerException;
@@ -135,7 +136,7 @@ public final class TypeLookup {
                 access, alone -> ask(alone, oids, anyNew, true, deadline), deadline)
             : ask(access, oids, false, true, deadline);
       } catch (PgServerException refused) {
-        if (!refused.sqlState().equals("42501")) {
+        if (!refused.sqlState().equals(INSUFFICIENT_PRIVILEGE)) {
           throw refused;
         }
         schema.attributesAreDenied = true;

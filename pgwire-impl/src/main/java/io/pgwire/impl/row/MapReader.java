@@ -1,5 +1,7 @@
 package io.pgwire.impl.row;
 
+import static io.pgwire.SqlState.NUMERIC_VALUE_OUT_OF_RANGE;
+
 import io.pgwire.PgException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -50,7 +52,7 @@ record MapReader(List<@Nullable ResultColumn> columns)
     try {
       return column.reader(Object.class).read(at, data);
     } catch (PgException misfit) {
-      if (!misfit.sqlState().equals("22003")) {
+      if (!misfit.sqlState().equals(NUMERIC_VALUE_OUT_OF_RANGE)) {
         throw misfit;
       }
       return column.reader(String.class).read(at, data);

@@ -1,5 +1,8 @@
 package io.pgwire.impl.startup;
 
+import static io.pgwire.spi.SqlStates.INVALID_AUTHORIZATION_SPECIFICATION;
+import static io.pgwire.spi.SqlStates.PROTOCOL_VIOLATION;
+
 import io.pgwire.PgException;
 import io.pgwire.PgNotSentException;
 import io.pgwire.PgServerException;
@@ -98,7 +101,8 @@ final class ConnectAttempt {
 
   /** Only pg_hba.conf and authentication can depend on TLS, so other errors are final. */
   private static PgServerException requireLoginRefusal(PgServerException e) {
-    if (!e.sqlState().startsWith("28") && !e.sqlState().equals("08P01")) { // PgBouncer's state
+    if (!e.sqlState().startsWith("28")
+        && !e.sqlState().equals(PROTOCOL_VIOLATION)) { // PgBouncer's state
       throw e;
     }
     return e;
@@ -106,7 +110,8 @@ final class ConnectAttempt {
 
   /** One of the two usually says only that pg_hba.conf has no rule, which has state 28000. */
   private static PgException moreTelling(PgServerException withTls, PgServerException withoutTls) {
-    return withTls.sqlState().equals("28000") && !withoutTls.sqlState().equals("28000")
+    return withTls.sqlState().equals(INVALID_AUTHORIZATION_SPECIFICATION)
+            && !withoutTls.sqlState().equals(INVALID_AUTHORIZATION_SPECIFICATION)
         ? suppressing(withoutTls, withTls)
         : suppressing(withTls, withoutTls);
   }

@@ -4,6 +4,8 @@ import static io.pgwire.config.OptionTable.CONNECT_TIMEOUT;
 import static io.pgwire.config.OptionTable.HOST;
 import static io.pgwire.config.OptionTable.LOAD_BALANCE_HOSTS;
 import static io.pgwire.config.OptionTable.TARGET_SESSION_ATTRS;
+import static io.pgwire.spi.SqlStates.CANNOT_CONNECT_NOW;
+import static io.pgwire.spi.SqlStates.TOO_MANY_CONNECTIONS;
 
 import io.pgwire.PgConfig;
 import io.pgwire.PgException;
@@ -20,9 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Opens sessions for one configuration. Any number of threads may use it at once. */
 public final class Connector {
-  private static final String CANNOT_CONNECT_NOW = "57P03";
-
-  private static final String TOO_MANY_CONNECTIONS = "53300";
 
   private final LoginOptions options;
   private final List<Host> hosts;

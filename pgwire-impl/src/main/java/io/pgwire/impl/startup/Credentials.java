@@ -4,6 +4,7 @@ import static io.pgwire.config.OptionTable.DBNAME;
 import static io.pgwire.config.OptionTable.PASSFILE;
 import static io.pgwire.config.OptionTable.PASSWORD;
 import static io.pgwire.config.OptionTable.USER;
+import static io.pgwire.spi.SqlStates.INVALID_PASSWORD;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.pgwire.PgCredentials;
@@ -62,7 +63,7 @@ final class Credentials {
 
   /** Adds to a rejection that the password was the file's, which the user may have forgotten. */
   PgServerException explain(PgServerException rejection) {
-    if (!fromFile || !rejection.sqlState().equals("28P01")) {
+    if (!fromFile || !rejection.sqlState().equals(INVALID_PASSWORD)) {
       return rejection;
     }
     return new PgServerException(

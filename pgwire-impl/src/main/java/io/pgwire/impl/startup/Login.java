@@ -8,6 +8,8 @@ import static io.pgwire.config.OptionTable.GEQO;
 import static io.pgwire.config.OptionTable.MAX_MESSAGE_SIZE;
 import static io.pgwire.config.OptionTable.OPTIONS;
 import static io.pgwire.config.OptionTable.TIMEZONE;
+import static io.pgwire.spi.SqlStates.INVALID_AUTHORIZATION_SPECIFICATION;
+import static io.pgwire.spi.SqlStates.INVALID_CATALOG_NAME;
 
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
@@ -185,7 +187,8 @@ final class Login implements Authenticator.Peer {
    */
   private PgServerException refusal(ServerMessage error) {
     Optional<String> stray =
-        error.sqlState().equals("3D000") || error.sqlState().equals("28000")
+        error.sqlState().equals(INVALID_CATALOG_NAME)
+                || error.sqlState().equals(INVALID_AUTHORIZATION_SPECIFICATION)
             ? Pasted.strayIn(options.get(DBNAME))
             : Optional.empty();
     return new PgServerException(
