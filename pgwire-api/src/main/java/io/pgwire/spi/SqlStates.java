@@ -20,6 +20,7 @@ public final class SqlStates {
   public static final String INVALID_CATALOG_NAME = "3D000";
   public static final String INVALID_SCHEMA_NAME = "3F000";
   public static final String SYNTAX_ERROR = "42601";
+  public static final String UNDEFINED_COLUMN = "42703";
   public static final String UNDEFINED_OBJECT = "42704";
   public static final String DUPLICATE_OBJECT = "42710";
   public static final String AMBIGUOUS_FUNCTION = "42725";

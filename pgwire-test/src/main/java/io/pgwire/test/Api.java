@@ -14,6 +14,7 @@ enum Api {
   PASS_ON,
   /** Runs a query and reads no row. */
   EXECUTE,
+  ONE,
   TRANSACTION,
   LIST_OF,
   MAP_OF,
@@ -27,6 +28,7 @@ enum Api {
       case "io/pgwire/Query.as" -> AS;
       case "io/pgwire/Query.map", "io/pgwire/Query.timeout", "io/pgwire/Query.async" -> PASS_ON;
       case "io/pgwire/Query.execute", "io/pgwire/Query$Async.execute" -> EXECUTE;
+      case "io/pgwire/Query.one", "io/pgwire/Query$Async.one" -> ONE;
       case "java/util/List.of", "java/util/Set.of", "java/util/Arrays.asList" -> LIST_OF;
       case "java/util/Map.of" -> MAP_OF;
       default -> ofClient(call, types);

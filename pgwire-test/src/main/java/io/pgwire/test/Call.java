@@ -12,8 +12,9 @@ final class Call {
    *
    * @param rowClass what its rows are read as
    */
-  record Use(Possible rowClass) {
-    static final Use NO_MAPPING = new Use(Possible.of(new Fact.Constant(Row.class)));
+  record Use(Possible rowClass, boolean needsARow) {
+    static final Possible AS_ROW = Possible.of(new Fact.Constant(Row.class));
+    static final Use NO_MAPPING = new Use(AS_ROW, false);
   }
 
   final MethodInsnNode instruction;

@@ -58,7 +58,7 @@ final class DryRun {
   }
 
   /** Takes the varargs or one row of a batch, and a null class if that of the rows is not known. */
-  void run(Call call, Fact arguments, @Nullable Class<?> rowClass) {
+  void run(Call call, Fact arguments, @Nullable Class<?> rowClass, boolean needsARow) {
     List<Sample> samples = null;
     try {
       Sql sql = access.connection().scanWithNames(text);
@@ -68,7 +68,8 @@ final class DryRun {
           call.isBatch
               ? SampleArguments.ofRow(arguments, names, hasParameters)
               : SampleArguments.ofVarargs(arguments, names, hasParameters);
-      if (call.isOnPool() && !hasParameters) {
+      // What set_config leaves behind depends on its last argument.
+      if (call.isOnPool() && !(hasParameters && sql.functions().contains("set_config"))) {
         SqlPolicy.POOLED.checkSessionState(sql, Sql.NO_ARGUMENTS);
         SqlPolicy.POOLED.checkSequenceState(sql);
       }
@@ -89,7 +90,20 @@ final class DryRun {
       if (sql.has(Trait.UTILITY) && !sql.has(Trait.WRITES) && statement.layout.fields().isEmpty()) {
         doubts.add("the server checks only the syntax of such a command");
       }
-      checkRows(statement, rowClass);
+      boolean knowsTypes =
+          !hasParameters || (samples != null && samples.stream().allMatch(Sample::isKnown));
+      if (rowClass != null && !knowsTypes && hasComputedColumn(statement)) {
+        checkNames(statement, rowClass);
+      } else {
+        checkRows(statement, rowClass);
+      }
+      if (needsARow
+          && statement.layout.fields().isEmpty()
+          && sql.has(Trait.WRITES)
+          && !sql.has(Trait.UTILITY)) {
+        failures.add(
+            "one() needs a row, but the statement returns none; add RETURNING, or call execute()");
+      }
     } catch (PgException refusal) {
       note(refusal, samples != null && samples.stream().allMatch(Sample::isKnown));
     } catch (LinkageError
@@ -179,6 +193,26 @@ final class DryRun {
                         codec.javaType().isAssignableFrom(foreign)
                             || foreign.isAssignableFrom(codec.javaType())))
         || (!sample.isKnown() && !type.custom().isEmpty());
+  }
+
+  private static boolean hasComputedColumn(DescribedStatement statement) {
+    return statement.prepared.columns().stream().anyMatch(column -> column.tableOid() == 0);
+  }
+
+  /**
+   * A computed column may take its type from an argument whose class is not known, which is listed
+   * already.
+   */
+  private void checkNames(DescribedStatement statement, Class<?> rowClass) {
+    try {
+      checkRows(statement, rowClass);
+    } catch (PgException misfit) {
+      // A lone column could also be a whole record.
+      if (!misfit.sqlState().equals(ValueException.MISMATCH)
+          && statement.layout.fields().size() > 1) {
+        throw misfit;
+      }
+    }
   }
 
   private void checkRows(DescribedStatement statement, @Nullable Class<?> rowClass) {

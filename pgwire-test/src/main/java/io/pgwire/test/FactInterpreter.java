@@ -278,7 +278,7 @@ final class FactInterpreter extends Interpreter<Possible> {
                                       && second instanceof Fact.Constant(String end)
                                       && start.length() + end.length() <= MAX_TEXT
                                   ? new Fact.Constant(start + end)
-                                  : new Fact.Typed(STRING);
+                                  : first.equals(Fact.TOO_MANY) ? first : new Fact.Typed(STRING);
                           joined.add(both, firstSources);
                           joined.add(both, secondSources);
                         }));

@@ -20,6 +20,7 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.analysis.Analyzer;
@@ -28,6 +29,18 @@ import org.objectweb.asm.tree.analysis.Frame;
 
 /** Finds the calls of one method and of its lambdas, and follows each query to where it is run. */
 final class MethodCalls {
+  private static final Set<String> STRING_TESTS =
+      Set.of(
+          "equals",
+          "equalsIgnoreCase",
+          "isEmpty",
+          "isBlank",
+          "length",
+          "startsWith",
+          "endsWith",
+          "contains",
+          "hashCode");
+
   private final ClassNode owner;
   private final StaticTypes types;
   private final Map<MethodInsnNode, Call> calls = new LinkedHashMap<>();
@@ -36,9 +49,12 @@ final class MethodCalls {
   /** Each query at a place that runs it or hands it on. */
   private final Set<Fact.Built> used = new LinkedHashSet<>();
 
+  private final Set<Fact.Built> usedForOneRow = new LinkedHashSet<>();
+
   /** The lambdas whose results go to {@code transaction}, which does not run a query. */
   private final Set<String> transactionWork = new HashSet<>();
 
+  private final Set<AbstractInsnNode> tested = new HashSet<>();
   private final Set<MethodNode> followed = new HashSet<>();
   private final Map<Place, String> unchecked = new LinkedHashMap<>();
 
@@ -62,7 +78,8 @@ final class MethodCalls {
             && !method.name.equals("$deserializeLambda$")
             && calls.concerns(method, new HashSet<>())) {
           calls.follow(method, List.of());
-          calls.used.forEach(calls::addUse);
+          calls.used.forEach(query -> calls.addUse(query, false));
+          calls.usedForOneRow.forEach(query -> calls.addUse(query, true));
           all.put(method, calls);
         }
       }
@@ -70,6 +87,15 @@ final class MethodCalls {
       throw ClassFiles.damaged(owner.name + ".class", e);
     }
     return all;
+  }
+
+  /**
+   * Whether a constant may only stand for "nothing chosen", and never reach a call: it is empty, or
+   * the code tests for it.
+   */
+  boolean mayBePlaceholder(AbstractInsnNode source) {
+    return tested.contains(source)
+        || (source instanceof LdcInsnNode constant && "".equals(constant.cst));
   }
 
   Collection<Call> calls() {
@@ -186,6 +212,11 @@ final class MethodCalls {
   }
 
   private void note(MethodNode method, AbstractInsnNode instruction, List<Possible> operands) {
+    if (instruction instanceof MethodInsnNode call && STRING_TESTS.contains(call.name)) {
+      operands.stream()
+          .filter(operand -> operand.facts().size() > 1)
+          .forEach(operand -> operand.facts().values().forEach(tested::addAll));
+    }
     Stream<Fact.Built> queries =
         operands.stream().flatMap(operand -> operand.all(Fact.Built.class));
     switch (Api.of(instruction, types)) {
@@ -206,6 +237,7 @@ final class MethodCalls {
         }
       }
       case PASS_ON -> {}
+      case ONE -> queries.forEach(usedForOneRow::add);
       case EXECUTE -> queries.forEach(query -> used.add(new Fact.Built(query.call(), null)));
       case TRANSACTION ->
           operands
@@ -225,10 +257,12 @@ final class MethodCalls {
     }
   }
 
-  private void addUse(Fact.Built query) {
+  private void addUse(Fact.Built query, boolean needsARow) {
     MethodInsnNode as = query.as();
     requireNonNull(calls.get(query.call()))
         .uses
-        .add(as == null ? Call.Use.NO_MAPPING : new Call.Use(requireNonNull(rowClasses.get(as))));
+        .add(
+            new Call.Use(
+                as == null ? Call.Use.AS_ROW : requireNonNull(rowClasses.get(as)), needsARow));
   }
 }

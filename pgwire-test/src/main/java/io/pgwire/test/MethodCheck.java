@@ -1,7 +1,6 @@
 package io.pgwire.test;
 
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -37,13 +36,14 @@ final class MethodCheck {
     this.results = results;
   }
 
-  void check(Collection<Call> calls) {
-    calls.forEach(this::tryAll);
+  void check(MethodCalls method) {
+    method.calls().forEach(this::tryAll);
     Map<AbstractInsnNode, List<Trial>> bySource = new LinkedHashMap<>();
     trials.forEach(
         trial ->
             trial.sources.forEach(
                 source -> bySource.computeIfAbsent(source, same -> new ArrayList<>()).add(trial)));
+    bySource.keySet().removeIf(method::mayBePlaceholder);
     Set<Trial> blamed = new HashSet<>();
     for (List<Trial> withSource : bySource.values()) {
       if (withSource.stream().noneMatch(trial -> trial.failures().isEmpty())) {
@@ -90,7 +90,10 @@ final class MethodCheck {
                   instanceof Fact.Constant)) { // null and "" only initialise a variable
                 trials.add(new Trial(call, union(sqlSources, Set.of(call.instruction)), null));
                 results.unchecked(
-                    call.place, "its SQL is built at run time, or comes from outside its method");
+                    call.place,
+                    sql.equals(Fact.TOO_MANY)
+                        ? "its SQL has too many combinations to try"
+                        : "its SQL is built at run time, or comes from outside its method");
               }
             });
     if (trials.subList(first, trials.size()).stream()
@@ -109,7 +112,10 @@ final class MethodCheck {
                 for (Fact row :
                     call.isBatch ? SampleArguments.rowsOf(arguments) : List.of(arguments)) {
                   run.run(
-                      call, row, rowClass instanceof Fact.Constant(Class<?> type) ? type : null);
+                      call,
+                      row,
+                      rowClass instanceof Fact.Constant(Class<?> type) ? type : null,
+                      use.needsARow());
                 }
                 run.doubts.forEach(doubt -> results.unchecked(call.place, doubt));
                 run.warnings.forEach(warning -> results.warning(call.place, warning));

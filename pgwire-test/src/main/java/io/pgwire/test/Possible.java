@@ -18,7 +18,7 @@ import org.objectweb.asm.tree.analysis.Value;
  * reached. Each fact has its sources: the instructions that gave it its text or its arguments.
  */
 record Possible(int size, Map<Fact, Set<AbstractInsnNode>> facts) implements Value {
-  private static final int MAX_FACTS = 64;
+  private static final int MAX_FACTS = 256;
 
   /** Deep enough for a batch's list of rows. A loop could nest containers without end. */
   private static final int MAX_DEPTH = 2;

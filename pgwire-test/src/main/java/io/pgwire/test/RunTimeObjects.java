@@ -3,6 +3,7 @@ package io.pgwire.test;
 import static io.pgwire.SqlState.UNDEFINED_TABLE;
 import static io.pgwire.spi.SqlStates.INVALID_SCHEMA_NAME;
 import static io.pgwire.spi.SqlStates.SYNTAX_ERROR;
+import static io.pgwire.spi.SqlStates.UNDEFINED_COLUMN;
 import static io.pgwire.spi.SqlStates.UNDEFINED_FUNCTION;
 import static io.pgwire.spi.SqlStates.UNDEFINED_OBJECT;
 import static io.pgwire.spi.SqlStates.WRONG_NUMBER_OF_PARAMETERS;
@@ -38,12 +39,17 @@ record RunTimeObjects(Set<String> temporary, Set<String> ofClass, boolean setsSe
 
   private static final Pattern CREATED =
       Pattern.compile(
-          "(?i)\\bcreate\\s+(?:or\\s+replace\\s+|unlogged\\s+|materialized\\s+)?(?:table|view|sequence|function|procedure|type|schema)"
+          "(?i)\\b(?:add(?:\\s+column)?|create\\s+(?:or\\s+replace\\s+|unlogged\\s+|materialized\\s+)?(?:table|view|sequence|function|procedure|type|schema))"
               + NAME);
 
-  /** No such table, function, type or schema. */
+  /** No such table, column, function, type or schema. */
   private static final Set<String> UNDEFINED =
-      Set.of(UNDEFINED_TABLE, UNDEFINED_FUNCTION, UNDEFINED_OBJECT, INVALID_SCHEMA_NAME);
+      Set.of(
+          UNDEFINED_TABLE,
+          UNDEFINED_COLUMN,
+          UNDEFINED_FUNCTION,
+          UNDEFINED_OBJECT,
+          INVALID_SCHEMA_NAME);
 
   static Set<String> temporaryIn(Collection<ClassNode> classes) {
     return names(TEMPORARY, classes.stream().flatMap(RunTimeObjects::strings));
@@ -68,13 +74,18 @@ record RunTimeObjects(Set<String> temporary, Set<String> ofClass, boolean setsSe
             ? server.serverMessage().message()
             : "";
     // A temporary table may hide another of its name, so then any refusal may be wrong.
-    return named(temporary, isUndefined ? missing : sql)
+    return named(
+            temporary, isUndefined && !refusal.sqlState().equals(UNDEFINED_COLUMN) ? missing : sql)
         .map(name -> name + " is temporary")
         .or(() -> named(ofClass, missing).map(name -> name + " is created at run time"))
         .or(
             () ->
                 Optional.of("its class sets the search_path at run time")
-                    .filter(reason -> isUndefined && setsSearchPath));
+                    .filter(
+                        reason ->
+                            isUndefined
+                                && setsSearchPath
+                                && !refusal.sqlState().equals(UNDEFINED_COLUMN)));
   }
 
   private static Optional<String> named(Set<String> names, String text) {

@@ -171,7 +171,7 @@ public final class SqlCheck {
         statements += found.calls().size();
         found.unchecked().forEach(results::unchecked);
         if (exempting.isEmpty()) {
-          new MethodCheck(sql -> new DryRun(access, objects, sql), results).check(found.calls());
+          new MethodCheck(sql -> new DryRun(access, objects, sql), results).check(found);
         } else {
           exempting.forEach(unused::remove);
           found.calls().forEach(call -> results.unchecked(call.place, "it is exempt"));

@@ -18,9 +18,13 @@ import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -37,44 +41,66 @@ record SqlFiles(List<String> locations) implements TestDatabase.Migration {
   private static final Set<String> NEEDS_OWN_TRANSACTION =
       Set.of(ACTIVE_SQL_TRANSACTION, UNSAFE_NEW_ENUM_VALUE_USAGE);
 
+  private record Script(String name, String order, String sql) {}
+
   @Override
   public void run(String url) throws IOException, URISyntaxException {
     for (String location : locations) {
-      String name = location.replaceFirst("^(classpath:)?/*", "");
-      URL resource =
-          location.startsWith("/") && Files.exists(Path.of(location))
-              ? null
-              : ClassFiles.loader().getResource(name);
-      if (resource == null) {
-        runAll(url, Path.of(location));
-      } else if (resource.openConnection() instanceof JarURLConnection inJar) {
-        try (FileSystem jar = FileSystems.newFileSystem(Path.of(inJar.getJarFileURL().toURI()))) {
-          runAll(url, jar.getPath(name));
-        }
-      } else {
-        runAll(url, Path.of(resource.toURI()));
+      List<Script> scripts = find(location);
+      if (scripts.isEmpty()) {
+        throw new IOException(
+            "no .sql file is at " + location + ", on the class path or in the file system");
+      }
+      scripts.sort(Comparator.comparing(Script::order));
+      for (Script script : scripts) {
+        run(url, script);
       }
     }
   }
 
-  private static void runAll(String url, Path location) throws IOException {
-    List<Path> files = List.of();
-    if (Files.isRegularFile(location)) {
-      files = List.of(location);
-    } else if (Files.isDirectory(location)) {
-      try (Stream<Path> all = Files.walk(location)) {
-        files =
-            all.filter(SqlFiles::isMigration)
-                .sorted(Comparator.comparing(file -> order(location.relativize(file))))
-                .toList();
+  /**
+   * A folder may be in several places on the class path, such as the main and the test resources.
+   */
+  private static List<Script> find(String location) throws IOException, URISyntaxException {
+    String name = location.replaceFirst("^(classpath:)?/*", "");
+    List<URL> resources =
+        location.startsWith("/") && Files.exists(Path.of(location))
+            ? List.of()
+            : Collections.list(ClassFiles.loader().getResources(name));
+    Map<String, Script> byPath = new HashMap<>();
+    if (resources.isEmpty()) {
+      read(Path.of(location), byPath);
+    }
+    for (URL resource : resources) {
+      if (resource.openConnection() instanceof JarURLConnection inJar) {
+        try (FileSystem jar = FileSystems.newFileSystem(Path.of(inJar.getJarFileURL().toURI()))) {
+          read(jar.getPath(name), byPath);
+        }
+      } else {
+        read(Path.of(resource.toURI()), byPath);
       }
     }
-    if (files.isEmpty()) {
-      throw new IOException(
-          "no .sql file is at " + location + ", on the class path or in the file system");
+    return new ArrayList<>(byPath.values());
+  }
+
+  /** As for a class loader, the first file with a path counts. */
+  private static void read(Path location, Map<String, Script> byPath) throws IOException {
+    List<Path> files = Files.isRegularFile(location) ? List.of(location) : List.of();
+    if (Files.isDirectory(location)) {
+      try (Stream<Path> all = Files.walk(location)) {
+        files = all.filter(SqlFiles::isMigration).toList();
+      }
     }
     for (Path file : files) {
-      run(url, file);
+      Path path = location.relativize(file);
+      try {
+        String sql =
+            RESTRICT.matcher(Files.readString(file).replaceFirst("^\uFEFF", "")).replaceAll("");
+        byPath.putIfAbsent(
+            path.toString(), new Script(String.valueOf(file.getFileName()), order(path), sql));
+      } catch (CharacterCodingException e) {
+        throw new IOException(file.getFileName() + " is not in UTF-8; convert it", e);
+      }
     }
   }
 
@@ -103,20 +129,15 @@ record SqlFiles(List<String> locations) implements TestDatabase.Migration {
         .replaceAll(number -> "%030d".formatted(new BigInteger(number.group())));
   }
 
-  private static void run(String url, Path file) throws IOException {
-    String sql;
-    try {
-      sql = RESTRICT.matcher(Files.readString(file).replaceFirst("^\uFEFF", "")).replaceAll("");
-    } catch (CharacterCodingException e) {
-      throw new IOException(file.getFileName() + " is not in UTF-8; convert it", e);
-    }
+  private static void run(String url, Script script) throws IOException {
+    String sql = script.sql;
     try (PgConnection db = Pg.connect(url)) {
       if (Sql.scan(sql, true).has(Sql.Trait.TRANSACTION_CONTROL)
           || !runsAsOneTransaction(db, sql)) {
         Sql.split(sql).forEach(db::script);
       }
     } catch (PgException e) {
-      throw new IOException(file.getFileName() + ": " + e.getMessage(), e);
+      throw new IOException(script.name + ": " + e.getMessage(), e);
     }
   }
 

@@ -6,12 +6,14 @@ import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
+import java.lang.reflect.Constructor;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.ExtensionContext.Namespace;
 import org.junit.jupiter.api.extension.ParameterContext;
+import org.junit.jupiter.api.extension.ParameterResolutionException;
 import org.junit.jupiter.api.extension.ParameterResolver;
 
 /**
@@ -112,6 +114,11 @@ public final class TestDatabase implements ParameterResolver {
 
   @Override
   public Object resolveParameter(ParameterContext parameter, ExtensionContext context) {
+    if (parameter.getDeclaringExecutable() instanceof Constructor
+        && context.getTestMethod().isEmpty()) {
+      throw new ParameterResolutionException(
+          "all tests would share this constructor's database; take the parameter in a @BeforeEach method, or use JUnit 5.12 or later with an instance for each test");
+    }
     Template template =
         context
             .getRoot()

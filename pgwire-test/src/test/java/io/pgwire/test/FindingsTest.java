@@ -35,6 +35,9 @@ class FindingsTest {
           db.sql("select * from orders where id = ?", 1).list(); // not ?
           db.sql("begin").execute(); // begin()
           pool.sql("set work_mem = 64").execute(); // changes the session
+          pool.sql("select pg_advisory_lock($1)", 1L).execute(); // changes the session
+          pool.sql("select set_config('app.tenant', 'a', $1)", true).execute();
+          db.sql("update orders set quantity = 2").one(); // RETURNING
           db.batch("insert into nope values ($1)", List.of()); // relation "nope"
           db.sql("select 1").execute();
         }

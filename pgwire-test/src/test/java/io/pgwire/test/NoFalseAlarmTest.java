@@ -69,6 +69,8 @@ public class NoFalseAlarmTest {
           db.batch("delete from orders where id = $1", rows); // its rows
           db.sql("select id from orders").as(type).list(); // rows are read as
           other.as(Order.class).list(); // made elsewhere
+          db.sql("select x as id, 'a' as note from unnest($1) x", rows).as(Order.class).list(); // argument for $1
+          db.sql("select now() - :age", map).as(Instant.class).one(); // at run time
           db.sql("fetch all from c").as(Order.class).list(); // cursor
           db.sql("truncate nope").execute(); // only the syntax
           ToLongBiFunction<String, Iterable<?>> batch = db::batch; // method reference
@@ -80,7 +82,7 @@ public class NoFalseAlarmTest {
           String sql = "select 1";
           List<?> nested = List.of();
           for (int i = 0; i < n; i++) { sql += ", 1"; nested = List.of(nested, nested); }
-          db.sql(sql, nested).list(); // built at run time
+          db.sql(sql, nested).list(); // too many combinations
         }
         """);
   }
@@ -97,6 +99,7 @@ public class NoFalseAlarmTest {
           db.script("create table scratch ()");
           db.sql("table scratch").list(); // created at run time
         }
+        class Widening { void a() { db.script("alter table lines add column if not exists z int"); db.sql("select z from pg_class").list(); } } // created at run time
         class Tenants { void a() { db.script("set local search_path = acme"); db.sql("table invoices").list(); } } // search_path
         """);
   }
@@ -128,6 +131,13 @@ public class NoFalseAlarmTest {
           String sql = "";
           switch (kind) { case 1 -> sql = "select $1::int"; case 2 -> sql = "select $1::int8"; }
           db.sql(sql, kind).list();
+        }
+        void chosen(State state, boolean sorted) {
+          String column = "";
+          switch (state) { case open -> column = "id"; case paid -> column = "note"; }
+          db.sql("select id from orders order by " + column).list(); // branches
+          String order = sorted ? "id" : "none";
+          if (!order.equals("none")) db.sql("select id from orders order by " + order).list(); // branches
         }
         Query<Row> sql(String fragment, Object... arguments) { return null; }
         void ownHelper() { sql("where true").list(); }

@@ -176,4 +176,14 @@ class TestDatabaseTest {
     assertThatThrownBy(() -> migrate(file.toString()))
         .hasMessageContaining("V1__a.sql is not in UTF-8");
   }
+
+  @Test
+  void aFolderIsTakenFromEachPlaceOnTheClassPath(@TempDir Path folder) throws IOException {
+    Files.writeString(
+        Files.createDirectory(folder.resolve("shop")).resolve("V3__steps.sql"),
+        "create table steps as select 1 as id, 'orders'::regclass::text as step");
+
+    assertThat(new Shop(folder, "").<List<String>>load(loader -> migrate("shop")))
+        .containsExactly("orders");
+  }
 }
