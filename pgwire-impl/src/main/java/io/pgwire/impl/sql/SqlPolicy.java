@@ -72,7 +72,7 @@ public enum SqlPolicy {
         };
     if (refused) {
       throw refused(
-          "this statement changes the session, which strangers use next; in a transaction(), use"
+          "this statement changes the session, which other callers use next; in a transaction(), use"
               + " SET LOCAL, set_config(..., true), pg_advisory_xact_lock or ON COMMIT DROP, or else"
               + " borrow() a connection from a pool that is not behind PgBouncer");
     }
