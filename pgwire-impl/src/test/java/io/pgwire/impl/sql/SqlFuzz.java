@@ -11,10 +11,16 @@ import java.util.Arrays;
 public final class SqlFuzz {
   private SqlFuzz() {}
 
-  /** Many times what a linear scan takes, and a small part of what a quadratic one would. */
-  private static final Duration CPU_LIMIT = Duration.ofSeconds(5);
+  /**
+   * A text that is 16 times as long takes 16 times the work, and 256 times if that is quadratic.
+   */
+  private static final int LONGER = 16;
 
-  private static final int LONG_TEXT = 200_000;
+  private static final int MAX_SLOWER = 64;
+  private static final int SHORT_TEXT = 4_000;
+
+  /** Below this, a time is mostly noise. */
+  private static final Duration NOTICEABLE = Duration.ofMillis(500);
 
   public static void scan(byte[] input) {
     String text = new String(input, UTF_8);
@@ -22,21 +28,29 @@ public final class SqlFuzz {
     // Only a long text shows work that is not linear. A sample of the inputs keeps the fuzzer
     // quick.
     if (input.length > 0 && Arrays.hashCode(input) % 512 == 0) {
-      checkTime(
-          text.substring(0, text.length() / 2)
-              + text.substring(text.length() / 2).repeat(2 * LONG_TEXT / text.length()));
+      long ofShort = cpuToScan(lengthen(text, SHORT_TEXT));
+      long ofLong = cpuToScan(lengthen(text, LONGER * SHORT_TEXT));
+      if (ofLong > NOTICEABLE.toNanos() && ofLong > MAX_SLOWER * ofShort) {
+        throw new AssertionError(
+            "a text " + LONGER + " times as long took " + ofLong / ofShort + " times the work");
+      }
     }
   }
 
-  private static void checkTime(String text) {
+  /** Repeats the second half, so that the first can open a statement for it. */
+  private static String lengthen(String text, int length) {
+    int half = text.length() / 2;
+    return text.substring(0, half)
+        + text.substring(half).repeat(1 + length / (text.length() - half));
+  }
+
+  private static long cpuToScan(String text) {
     ThreadMXBean threads = ManagementFactory.getThreadMXBean();
     long start = threads.getCurrentThreadCpuTime();
     Sql.scanWithNames(text, true);
     SqlSummary.of(text);
     Sql.split(text);
-    if (threads.getCurrentThreadCpuTime() - start > CPU_LIMIT.toNanos()) {
-      throw new AssertionError("scanning " + text.length() + " characters took over " + CPU_LIMIT);
-    }
+    return Math.max(1, threads.getCurrentThreadCpuTime() - start);
   }
 
   private static void check(String text) {
