@@ -45,7 +45,8 @@ class RecipesTest {
     List<Arguments> recipes = new ArrayList<>();
     for (String page : PAGES) {
       List<String> sections = List.of(Files.readString(Path.of(page)).split("\n## ", -1));
-      for (String section : sections.subList(1, sections.size())) {
+      for (String section :
+          sections.stream().skip(1).filter(each -> each.contains("```text")).toList()) {
         recipes.add(
             Arguments.of(
                 Named.of(section.lines().findFirst().orElseThrow(), section),

@@ -79,8 +79,10 @@ class SnippetsTest {
     List<Snippet> snippets = new ArrayList<>();
     try (Stream<Path> docs = Files.list(ROOT.resolve("docs"))) {
       for (Path page : Stream.concat(Stream.of(ROOT.resolve("README.md")), docs).toList()) {
-        // The Spring example compiles that page's snippets.
-        if (page.toString().endsWith(".md") && !page.endsWith("spring-boot.md")) {
+        // Those two pages have tests of their own.
+        if (page.toString().endsWith(".md")
+            && !page.endsWith("spring-boot.md")
+            && !page.endsWith("guide.md")) {
           collect(ROOT.relativize(page).toString(), Files.readAllLines(page), snippets);
         }
       }
