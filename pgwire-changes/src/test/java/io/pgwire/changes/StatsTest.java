@@ -1,7 +1,6 @@
 package io.pgwire.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
@@ -21,14 +20,10 @@ class StatsTest extends ChangesTestBase {
     Duration atLeast = Duration.between(committed, Instant.now()).minusMillis(50);
     assertThat(stream.stats().timeBehind()).isPositive().isGreaterThan(atLeast);
 
+    // A keepalive may have moved the slot while the server was decoding, but none can now.
+    long before = stream.stats().bytesBehind();
     db.script("insert into t select n, repeat('x', 1000) from generate_series(-10000, -1) n");
-    await()
-        .atMost(Duration.ofSeconds(20))
-        .untilAsserted(
-            () ->
-                assertThat(stream.stats().bytesBehind())
-                    .as("%s", stream.stats())
-                    .isGreaterThan(30_000_000));
+    eventually(() -> stream.stats().bytesBehind() > before + 10_000_000);
     skipTo(stream, Commit.class);
     skipTo(stream, Commit.class).acknowledge();
     eventually(
