@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What earlier typed COPY calls have worked out, for as long as the tables stay as they were. */
 public final class CopyPlans {
-  private static final int MAX_COUNT = 128;
+  private static final int MAX_COUNT = 256;
 
   /** A table as the server has just described it. */
   public record Table(String quotedName, NameContext context, List<Field> fields) {}

@@ -77,28 +77,23 @@ final class Outcome {
     return now == Phase.COMMITTING || now == Phase.COMMITTED;
   }
 
-  /**
-   * Returns false if it has ended already. Otherwise {@link #committed} or {@link #commitFailed}
-   * must follow.
-   */
+  /** Returns false if it has ended already. Otherwise {@link #endCommit} must follow. */
   boolean tryBeginCommit() {
     return tryEnd(Phase.COMMITTING);
   }
 
   void committed() {
     phase.set(Phase.COMMITTED);
-    commitEnded.countDown();
   }
 
-  /** Runs the rollback before it tells a thread that waits for the commit. */
-  void commitFailed(Throwable failure, Runnable rollBack) {
+  void commitFailed(Throwable failure) {
     commitFailure = failure;
     phase.set(Phase.ROLLED_BACK);
-    try {
-      rollBack.run();
-    } finally {
-      commitEnded.countDown();
-    }
+  }
+
+  /** Tells a thread that waits for the commit, once that has succeeded or has been rolled back. */
+  void endCommit() {
+    commitEnded.countDown();
   }
 
   /**

@@ -148,11 +148,14 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
         outcome.requireNoUnseenFailure(block());
         doCommit(deadline);
       }
+      outcome.committed();
     } catch (RuntimeException | Error failure) {
-      outcome.commitFailed(failure, this::abortAndRollBack);
+      outcome.commitFailed(failure);
+      abortAndRollBack();
       throw failure;
+    } finally {
+      outcome.endCommit();
     }
-    outcome.committed();
   }
 
   @Override

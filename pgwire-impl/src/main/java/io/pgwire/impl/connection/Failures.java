@@ -1,6 +1,7 @@
 package io.pgwire.impl.connection;
 
 import static io.pgwire.SqlState.IN_FAILED_SQL_TRANSACTION;
+import static io.pgwire.SqlState.QUERY_CANCELED;
 import static io.pgwire.spi.SqlStates.INDETERMINATE_DATATYPE;
 import static io.pgwire.spi.SqlStates.INVALID_SQL_STATEMENT_NAME;
 import static io.pgwire.spi.SqlStates.SYNTAX_ERROR;
@@ -25,7 +26,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes exceptions on the caller's thread, so that they carry the caller's stack. */
 public final class Failures {
-  private static final String CANCELED = "57014";
 
   private static final String INTERRUPTED = "the call was interrupted";
 
@@ -105,7 +105,7 @@ public final class Failures {
             + (rolledBack ? "is rolled back" : "its writes share its transaction's fate");
     Throwable cause = failure.getCause();
     boolean stoppedByServer =
-        cause instanceof PgServerException rejection && rejection.sqlState().equals(CANCELED);
+        cause instanceof PgServerException rejection && rejection.sqlState().equals(QUERY_CANCELED);
     if (failure instanceof PgTimeoutException timeout
         && !timeout.mayHaveTakenEffect()
         && !stoppedByServer) {
@@ -146,7 +146,7 @@ public final class Failures {
         new PgServerException(
             withCure(error, sql), sql == null ? null : sql.text(), index, partial);
     boolean ours = deadline.hasPassed() || Thread.currentThread().isInterrupted();
-    if (!ours || !error.sqlState().equals(CANCELED)) {
+    if (!ours || !error.sqlState().equals(QUERY_CANCELED)) {
       return rejection;
     }
 
@@ -156,7 +156,7 @@ public final class Failures {
             : "; the server stopped the statement, and it had no effect";
     return partial || deadline.hasPassed()
         ? gaveUp(deadline, partial, outcome, rejection)
-        : new PgException(CANCELED, INTERRUPTED + outcome, rejection);
+        : new PgException(QUERY_CANCELED, INTERRUPTED + outcome, rejection);
   }
 
   /** Adds a hint where the server gives none and the client knows the likely mistake. */
@@ -185,8 +185,8 @@ public final class Failures {
     }
     String message = INTERRUPTED + outcome;
     return unknown
-        ? new PgOutcomeUnknownException(CANCELED, message, cause)
-        : new PgNotSentException(CANCELED, message, cause);
+        ? new PgOutcomeUnknownException(QUERY_CANCELED, message, cause)
+        : new PgNotSentException(QUERY_CANCELED, message, cause);
   }
 
   private static String tooLate(Deadline deadline) {

@@ -11,7 +11,10 @@ import java.util.concurrent.locks.LockSupport;
  * timer until its deadline is near, and is then woken to set one.
  */
 public final class TimerHorizon {
-  /** Twice the longest rest of a pool's house keeper, which calls {@link #wakeThoseNear}. */
+  /**
+   * How near a deadline is when its caller needs a timer. A pool calls {@link #wakeThoseNear} at
+   * least twice in this time.
+   */
   public static final long NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** The callers of all pools that are parked with no timer, with their deadlines. */
@@ -22,15 +25,26 @@ public final class TimerHorizon {
   /** Parks a pool's caller for up to so long. It may return sooner. */
   public static void park(Object blocker, long nanos) {
     Thread caller = Thread.currentThread();
-    if (nanos <= NANOS || !caller.isVirtual()) {
+    if (nanos <= NANOS || !caller.isVirtual() || !register(caller, nanos)) {
       LockSupport.parkNanos(blocker, nanos);
       return;
     }
-    UNTIMED.put(caller, System.nanoTime() + nanos);
+
     try {
       LockSupport.park(blocker);
     } finally {
       UNTIMED.remove(caller);
+    }
+  }
+
+  /** A full heap must not end the wait, since the caller would stay in its queue. */
+  private static boolean register(Thread caller, long nanos) {
+    try {
+      UNTIMED.put(caller, System.nanoTime() + nanos);
+      return true;
+    } catch (OutOfMemoryError full) {
+      UNTIMED.remove(caller);
+      return false;
     }
   }
 

@@ -12,12 +12,12 @@ import java.util.concurrent.locks.LockSupport;
 
 /**
  * Background task of a pool: retires old and idle connections, pings idle ones, reports long
- * claims, and has the {@link Router} retry waiting callers. It has one thread, which alone uses its
- * fields.
+ * claims, wakes callers for the {@link TimerHorizon}, and has the {@link Router} retry waiting
+ * callers. It has one thread, which alone uses its fields.
  */
 final class HouseKeeper implements Runnable {
   private static final Duration WHILE_CALLERS_WAIT = Duration.ofMillis(5);
-  private static final Duration LONGEST_REST = Duration.ofSeconds(1);
+  private static final Duration LONGEST_REST = Duration.ofNanos(TimerHorizon.NANOS / 2);
 
   private final Router router;
   private final PoolSettings poolSettings;

@@ -5,8 +5,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one loop that runs a call again. Two judges use it, and each repeats only what has had no
- * effect: a {@link StaleRetry} on the same connection, and around that a pool, on another.
+ * The one loop that runs a statement again. Two judges use it, and each repeats only what has had
+ * no effect: a {@link StaleRetry} on the same connection, and around that a pool, on another.
  */
 public final class Retry {
   private Retry() {}

@@ -41,7 +41,9 @@ public final class StaleRetry implements Retry.Judge {
 
   @Override
   public boolean mayRepeat(PgException failure, int attempt) {
-    return failure.equals(stale) && attempt < MAX_ATTEMPTS;
+    boolean marked = failure.equals(stale);
+    stale = null;
+    return marked && attempt < MAX_ATTEMPTS;
   }
 
   /**
