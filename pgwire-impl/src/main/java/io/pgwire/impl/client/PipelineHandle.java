@@ -109,13 +109,17 @@ final class PipelineHandle implements Pipeline {
         failure.sqlState(), "entry " + index + " " + fate, failure, failure.mayHaveTakenEffect());
   }
 
-  private final class PendingResult<T extends @Nullable Object> implements Result<T> {
+  final class PendingResult<T extends @Nullable Object> implements Result<T> {
     private final int index;
     private final RowMapping<T> mapping;
 
     PendingResult(int index, RowMapping<T> mapping) {
       this.index = index;
       this.mapping = mapping;
+    }
+
+    PipelineHandle pipeline() {
+      return PipelineHandle.this;
     }
 
     private Result<T> result() {

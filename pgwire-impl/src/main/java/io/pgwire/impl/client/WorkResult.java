@@ -34,6 +34,7 @@ final class WorkResult {
           throw neverRun("a query", "execute() after async()");
       case PipelineHandle pipeline when pipeline.isUnrunOn(transaction) ->
           throw neverRun("a pipeline", "run()");
+      case PipelineHandle.PendingResult<?> entry -> awaitAndCheck(entry.pipeline(), transaction);
       case TableCopyHandle copy when copy.queryable().withoutTimeoutView().equals(transaction) ->
           throw neverRun("a COPY", "from(rows)");
       case null, default -> {}
