@@ -90,8 +90,7 @@ final class DryRun {
       if (sql.has(Trait.UTILITY) && !sql.has(Trait.WRITES) && statement.layout.fields().isEmpty()) {
         doubts.add("the server checks only the syntax of such a command");
       }
-      boolean knowsTypes =
-          !hasParameters || (samples != null && samples.stream().allMatch(Sample::isKnown));
+      boolean knowsTypes = !hasParameters || areKnown(samples);
       if (rowClass != null && !knowsTypes && hasComputedColumn(statement)) {
         checkNames(statement, rowClass);
       } else {
@@ -105,12 +104,16 @@ final class DryRun {
             "one() needs a row, but the statement returns none; add RETURNING, or call execute()");
       }
     } catch (PgException refusal) {
-      note(refusal, samples != null && samples.stream().allMatch(Sample::isKnown));
+      note(refusal, areKnown(samples));
     } catch (LinkageError
         | TypeNotPresentException
         | MalformedParameterizedTypeException unloadable) {
       doubts.add("a class that it uses cannot be loaded: " + unloadable);
     }
+  }
+
+  private static boolean areKnown(@Nullable List<Sample> samples) {
+    return samples != null && samples.stream().allMatch(Sample::isKnown);
   }
 
   private DescribedStatement describe(Sql sql, @Nullable List<Sample> samples, boolean isBatch) {

@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class UninferableStatement extends StatementForm {
   /** The states of the errors that a declared type may cure; XX000 is from before version 10. */
-  public static final Set<String> TYPE_ERRORS =
+  private static final Set<String> TYPE_ERRORS =
       Set.of(
           INDETERMINATE_DATATYPE,
           AMBIGUOUS_PARAMETER,
