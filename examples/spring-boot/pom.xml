@@ -67,6 +67,11 @@
     </dependency>
     <dependency>
       <groupId>io.pgwire</groupId>
+      <artifactId>pgwire-changes</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.pgwire</groupId>
       <artifactId>pgwire-test</artifactId>
       <scope>test</scope>
     </dependency>

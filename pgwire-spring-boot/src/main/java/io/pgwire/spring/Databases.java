@@ -65,20 +65,23 @@ final class Databases {
         .toList();
   }
 
-  /** Uses the application's own pool, unless that would send its calls to another database. */
+  /**
+   * Uses the application's own pool, unless that may be a second one, which would change its calls.
+   */
   Database openDefault(Supplier<PgConfig> configured) {
     String name = ownPoolName();
     if (name != null) {
       PgPool own = beans.getBean(name, PgPool.class);
       PgConfig config = own instanceof Pool pool ? pool.config() : PgConfig.builder().build();
-      if (name.equals("pgPool") || !hasConfig() || hasSameLogin(config, configured.get())) {
+      if (name.equals(OwnPool.declared(beans))
+          || !hasConfig()
+          || OwnPool.servesAlike(config, withBeans(configured.get()))) {
         beans.registerDependentBean(name, "pgwireDatabase");
         return new Database(Database.DEFAULT, own, config, false, translation);
       }
       Log.warn(
-          ("the PgPool bean %s has another address or user than pgwire's URL, so Queryable and @Transactional do not use it,"
-                  + " though it is what a plain PgPool parameter gets. Name it pgPool to use it for all, or mark it"
-                  + " @Bean(defaultCandidate = false) to use it only by its qualifier")
+          ("the PgPool bean %s is set up otherwise than pgwire's own, so Queryable and @Transactional do not use it."
+                  + " Mark it @Primary if they should, or @Bean(defaultCandidate = false) if it is a second pool")
               .formatted(name));
     }
     return open(Database.DEFAULT, configured.get());
@@ -93,18 +96,15 @@ final class Databases {
 
   private @Nullable String ownPoolName() {
     List<String> names = ownBeans(beans, PgPool.class);
-    if (names.contains("pgPool")) {
-      return "pgPool";
-    }
-    return names.size() == 1 ? names.getFirst() : null;
-  }
-
-  private static boolean hasSameLogin(PgConfig one, PgConfig other) {
-    return Stream.of("host", "port", "dbname", "user")
-        .allMatch(name -> one.option(name).equals(other.option(name)));
+    return names.size() == 1 ? names.getFirst() : OwnPool.declared(beans);
   }
 
   private Database open(String name, PgConfig given) {
+    PgConfig config = withBeans(given);
+    return new Database(name, Pg.pool(config), config, true, translation);
+  }
+
+  private PgConfig withBeans(PgConfig given) {
     PgConfig.Builder builder = properties.withApplicationName(given).toBuilder();
     beans.getBeanProvider(PgCodec.class).orderedStream().forEach(builder::codec);
     beans
@@ -115,8 +115,7 @@ final class Databases {
     if (given.json().isEmpty()) {
       beans.getBeanProvider(PgJson.class).ifAvailable(builder::json);
     }
-    PgConfig config = builder.build();
-    return new Database(name, Pg.pool(config), config, true, translation);
+    return builder.build();
   }
 
   PlatformTransactionManager transactionManager(Supplier<Database> database) {

@@ -4,6 +4,7 @@ import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -50,6 +51,11 @@ import org.springframework.transaction.PlatformTransactionManager;
 public final class PgwireAutoConfiguration {
   PgwireAutoConfiguration(Environment environment) {
     UnknownProperties.warn(environment);
+  }
+
+  @Bean
+  static BeanFactoryPostProcessor pgwireOwnPool() {
+    return OwnPool::rank;
   }
 
   @Bean

@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.health.registry.HealthContributorRegistry;
 import org.springframework.boot.jdbc.autoconfigure.JdbcConnectionDetails;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -27,6 +28,12 @@ import org.springframework.transaction.support.TransactionTemplate;
 
 class BackOffTest extends SpringTest {
   private static final String H2 = "jdbc:h2:mem:other";
+
+  /** Leaves no bean that pgwire would register with its pool. */
+  private static final String BARE =
+      NO_JDBC
+          + ",org.springframework.boot.jackson.autoconfigure.JacksonAutoConfiguration"
+          + ",org.springframework.boot.micrometer.observation.autoconfigure.ObservationAutoConfiguration";
 
   record Container(String url) implements JdbcConnectionDetails {
     @Override
@@ -46,6 +53,13 @@ class BackOffTest extends SpringTest {
   }
 
   record User(Queryable db) {}
+
+  record TwoPools(
+      Queryable db,
+      PgPool pgPool,
+      @Qualifier("pgPool") PgPool qualified,
+      PgPool reports,
+      PgPool any) {}
 
   private static ApplicationContextInitializer<GenericApplicationContext> pool(
       String name, String url) {
@@ -102,7 +116,9 @@ class BackOffTest extends SpringTest {
     context =
         application(List.of())
             .initializers(pool(name, url))
-            .properties(NO_JDBC, withUrl ? "pgwire.url=" + url : "a=b")
+            .properties(
+                withUrl && !name.equals("pgPool") ? BARE : NO_JDBC,
+                withUrl ? "pgwire.url=" + url : "a=b")
             .run();
     db = context.getBean(Queryable.class);
 
@@ -118,19 +134,59 @@ class BackOffTest extends SpringTest {
     assertThat(ids()).isEmpty();
   }
 
-  @Test
-  void aPoolForAnotherDatabaseGetsNoneOfOurCalls(CapturedOutput log) {
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "another database",
+        "pool_shared_reads=true",
+        "options=-csearch_path=app",
+        "a JSON hook"
+      })
+  void aSecondPoolGetsOnlyTheCallsThatAskForIt(String difference, CapturedOutput log) {
+    String second =
+        difference.equals("another database")
+            ? PgServer.shared().url() + "?"
+            : url
+                + (difference.contains("=")
+                    ? "?" + difference.replace("path=", "path%3D") + "&"
+                    : "?");
     context =
-        application(List.of())
-            .initializers(pool("reports", PgServer.shared().url()))
+        application(List.of(TwoPools.class))
+            .initializers(
+                (GenericApplicationContext starting) ->
+                    starting.registerBean(
+                        "reports", PgPool.class, () -> Pg.pool(second + "application_name=own")))
+            .properties(difference.equals("a JSON hook") ? NO_JDBC : BARE, "pgwire.url=" + url)
+            .run();
+
+    TwoPools user = context.getBean(TwoPools.class);
+    assertThat(List.of(user.db(), user.pgPool(), user.qualified(), user.reports(), user.any()))
+        .map(pool -> text(pool, "current_setting('application_name')"))
+        .containsExactly("", "", "", "own", "own");
+    assertThat(log).contains("the PgPool bean reports");
+  }
+
+  @Test
+  void aPrimaryPoolServesAllThatDoesNotAskForAnother() {
+    context =
+        application(List.of(TwoPools.class))
+            .initializers(
+                (GenericApplicationContext starting) -> {
+                  starting.registerBean(
+                      "main",
+                      PgPool.class,
+                      () -> Pg.pool(url + "?application_name=main"),
+                      bean -> bean.setPrimary(true));
+                  pool("reports", url).initialize(starting);
+                })
             .properties(NO_JDBC, "pgwire.url=" + url)
             .run();
 
-    assertThat(text(context.getBean(Queryable.class), "current_database()"))
-        .isEqualTo(database(url));
-    assertThat(text(context.getBean("pgPool", PgPool.class), "current_database()"))
-        .isEqualTo(database(url));
-    assertThat(log).contains("the PgPool bean reports");
+    TwoPools user = context.getBean(TwoPools.class);
+    assertThat(List.of(user.db(), user.pgPool(), user.qualified(), user.reports(), user.any()))
+        .map(pool -> text(pool, "current_setting('application_name')"))
+        .containsOnly("main");
+    assertThat(user.db()).isNotInstanceOf(PgPool.class);
   }
 
   @Test

@@ -2,20 +2,28 @@ package io.pgwire.example.bank;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.micrometer.core.instrument.MeterRegistry;
 import io.pgwire.Pg;
 import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
+import io.pgwire.changes.ChangeStream;
+import io.pgwire.changes.Changes;
+import io.pgwire.spring.PgwireAutoConfiguration;
 import io.pgwire.test.TestDatabase;
 import jakarta.persistence.EntityManager;
+import java.time.Duration;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.boot.health.contributor.Status;
 import org.springframework.boot.jdbc.autoconfigure.JdbcConnectionDetails;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -34,6 +42,9 @@ class BesideJpaTest {
   private ConfigurableApplicationContext context;
 
   record Reports(@Qualifier("replica") Queryable db) {}
+
+  @ImportAutoConfiguration(PgwireAutoConfiguration.class)
+  static class WithoutJdbc {}
 
   /** As that of a test container. */
   private record Container(String getJdbcUrl, String getUsername, String getPassword)
@@ -204,5 +215,58 @@ class BesideJpaTest {
     ofPgwire.executeWithoutResult(status -> entities.persist(new Customer(2, "Grace")));
     assertThat(select("string_agg(name, ',') from customers")).isEqualTo("Ada");
     assertThat(log).contains("does NOT save");
+  }
+
+  @Test
+  void aChangeStreamShowsInHealthAndMeters() {
+    start();
+    assumeTrue(Integer.parseInt(select("current_setting('server_version_num')")) >= 12_00_00);
+    context.getBean(Queryable.class).script("create publication bank for table customers");
+    try (ConfigurableApplicationContext streaming =
+        new SpringApplicationBuilder(BankApplication.class)
+            .web(WebApplicationType.NONE)
+            .initializers(
+                (GenericApplicationContext starting) ->
+                    starting.registerBean(
+                        "customerChanges",
+                        ChangeStream.class,
+                        Changes.of(url).publication("bank")::open))
+            .run(
+                "--spring.datasource.url=" + url,
+                "--spring.main.banner-mode=off",
+                "--logging.level.root=warn")) {
+      HealthIndicator health =
+          streaming.getBean("pgwireChangesHealthIndicator", HealthIndicator.class);
+      ChangeStream changes = streaming.getBean(ChangeStream.class);
+
+      context.getBean(Customers.class).save(new Customer(1, "Ada"));
+      assertThat(changes.poll(Duration.ofSeconds(30))).isPresent();
+      assertThat(
+              streaming
+                  .getBean(MeterRegistry.class)
+                  .get("pgwire.changes.events")
+                  .functionCounter()
+                  .count())
+          .isOne();
+      assertThat(health.health().getStatus()).isEqualTo(Status.UP);
+
+      changes.close();
+      assertThat(health.health().getStatus()).isEqualTo(Status.DOWN);
+    }
+  }
+
+  @Test
+  void withNoDataSourcePgwireRunsTheSchemaScript() {
+    context =
+        new SpringApplicationBuilder(WithoutJdbc.class)
+            .web(WebApplicationType.NONE)
+            .run(
+                "--pgwire.url=" + url,
+                "--spring.sql.init.mode=always",
+                "--spring.sql.init.schema-locations=classpath:db/migration/V1__accounts.sql",
+                "--spring.main.banner-mode=off",
+                "--logging.level.root=warn");
+
+    assertThat(select("count(*) from accounts")).isEqualTo("0");
   }
 }
