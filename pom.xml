@@ -48,6 +48,7 @@
     <opentelemetry.version>1.68.0</opentelemetry.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <pgjdbc.version>42.7.15</pgjdbc.version>
+    <asm.version>9.11.1</asm.version>
     <junit.version>5.14.5</junit.version>
     <jazzer.version>0.30.0</jazzer.version>
     <jmh.version>1.37</jmh.version>
@@ -295,6 +296,9 @@
             <version>3.11.0</version>
             <configuration>
               <java>
+                <includes>
+                  <include>src/*/java/**/*.java</include>
+                </includes>
                 <googleJavaFormat>
                   <version>1.36.1</version>
                 </googleJavaFormat>

@@ -63,7 +63,8 @@ public final class DescribedStatement extends StatementForm {
       BitSet decided,
       List<DestinationType> destinations,
       TypeCatalog catalogVersion,
-      TypeCatalog catalog) {
+      TypeCatalog catalog,
+      RecordReaders readers) {
     super(key, sql, catalogVersion);
     this.prepared = prepared;
     this.declared = declared;
@@ -77,7 +78,7 @@ public final class DescribedStatement extends StatementForm {
                         && sql.parameters().get(i).followsTheSchema())
             .toArray();
 
-    this.layout = RowLayout.choose(prepared.columns(), catalog);
+    this.layout = readers.layoutOf(prepared.columns(), catalog);
     this.typesToCheck = catalog.needingLookup(prepared.parameterTypes(), false);
     typesToCheck.addAll(catalog.needingLookup(typesOf(prepared.columns()), false));
     for (int oid : typesToCheck) {

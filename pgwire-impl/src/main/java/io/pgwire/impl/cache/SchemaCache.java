@@ -51,6 +51,7 @@ public final class SchemaCache {
   private final BoundedMap<String, List<Integer>> lastTypes = new BoundedMap<>(MAX_REMEMBERED);
 
   public final CopyPlans copyPlans = new CopyPlans();
+  public final RecordReaders recordReaders = new RecordReaders();
 
   private volatile Object version = new Object();
 

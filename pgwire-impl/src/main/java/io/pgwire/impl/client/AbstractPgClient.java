@@ -19,6 +19,7 @@ import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.connection.ClientSettings;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.observe.ListenerRegistry;
 import io.pgwire.impl.observe.Log;
 import java.util.Objects;
@@ -159,6 +160,7 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
   }
 
   /** Takes the thread whose work the transaction ends with, if there is one. */
+  @NotInlined
   private TopLevelTransaction open(TransactionOptions options, @Nullable Thread keeper) {
     StringBuilder begin = new StringBuilder("BEGIN");
     options

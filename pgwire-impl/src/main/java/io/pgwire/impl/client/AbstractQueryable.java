@@ -21,6 +21,7 @@ import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.ConnectionSource;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.query.Arguments;
 import io.pgwire.impl.query.AsyncCall;
@@ -134,6 +135,7 @@ public abstract class AbstractQueryable implements Queryable, ConnectionSource {
   }
 
   @Override
+  @NotInlined
   public final Query<Row> sql(String sql, @Nullable Object @Nullable ... arguments) {
     Objects.requireNonNull(sql, "sql");
     @Nullable Object[] given = Arguments.of(arguments);

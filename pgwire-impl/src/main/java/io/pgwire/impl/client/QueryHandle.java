@@ -7,6 +7,7 @@ import io.pgwire.PgObserver.Span;
 import io.pgwire.Query;
 import io.pgwire.Result;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.query.Arguments;
 import io.pgwire.impl.query.AsyncCall;
 import io.pgwire.impl.query.QueryExecution;
@@ -147,6 +148,7 @@ final class QueryHandle<T extends @Nullable Object> extends QuerySpec<T> impleme
     }
   }
 
+  @NotInlined
   private <R extends @Nullable Object> R run(int rowsToKeep, Function<Result<T>, R> finish) {
     QueryExecution<T> execution = new QueryExecution<>(this, rowsToKeep, startRun());
     return queryable.observers.areActive()

@@ -12,6 +12,7 @@ import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.query.AsyncCall;
 import io.pgwire.impl.query.AsyncCallOrder;
@@ -129,6 +130,7 @@ abstract class TransactionHandle extends AbstractQueryable implements Transactio
   }
 
   @Override
+  @NotInlined
   public final void commit() {
     if (hasEnded()) {
       throw ended();

@@ -1,5 +1,6 @@
 package io.pgwire.impl.engine;
 
+import io.pgwire.impl.jit.NotInlined;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,7 @@ public final class BargingLock extends ReentrantLock {
   transient volatile @Nullable Thread neverParks;
 
   @Override
+  @NotInlined
   public void lock() {
     for (int i = 0; i < SPINS || Thread.currentThread().equals(neverParks); i++) {
       if (tryLock()) {

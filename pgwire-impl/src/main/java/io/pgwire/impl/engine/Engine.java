@@ -6,6 +6,7 @@ import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.startup.Backend;
 import io.pgwire.impl.transport.Readiness;
 import java.io.EOFException;
@@ -227,6 +228,7 @@ public final class Engine {
    * Sends a caller's exchange and reads its answer on the caller's own thread, if it is alone.
    * Whatever is left when this returns goes on on the connection's thread.
    */
+  @NotInlined
   public void tryToRun(Exchange own, Deadline deadline) {
     if (!own.awaitedAtOnce || !queue.turn.tryTake(own, mustKeepCarrier())) {
       return;

@@ -3,6 +3,7 @@ package io.pgwire.impl.engine;
 import io.pgwire.PgException;
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.Buffer;
 import io.pgwire.impl.protocol.Frontend;
@@ -330,6 +331,7 @@ public abstract class Exchange implements Deadline.Wait {
 
   /** Waits for the end. Only one thread may wait at a time. */
   @Override
+  @NotInlined
   public final boolean await(long time, TimeUnit unit) throws InterruptedException {
     boolean timed = time != Long.MAX_VALUE;
     long end = timed ? System.nanoTime() + unit.toNanos(time) : 0;
@@ -382,6 +384,7 @@ public abstract class Exchange implements Deadline.Wait {
     onEnded();
   }
 
+  @NotInlined
   protected final void wakeCaller() {
     Thread thread = waiter;
     if (thread != null) {

@@ -9,6 +9,7 @@ import io.pgwire.PgException;
 import io.pgwire.TransactionStatus;
 import io.pgwire.impl.engine.Exchange.Sharing;
 import io.pgwire.impl.engine.Exchange.State;
+import io.pgwire.impl.jit.NotInlined;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -124,6 +125,7 @@ final class ExchangeQueue {
   }
 
   /** Queues an exchange. With no deadline given, it does not wait for room. */
+  @NotInlined
   void submit(Lane lane, Exchange exchange, @Nullable Deadline deadline) {
     lock.lock();
     try {
@@ -208,6 +210,7 @@ final class ExchangeQueue {
   }
 
   /** Puts the exchanges for one write in flight, and returns whether there are any. */
+  @NotInlined
   boolean take(List<Exchange> taken) {
     lock.lock();
     try {
@@ -314,6 +317,7 @@ final class ExchangeQueue {
   }
 
   /** Ends the oldest exchange in flight, which the server has answered in full. */
+  @NotInlined
   void answered(Exchange exchange, TransactionStatus newStatus) {
     lock.lock();
     try {

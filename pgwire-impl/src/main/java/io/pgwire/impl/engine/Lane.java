@@ -2,6 +2,7 @@ package io.pgwire.impl.engine;
 
 import io.pgwire.PgException;
 import io.pgwire.impl.engine.Exchange.State;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.protocol.Buffer;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -142,6 +143,7 @@ public final class Lane {
     return inner == null ? ready : held;
   }
 
+  @NotInlined
   void route(Exchange exchange) {
     if (released) {
       String reason =

@@ -1,5 +1,6 @@
 package io.pgwire.impl.engine;
 
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.transport.Readiness;
 import java.util.concurrent.locks.LockSupport;
 
@@ -187,6 +188,7 @@ final class SocketTurn {
   }
 
   /** Ends a section under the lock, and wakes whoever has work now. */
+  @NotInlined
   void unlockAndWake() {
     boolean unparks = false;
     boolean wakes = false;

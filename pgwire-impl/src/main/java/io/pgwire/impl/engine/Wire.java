@@ -3,6 +3,7 @@ package io.pgwire.impl.engine;
 import io.pgwire.PgServerException;
 import io.pgwire.ServerMessage;
 import io.pgwire.TransactionStatus;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.protocol.BackendMessage;
 import io.pgwire.impl.protocol.BackendMessage.ErrorResponse;
 import io.pgwire.impl.protocol.BackendMessage.NoticeResponse;
@@ -108,6 +109,7 @@ final class Wire implements AnswerSpin.Poll {
 
   /** Reads once, handles the whole messages, and returns whether anything had come. */
   @Override
+  @NotInlined
   public boolean receive() throws IOException {
     ByteBuffer space = framer.space();
     int count = transport.read(space);
@@ -124,6 +126,7 @@ final class Wire implements AnswerSpin.Poll {
     return count > 0;
   }
 
+  @NotInlined
   private void encode() {
     for (int i = 0; i < taken.size(); i++) {
       Exchange exchange = taken.get(i);
@@ -155,6 +158,7 @@ final class Wire implements AnswerSpin.Poll {
   }
 
   /** Handles the messages that have arrived whole. */
+  @NotInlined
   void dispatchAll() {
     for (BackendMessage message = framer.next(); message != null; message = framer.next()) {
       switch (message) {

@@ -20,6 +20,7 @@ import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.Exchange;
 import io.pgwire.impl.engine.TransactionBlock;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.query.AsyncCall;
@@ -155,6 +156,7 @@ public final class Pool extends AbstractPgClient implements PgPool {
    * Gets an entry from the router. One that has rested may have died silently, so it is checked
    * first.
    */
+  @NotInlined
   private PoolEntry acquire(Router.Need need, Thread caller, Deadline deadline) {
     while (true) {
       PoolEntry entry = router.acquire(need, caller, deadline);

@@ -9,6 +9,7 @@ import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.EngineListener;
 import io.pgwire.impl.engine.Exchange;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.observe.Log;
 import io.pgwire.impl.startup.Backend;
 import java.time.Duration;
@@ -146,6 +147,7 @@ final class PoolEntry implements EngineListener {
   }
 
   /** Ends a user's claim. The session is reset first if the user may have changed it. */
+  @NotInlined
   void giveBack() {
     lastUsed = System.nanoTime();
     if (connection.isClaimed()) {

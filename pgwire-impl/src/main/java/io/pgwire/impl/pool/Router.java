@@ -9,6 +9,7 @@ import io.pgwire.impl.connection.Failures;
 import io.pgwire.impl.engine.BargingLock;
 import io.pgwire.impl.engine.Claim;
 import io.pgwire.impl.engine.Deadline;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.observe.Observers;
 import io.pgwire.impl.pool.WaitQueue.Waiter;
 import java.util.ArrayList;
@@ -166,6 +167,7 @@ final class Router {
   /**
    * A platform thread that is woken often takes the waker's core, so the lock must be free by then.
    */
+  @NotInlined
   private void unlockAndWake() {
     Object[] threads = toWake.isEmpty() ? NOBODY : toWake.toArray();
     toWake.clear();
@@ -175,6 +177,7 @@ final class Router {
     }
   }
 
+  @NotInlined
   private void rebalance() {
     publishWaiting();
     closeRetired();
@@ -252,6 +255,7 @@ final class Router {
     sharers.forEach(action);
   }
 
+  @NotInlined
   private PoolEntry await(Need need, Thread caller, Deadline deadline) {
     Deadline limit = deadline.earlier(Deadline.after(poolSettings.acquireTimeout()));
     Waiter waiter = new Waiter(need);

@@ -6,6 +6,7 @@ import io.pgwire.impl.cache.DescribedStatement;
 import io.pgwire.impl.connection.ConnectionAccess;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.exchange.BoundStatement;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.row.RowReader;
 import java.util.List;
 import java.util.Objects;
@@ -98,6 +99,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
   }
 
   @Override
+  @NotInlined
   void attempt(ConnectionAccess access, boolean useCache) {
     DescribedStatement cached =
         useCache ? StatementPreparer.cached(access, query.source, query.arguments) : null;
@@ -131,6 +133,7 @@ public final class QueryExecution<T extends @Nullable Object> extends Execution 
     }
   }
 
+  @NotInlined
   private BoundStatement encode(ConnectionAccess access, DescribedStatement described) {
     access.policy().checkSequenceState(described.sql);
     statement = described;

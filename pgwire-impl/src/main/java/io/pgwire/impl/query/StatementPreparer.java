@@ -13,6 +13,7 @@ import io.pgwire.impl.connection.PhysicalConnection;
 import io.pgwire.impl.engine.Deadline;
 import io.pgwire.impl.engine.ServerStatement;
 import io.pgwire.impl.engine.StatementNames;
+import io.pgwire.impl.jit.NotInlined;
 import io.pgwire.impl.row.Parameters.DestinationType;
 import io.pgwire.impl.sql.NameContext;
 import io.pgwire.impl.sql.NamedSql;
@@ -73,6 +74,7 @@ public final class StatementPreparer {
    * Returns the statement if it is cached, and never waits. If it has composites, the caller must
    * send a {@link CompositeCheck} along.
    */
+  @NotInlined
   static @Nullable DescribedStatement cached(
       ConnectionAccess access, String sql, @Nullable Object[] arguments) {
     DescribedStatement statement =
@@ -210,7 +212,8 @@ public final class StatementPreparer {
               new BitSet(),
               List.of(),
               update.types,
-              resolved));
+              resolved,
+              connection.schema().recordReaders));
     }
     return left;
   }
@@ -256,7 +259,8 @@ public final class StatementPreparer {
               decided,
               destinations,
               update.types,
-              resolved);
+              resolved,
+              connection.schema().recordReaders);
       update.add(statement);
       return statement;
     } catch (PgServerException failure) {

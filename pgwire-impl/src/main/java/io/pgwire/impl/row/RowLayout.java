@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of a result, their formats, and the ways to read its rows. It is thread-safe. */
@@ -30,6 +31,7 @@ public final class RowLayout {
   private final ResultColumn[] resultColumns;
   private final Map<String, Integer> indexes = new HashMap<>();
   private final Map<Class<?>, RowReader<?>> readers = new ConcurrentHashMap<>(2);
+  private final SharedReaders shared;
   private final boolean hasAnonymousRecords;
   private final boolean dependsOnSession;
   private final @Nullable UnsentColumns unsent;
@@ -37,12 +39,24 @@ public final class RowLayout {
   /** The last result of {@link #in}, so that its readers too are built once. */
   private volatile @Nullable RowLayout styled;
 
+  /** Gives the reader that an equal layout has built for a record class, or else builds one. */
+  public interface SharedReaders {
+    SharedReaders NONE = (record, build) -> build.get();
+
+    RowReader<?> get(Class<?> record, Supplier<RowReader<?>> build);
+  }
+
   private RowLayout(List<Field> fields, TypeCatalog types, DateStyle style) {
-    this(fields, types, style, null);
+    this(fields, types, style, null, SharedReaders.NONE);
   }
 
   private RowLayout(
-      List<Field> fields, TypeCatalog types, DateStyle style, @Nullable UnsentColumns unsent) {
+      List<Field> fields,
+      TypeCatalog types,
+      DateStyle style,
+      @Nullable UnsentColumns unsent,
+      SharedReaders shared) {
+    this.shared = shared;
     this.unsent = unsent;
     this.fields = List.copyOf(fields);
     this.types = types;
@@ -67,12 +81,16 @@ public final class RowLayout {
 
   /** Picks the format of each column of a described statement: binary wherever possible. */
   public static RowLayout choose(List<Field> described, TypeCatalog types) {
+    return choose(described, types, SharedReaders.NONE);
+  }
+
+  public static RowLayout choose(List<Field> described, TypeCatalog types, SharedReaders shared) {
     List<Field> chosen = new ArrayList<>(described.size());
     for (Field field : described) {
       boolean binary = types.get(field.typeOid()).codec().readsBinary();
       chosen.add(new Field(field.name(), field.typeOid(), field.typeModifier(), binary));
     }
-    return new RowLayout(chosen, types, DateStyle.UNKNOWN);
+    return new RowLayout(chosen, types, DateStyle.UNKNOWN, null, shared);
   }
 
   /**
@@ -104,7 +122,8 @@ public final class RowLayout {
 
   /** Returns this layout for rows that lack some values. */
   public RowLayout without(UnsentColumns columns) {
-    return new RowLayout(fields, types, style, columns.names().isEmpty() ? null : columns);
+    return new RowLayout(
+        fields, types, style, columns.names().isEmpty() ? null : columns, SharedReaders.NONE);
   }
 
   @Nullable UnsentColumns unsent() {
@@ -183,7 +202,7 @@ public final class RowLayout {
     if (type == Row.class) {
       return new Rows(this);
     } else if (type.isRecord() && !isLoneValue(type)) {
-      return RecordReader.of(type, this);
+      return shared.get(type, () -> RecordReader.of(type, this));
     } else if (type == Map.class && !isLoneMap()) {
       return MapReader.of(this);
     } else if (resultColumns.length == 1) {

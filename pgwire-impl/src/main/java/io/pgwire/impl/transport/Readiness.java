@@ -1,5 +1,6 @@
 package io.pgwire.impl.transport;
 
+import io.pgwire.impl.jit.NotInlined;
 import java.io.IOException;
 import java.nio.channels.CancelledKeyException;
 import java.nio.channels.ClosedChannelException;
@@ -46,6 +47,7 @@ public final class Readiness implements AutoCloseable {
    *
    * @param millis zero for no limit
    */
+  @NotInlined
   public void await(boolean forRoom, long millis) throws IOException {
     pacing.nap();
     try {

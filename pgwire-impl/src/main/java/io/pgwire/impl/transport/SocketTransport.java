@@ -1,5 +1,6 @@
 package io.pgwire.impl.transport;
 
+import io.pgwire.impl.jit.NotInlined;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
@@ -90,6 +91,7 @@ public final class SocketTransport implements Transport {
   }
 
   @Override
+  @NotInlined
   public int read(ByteBuffer heapBuffer) throws IOException {
     int limit = heapBuffer.limit();
     heapBuffer.limit(heapBuffer.position() + Math.min(heapBuffer.remaining(), MAX_CALL));
@@ -140,6 +142,7 @@ public final class SocketTransport implements Transport {
     return writeSome(source.viewOf(data, offset, length));
   }
 
+  @NotInlined
   public int writeSome(ByteBuffer bytes) throws IOException {
     pacing.beforeWrite();
     int start = bytes.position();

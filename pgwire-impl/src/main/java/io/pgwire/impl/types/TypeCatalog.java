@@ -65,7 +65,13 @@ public final class TypeCatalog {
    * Returns what is equal for catalogs of one pool that surely have the same codecs for some types.
    */
   public Object identityFor(List<Integer> oids) {
-    return oids.stream().allMatch(oid -> TypeNames.of(oid) != null) ? times : this;
+    return oids.stream().allMatch(TypeCatalog::needsNoCatalog) ? times : this;
+  }
+
+  /** An anonymous record is built in, but finds its fields' types in its catalog. */
+  private static boolean needsNoCatalog(int oid) {
+    String name = TypeNames.of(oid);
+    return name != null && !name.equals("record") && !name.equals("_record");
   }
 
   public boolean isComposite(int oid) {

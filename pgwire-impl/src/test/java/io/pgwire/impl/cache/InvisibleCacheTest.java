@@ -18,6 +18,7 @@ import io.pgwire.impl.testing.StatementSharer;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -369,6 +370,29 @@ class InvisibleCacheTest extends DatabaseTest {
     }
     for (int run = 0; run < 8; run++) {
       assertThat(pooled.<Row>transaction(tx -> tx.sql(select).one()).columns()).hasSize(2);
+    }
+  }
+
+  private record Pair(String a, String b) {}
+
+  @Test
+  void statementsThatFillOneRecordEachReadTheirOwnColumns() {
+    PgPool pool = pool(2);
+    Map<String, Pair> expected =
+        Map.of(
+            "select 'x' a, 'y' b", new Pair("x", "y"),
+            "select 'y' a, 'x' b", new Pair("y", "x"),
+            "select 'x' b, 'y' a", new Pair("y", "x"),
+            "select 'w' c, 'x' a, 'y' b", new Pair("x", "y"),
+            "select 1 a, 2 b", new Pair("1", "2"),
+            "select 1::int8 a, 2.5::float4 b", new Pair("1", "2.5"),
+            "select row(1, 'x'::text) a, array[row(2)] b", new Pair("(1,x)", "{(2)}"));
+    try (PgConnection first = pool.borrow();
+        PgConnection second = pool.borrow()) {
+      for (PgConnection db : List.of(first, second, first)) {
+        expected.forEach(
+            (sql, pair) -> assertThat(db.sql(sql).as(Pair.class).one()).isEqualTo(pair));
+      }
     }
   }
 }
