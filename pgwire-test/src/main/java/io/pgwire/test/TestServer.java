@@ -170,6 +170,13 @@ final class TestServer {
                 .option(name)
                 .ifPresent(value -> parameters.add(name + "=" + URLEncoder.encode(value, UTF_8))));
     config
+        .option("channel_binding")
+        .filter("require"::equals)
+        .ifPresent(mode -> parameters.add("channelBinding=" + mode));
+    config
+        .option("require_auth")
+        .ifPresent(methods -> parameters.add("requireAuth=" + URLEncoder.encode(methods, UTF_8)));
+    config
         .passwordSupplier()
         .ifPresent(
             password -> parameters.add("password=" + URLEncoder.encode(password.get(), UTF_8)));

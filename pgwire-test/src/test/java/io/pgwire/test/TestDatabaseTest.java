@@ -186,4 +186,15 @@ class TestDatabaseTest {
     assertThat(new Shop(folder, "").<List<String>>load(loader -> migrate("shop")))
         .containsExactly("orders");
   }
+
+  @Test
+  void aMigrationsUrlDemandsOfTheLoginWhatTheServersDoes() {
+    String demands = "sslmode=require&channel_binding=require&require_auth=!password,!md5";
+    PgConfig given = PgConfig.parse("postgresql://app@db.example.com/shop?" + demands);
+
+    PgConfig handedOn = PgConfig.parse(TestServer.jdbcUrl(given));
+
+    assertThat(List.of("sslmode", "channel_binding", "require_auth"))
+        .allSatisfy(name -> assertThat(handedOn.option(name)).isEqualTo(given.option(name)));
+  }
 }
