@@ -38,7 +38,7 @@ final class Canceller {
       for (Exchange head = queue.head(); head != null; head = queue.head()) {
         stop(head);
       }
-      queue.afterCancelRequests();
+      queue.cancellation.afterRequests();
     } catch (IOException | RuntimeException failure) {
       letWantedFinish();
       fail.accept(
@@ -53,9 +53,9 @@ final class Canceller {
   /** A flight that cannot be cancelled still has callers, who would rather wait than fail. */
   private void letWantedFinish() {
     for (Exchange head = queue.head();
-        head != null && queue.hasWanted() && !Thread.currentThread().isInterrupted();
+        head != null && queue.cancellation.hasWanted() && !Thread.currentThread().isInterrupted();
         head = queue.head()) {
-      queue.awaitEnd(head, Deadline.after(SECOND_PAUSE));
+      queue.cancellation.awaitEnd(head, Deadline.after(SECOND_PAUSE));
     }
   }
 
@@ -63,12 +63,12 @@ final class Canceller {
   private void stop(Exchange exchange) throws IOException {
     Deadline giveUp = Deadline.after(timeout);
     Duration pause = FIRST_PAUSE;
-    while (!queue.awaitEnd(exchange, Deadline.after(pause).earlier(giveUp))) {
+    while (!queue.cancellation.awaitEnd(exchange, Deadline.after(pause).earlier(giveUp))) {
       if (giveUp.hasPassed() || Thread.currentThread().isInterrupted()) {
         throw new IOException("no answer within cancel_timeout, " + giveUp);
       }
       try {
-        queue.beforeCancelRequest();
+        queue.cancellation.beforeRequest();
         backend.cancel(timeout);
       } catch (ConnectException neverSent) {
         log(neverSent);

@@ -175,12 +175,12 @@ public final class Engine {
    * @return whether its end may be near, as it is running or being cancelled
    */
   public boolean abandon(Exchange exchange) {
-    queue.abandon(exchange);
+    queue.cancellation.abandon(exchange);
     return exchange.equals(queue.head()) || queue.isCancelling();
   }
 
   public void abandonAll(TransactionBlock block) {
-    queue.abandonAll(block);
+    queue.cancellation.abandonAll(block);
   }
 
   /** Refuses new work, lets queued work finish until the deadline, and disconnects. */

@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +38,7 @@ final class ExchangeQueue {
   final StallDetector stallDetector;
   final BargingLock lock = new BargingLock();
   final SocketTurn turn;
+  final Cancellation cancellation;
   private final Condition room = lock.newCondition();
   private final ExchangeList ready = new ExchangeList();
   private final InFlight inFlight;
@@ -47,7 +47,6 @@ final class ExchangeQueue {
   private final ServerHabits habits;
   private final boolean pooled;
   private final Duration cancelTimeout;
-  private final Runnable startCancelling;
 
   /** Belongs to the thread that has the turn. */
   private final List<Exchange> toWake = new ArrayList<>();
@@ -55,8 +54,6 @@ final class ExchangeQueue {
   private volatile @Nullable Exchange head;
   private volatile TransactionStatus status = TransactionStatus.IDLE;
   private volatile @Nullable PgException closeReason;
-  private volatile @Nullable Thread canceller;
-  private volatile boolean cancelling;
   private boolean dead;
 
   /** When the answer is overdue, if the oldest exchange in flight is unattended. */
@@ -76,7 +73,7 @@ final class ExchangeQueue {
     this.cancelTimeout = cancelTimeout;
     this.inFlight = new InFlight(pipelining);
     this.fence = fence;
-    this.startCancelling = startCancelling;
+    this.cancellation = new Cancellation(this, ready, inFlight, room, startCancelling);
   }
 
   Lane root() {
@@ -93,7 +90,7 @@ final class ExchangeQueue {
   }
 
   boolean isCancelling() {
-    return cancelling;
+    return cancellation.isUnderWay();
   }
 
   /** Returns why the connection is closing or dead, or null while it takes new exchanges. */
@@ -184,7 +181,7 @@ final class ExchangeQueue {
 
   /** Returns the one exchange that there is, if it may be sent and its caller will wait for it. */
   @Nullable Exchange loneCall() {
-    return head == null && !cancelling && awaitsItsCaller() ? ready.first() : null;
+    return head == null && !isCancelling() && awaitsItsCaller() ? ready.first() : null;
   }
 
   boolean awaitsItsCaller() {
@@ -195,7 +192,7 @@ final class ExchangeQueue {
   boolean needsQuickTicks() {
     return (headDeadline.isSet() && head != null && !head.awaitedAtOnce)
         || (pooled
-            && (cancelling
+            && (isCancelling()
                 ? hasQueued()
                 : head != null && (hasQueued() || (inFlight.crowded && head.onRootLane))));
   }
@@ -244,14 +241,10 @@ final class ExchangeQueue {
    * skips those behind it. Called under the lock.
    */
   void relieveStall(long now) {
-    if (!cancelling && stallDetector.isStuck(now) && inFlight.mayBeRecalled()) {
-      for (Exchange sent = head; sent != null; sent = sent.next) {
-        sent.recalled = true;
-      }
-      cancelling = true;
-      startCancelling.run();
+    if (stallDetector.isStuck(now)) {
+      cancellation.recallFlight();
     }
-    for (Exchange next = cancelling || stallDetector.isStalled(now) ? ready.first() : null;
+    for (Exchange next = isCancelling() || stallDetector.isStalled(now) ? ready.first() : null;
         next != null; ) {
       Exchange exchange = next;
       next = exchange.next;
@@ -264,7 +257,7 @@ final class ExchangeQueue {
 
   private boolean maySend(Exchange exchange, boolean sameWrite) {
     return !exchange.expectsAnswer()
-        || (!cancelling && inFlight.mayBeFollowedBy(exchange, sameWrite));
+        || (!isCancelling() && inFlight.mayBeFollowedBy(exchange, sameWrite));
   }
 
   private boolean admit(Exchange exchange) {
@@ -272,7 +265,7 @@ final class ExchangeQueue {
       exchange.end(State.ANSWERED, null);
       return true;
     } else if (exchange.mayModify && exchange.deadline.hasPassed()) {
-      withdraw(exchange);
+      Cancellation.withdraw(exchange);
       return false;
     }
     PgException refused = exchange.block == null ? null : exchange.block.admit(exchange);
@@ -359,7 +352,7 @@ final class ExchangeQueue {
     }
     toWake.clear();
     exchange.wakeCaller();
-    LockSupport.unpark(canceller);
+    cancellation.wakeCanceller();
   }
 
   private void noteAnswer(Exchange exchange, TransactionStatus newStatus) {
@@ -369,7 +362,7 @@ final class ExchangeQueue {
     if (exchange.block != null) {
       exchange.block.answered(exchange, newStatus);
     }
-    cancelIfSafe();
+    cancellation.startIfSafe();
   }
 
   /** A cancel ends the wait for a synchronous standby, and the server then reports success. */
@@ -406,133 +399,6 @@ final class ExchangeQueue {
     }
   }
 
-  /** Drops an exchange if it is unsent, and otherwise has it cancelled as soon as that is safe. */
-  void abandon(Exchange exchange) {
-    lock.lock();
-    try {
-      if (exchange.state() == State.SENT) {
-        noteGivenUp(exchange);
-        abandonAheadOfPipelinedCommit();
-        if (inFlight.exchanges.equals(exchange.list)) {
-          inFlight.abandon(exchange);
-        }
-        cancelIfSafe();
-      } else if (exchange.state() == State.QUEUED && exchange.list != null) {
-        exchange.list.remove(exchange);
-        withdraw(exchange);
-        room.signalAll();
-      }
-    } finally {
-      turn.unlockAndWake();
-    }
-  }
-
-  /** Abandons every statement of a transaction, so that its ROLLBACK need not wait for them. */
-  void abandonAll(TransactionBlock block) {
-    lock.lock();
-    try {
-      for (Exchange next = ready.first(); next != null; ) {
-        Exchange queued = next;
-        next = queued.next;
-        if (isStatementOf(block, queued)) {
-          ready.remove(queued);
-          queued.end(State.DROPPED, new PgException("25000", "the transaction was rolled back"));
-        }
-      }
-      for (Exchange sent = head; sent != null; sent = sent.next) {
-        if (isStatementOf(block, sent)) {
-          inFlight.abandon(sent);
-        }
-      }
-      cancelIfSafe();
-      room.signalAll();
-    } finally {
-      turn.unlockAndWake();
-    }
-  }
-
-  private static boolean isStatementOf(TransactionBlock block, Exchange exchange) {
-    return block.equals(exchange.block)
-        && exchange.expectsAnswer()
-        && !(exchange instanceof EndTransaction);
-  }
-
-  /**
-   * With a pipelined COMMIT in flight, all that is ahead of it is one transaction. Only a cancel
-   * can still stop the commit, so when one of its callers gives up, all count as abandoned.
-   */
-  private void abandonAheadOfPipelinedCommit() {
-    if (inFlight.exchanges.last() instanceof EndTransaction end && end.isPipelined()) {
-      for (Exchange sent = head; sent != null; sent = sent.next) {
-        inFlight.abandon(sent);
-      }
-    }
-  }
-
-  private static void withdraw(Exchange exchange) {
-    noteGivenUp(exchange);
-    exchange.end(State.DROPPED, null);
-  }
-
-  private static void noteGivenUp(Exchange exchange) {
-    if (exchange.block != null) {
-      exchange.block.callAbandoned = true;
-    }
-  }
-
-  private void cancelIfSafe() {
-    if (!cancelling && inFlight.areAllAbandoned()) {
-      cancelling = true;
-      startCancelling.run();
-    }
-  }
-
-  /** Notes that a CancelRequest is about to leave, which may hit any exchange in flight. */
-  void beforeCancelRequest() {
-    lock.lock();
-    try {
-      for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
-        if (exchange.mayRunStatements() && !exchange.recalled) {
-          exchange.commitInDoubt = true;
-        }
-      }
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** Whether a caller still waits for anything in flight. */
-  boolean hasWanted() {
-    lock.lock();
-    try {
-      return inFlight.areAnyWanted();
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** Lets writes resume. Nothing is in flight and no CancelRequest is on its way. */
-  void afterCancelRequests() {
-    lock.lock();
-    try {
-      canceller = null;
-      cancelling = false;
-    } finally {
-      turn.unlockAndWake();
-    }
-  }
-
-  /** Has the canceller wait for an exchange, beside the caller who may be waiting for it too. */
-  boolean awaitEnd(Exchange exchange, Deadline deadline) {
-    canceller = Thread.currentThread();
-    while (!exchange.hasEnded()
-        && !deadline.hasPassed()
-        && !Thread.currentThread().isInterrupted()) {
-      LockSupport.parkNanos(this, deadline.nanosLeft());
-    }
-    return exchange.hasEnded();
-  }
-
   /** Refuses new and held exchanges, and lets the others finish. */
   void drain(PgException reason) {
     lock.lock();
@@ -567,7 +433,7 @@ final class ExchangeQueue {
       return true;
     } finally {
       turn.unlockAndWake();
-      LockSupport.unpark(canceller);
+      cancellation.wakeCanceller();
     }
   }
 }

@@ -111,15 +111,15 @@ class ExchangeQueueTest {
     Exchange first = read(Deadline.NONE);
     Exchange second = read(Deadline.NONE);
     nextWrite();
-    queue.abandon(first);
+    queue.cancellation.abandon(first);
     assertThat(cancels).isZero();
-    queue.abandon(second);
+    queue.cancellation.abandon(second);
     assertThat(cancels).isOne();
     Exchange next = read(Deadline.NONE);
     fail(first, IDLE);
     fail(second, IDLE);
     assertThat(nextWrite()).isEmpty();
-    queue.afterCancelRequests();
+    queue.cancellation.afterRequests();
     assertThat(nextWrite()).containsExactly(next);
   }
 
@@ -165,7 +165,7 @@ class ExchangeQueueTest {
     Exchange withdrawn = write(own, Deadline.NONE);
     Exchange commit = EndTransaction.pipelinedCommit();
     own.push(commit);
-    queue.abandon(withdrawn);
+    queue.cancellation.abandon(withdrawn);
     assertThat(nextWrite()).isEmpty();
     assertThat(commit.state()).isEqualTo(Exchange.State.DROPPED);
   }
