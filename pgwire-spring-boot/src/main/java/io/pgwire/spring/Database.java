@@ -5,6 +5,7 @@ import io.pgwire.PgPool;
 import io.pgwire.Queryable;
 import io.pgwire.config.OptionTable;
 import io.pgwire.config.ResolvedOptions;
+import io.pgwire.impl.pool.Pool;
 import java.time.Duration;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -96,6 +97,9 @@ final class Database implements AutoCloseable {
           "the current transaction is another manager's, so this pgwire call would not be part of it; use @Transactional(\""
               + managerName()
               + "\"), or leave it with the propagation NOT_SUPPORTED of that other manager");
+    } else if (!ownsPool && pool instanceof Pool own && own.isInsideTransaction()) {
+      throw new IllegalTransactionStateException(
+          "this call would not be part of transaction() on your own PgPool bean; make it through that Transaction, or use @Transactional");
     }
     return pool;
   }

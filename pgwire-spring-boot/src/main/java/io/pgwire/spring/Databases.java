@@ -65,23 +65,18 @@ final class Databases {
         .toList();
   }
 
-  /**
-   * Uses the application's own pool, unless that may be a second one, which would change its calls.
-   */
+  /** Uses the application's own pool, unless that may be a second one beside that of the URL. */
   Database openDefault(Supplier<PgConfig> configured) {
     String name = ownPoolName();
-    if (name != null) {
+    if (name != null && (name.equals(OwnPool.declared(beans)) || !hasConfig())) {
       PgPool own = beans.getBean(name, PgPool.class);
       PgConfig config = own instanceof Pool pool ? pool.config() : PgConfig.builder().build();
-      if (name.equals(OwnPool.declared(beans))
-          || !hasConfig()
-          || OwnPool.servesAlike(config, withBeans(configured.get()))) {
-        beans.registerDependentBean(name, "pgwireDatabase");
-        return new Database(Database.DEFAULT, own, config, false, translation);
-      }
+      beans.registerDependentBean(name, "pgwireDatabase");
+      return new Database(Database.DEFAULT, own, config, false, translation);
+    } else if (name != null) {
       Log.warn(
-          ("the PgPool bean %s is set up otherwise than pgwire's own, so Queryable and @Transactional do not use it."
-                  + " Mark it @Primary if they should, or @Bean(defaultCandidate = false) if it is a second pool")
+          ("Queryable and @Transactional use the pool of pgwire's URL, and not the PgPool bean %s."
+                  + " Mark that @Primary if they should use it, or @Bean(defaultCandidate = false) if it is a second pool")
               .formatted(name));
     }
     return open(Database.DEFAULT, configured.get());
@@ -100,11 +95,6 @@ final class Databases {
   }
 
   private Database open(String name, PgConfig given) {
-    PgConfig config = withBeans(given);
-    return new Database(name, Pg.pool(config), config, true, translation);
-  }
-
-  private PgConfig withBeans(PgConfig given) {
     PgConfig.Builder builder = properties.withApplicationName(given).toBuilder();
     beans.getBeanProvider(PgCodec.class).orderedStream().forEach(builder::codec);
     beans
@@ -115,7 +105,8 @@ final class Databases {
     if (given.json().isEmpty()) {
       beans.getBeanProvider(PgJson.class).ifAvailable(builder::json);
     }
-    return builder.build();
+    PgConfig config = builder.build();
+    return new Database(name, Pg.pool(config), config, true, translation);
   }
 
   PlatformTransactionManager transactionManager(Supplier<Database> database) {

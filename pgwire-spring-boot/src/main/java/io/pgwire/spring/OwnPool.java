@@ -1,10 +1,8 @@
 package io.pgwire.spring;
 
-import io.pgwire.PgConfig;
+import io.pgwire.PgClient;
 import io.pgwire.PgPool;
-import io.pgwire.config.OptionTable;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanDefinitionHolder;
@@ -21,34 +19,37 @@ final class OwnPool {
   private static final String NAME = "pgPool";
   private static final String WAS_PRIMARY = OwnPool.class.getName() + ".primary";
 
-  private static final Set<String> NAME_AND_SIZE =
-      Set.of("application_name", "fallback_application_name", "pool_min_conns", "pool_max_conns");
-
   private OwnPool() {}
 
   /** Settles which pool is injected where. Call before any bean is made. */
   static void rank(ConfigurableListableBeanFactory beans) {
-    List<String> own =
-        Databases.ownBeans(beans, PgPool.class).stream()
-            .filter(beans::containsBeanDefinition)
-            .toList();
-    List<String> primary =
-        own.stream().filter(name -> beans.getBeanDefinition(name).isPrimary()).toList();
-    if (primary.size() == 1) {
+    List<String> own = Databases.ownBeans(beans, PgPool.class);
+    List<BeanDefinition> defined =
+        own.stream().filter(beans::containsBeanDefinition).map(beans::getBeanDefinition).toList();
+    if (defined.stream().filter(BeanDefinition::isPrimary).count() == 1) {
       // A pool is a Queryable, of which only one may be primary. As the one pool that is no
       // fallback, it is still what a PgPool parameter gets.
-      for (String name : own) {
-        BeanDefinition pool = beans.getBeanDefinition(name);
+      for (BeanDefinition pool : defined) {
         pool.setAttribute(WAS_PRIMARY, pool.isPrimary());
         pool.setFallback(!pool.isPrimary());
         pool.setPrimary(false);
       }
-    } else if (!own.isEmpty()
-        && !own.contains(NAME)
+      demoteOurs(beans, own);
+    } else if (own.size() == 1
+        && declared(beans) == null
+        && defined.stream().noneMatch(BeanDefinition::isFallback)
         && beans instanceof DefaultListableBeanFactory factory
         && factory.getAutowireCandidateResolver().getClass()
             == ContextAnnotationAutowireCandidateResolver.class) {
-      factory.setAutowireCandidateResolver(new NameFirst(own));
+      // Otherwise a parameter that names neither pool would stop the start.
+      factory.setAutowireCandidateResolver(new NameFirst());
+      demoteOurs(beans, own);
+    }
+  }
+
+  private static void demoteOurs(ConfigurableListableBeanFactory beans, List<String> own) {
+    if (!own.contains(NAME) && beans.containsBeanDefinition(NAME)) {
+      beans.getBeanDefinition(NAME).setFallback(true);
     }
   }
 
@@ -60,21 +61,13 @@ final class OwnPool {
         .filter(
             name -> Boolean.TRUE.equals(beans.getBeanDefinition(name).getAttribute(WAS_PRIMARY)))
         .findFirst()
-        .orElse(own.contains(NAME) ? NAME : null);
-  }
-
-  /** Whether a call would do on one pool just what it would on the other. */
-  static boolean servesAlike(PgConfig own, PgConfig wanted) {
-    return OptionTable.ALL.stream()
-            .map(option -> option.name())
-            .allMatch(
-                name ->
-                    NAME_AND_SIZE.contains(name) || own.option(name).equals(wanted.option(name)))
-        && own.codecs().equals(wanted.codecs())
-        && own.json().equals(wanted.json())
-        && own.onConnect().equals(wanted.onConnect())
-        && own.credentialsSupplier().equals(wanted.credentialsSupplier())
-        && own.observers().containsAll(wanted.observers());
+        .or(
+            () ->
+                own.stream()
+                    .filter(
+                        name -> name.equals(NAME) || List.of(beans.getAliases(name)).contains(NAME))
+                    .findFirst())
+        .orElse(null);
   }
 
   /**
@@ -82,20 +75,14 @@ final class OwnPool {
    * pool, since pgwire's is a fallback.
    */
   private static final class NameFirst extends ContextAnnotationAutowireCandidateResolver {
-    private final List<String> own;
-
-    NameFirst(List<String> own) {
-      this.own = own;
-    }
-
     @Override
     public boolean isAutowireCandidate(BeanDefinitionHolder bean, DependencyDescriptor wanted) {
       boolean asksForOurs =
           NAME.equals(wanted.getDependencyName())
+              && PgClient.class.isAssignableFrom(wanted.getDependencyType())
               && wanted.getDependencyType().isAssignableFrom(PgPool.class)
               && !hasQualifier(wanted);
-      return !(asksForOurs && own.contains(bean.getBeanName()))
-          && super.isAutowireCandidate(bean, wanted);
+      return (!asksForOurs || bean.matchesName(NAME)) && super.isAutowireCandidate(bean, wanted);
     }
   }
 }

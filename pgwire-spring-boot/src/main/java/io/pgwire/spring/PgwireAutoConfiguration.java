@@ -94,7 +94,6 @@ public final class PgwireAutoConfiguration {
 
   @Bean(destroyMethod = "")
   @Lazy
-  @Fallback
   @ConditionalOnMissingBean(name = "pgPool")
   PgPool pgPool(Database database) {
     return new GuardedPool(database);

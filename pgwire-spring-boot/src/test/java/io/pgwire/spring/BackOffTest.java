@@ -4,10 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.pgwire.Pg;
+import io.pgwire.PgConfig;
 import io.pgwire.PgPool;
 import io.pgwire.Queryable;
-import io.pgwire.fixtures.PgServer;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -17,23 +18,21 @@ import org.springframework.boot.health.registry.HealthContributorRegistry;
 import org.springframework.boot.jdbc.autoconfigure.JdbcConnectionDetails;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.context.ApplicationContextInitializer;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Fallback;
+import org.springframework.context.annotation.Lazy;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
 import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.transaction.IllegalTransactionStateException;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
 
 class BackOffTest extends SpringTest {
   private static final String H2 = "jdbc:h2:mem:other";
-
-  /** Leaves no bean that pgwire would register with its pool. */
-  private static final String BARE =
-      NO_JDBC
-          + ",org.springframework.boot.jackson.autoconfigure.JacksonAutoConfiguration"
-          + ",org.springframework.boot.micrometer.observation.autoconfigure.ObservationAutoConfiguration";
 
   record Container(String url) implements JdbcConnectionDetails {
     @Override
@@ -111,14 +110,12 @@ class BackOffTest extends SpringTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"pgPool,false", "pgPool,true", "main,false", "main,true"})
+  @CsvSource({"pgPool,false", "pgPool,true", "main,false"})
   void theApplicationsOwnPoolIsUsed(String name, boolean withUrl) {
     context =
         application(List.of())
             .initializers(pool(name, url))
-            .properties(
-                withUrl && !name.equals("pgPool") ? BARE : NO_JDBC,
-                withUrl ? "pgwire.url=" + url : "a=b")
+            .properties(NO_JDBC, withUrl ? "pgwire.url=" + url : "a=b")
             .run();
     db = context.getBean(Queryable.class);
 
@@ -131,39 +128,117 @@ class BackOffTest extends SpringTest {
               insert(1);
               status.setRollbackOnly();
             });
+    PgPool own = context.getBean(PgPool.class);
+    assertThatThrownBy(() -> own.runInTransaction(tx -> insert(2)))
+        .isInstanceOf(IllegalTransactionStateException.class);
     assertThat(ids()).isEmpty();
+
+    try (Stream<Integer> three = own.sql("select 3").as(Integer.class).stream()) {
+      three.forEach(this::insert);
+    }
+    assertThat(ids()).containsExactly(3);
   }
 
   @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "another database",
-        "pool_shared_reads=true",
-        "options=-csearch_path=app",
-        "a JSON hook"
-      })
-  void aSecondPoolGetsOnlyTheCallsThatAskForIt(String difference, CapturedOutput log) {
-    String second =
-        difference.equals("another database")
-            ? PgServer.shared().url() + "?"
-            : url
-                + (difference.contains("=")
-                    ? "?" + difference.replace("path=", "path%3D") + "&"
-                    : "?");
-    context =
-        application(List.of(TwoPools.class))
-            .initializers(
-                (GenericApplicationContext starting) ->
-                    starting.registerBean(
-                        "reports", PgPool.class, () -> Pg.pool(second + "application_name=own")))
-            .properties(difference.equals("a JSON hook") ? NO_JDBC : BARE, "pgwire.url=" + url)
-            .run();
+  @ValueSource(booleans = {false, true})
+  void aSecondPoolGetsOnlyTheCallsThatAskForIt(boolean isSingleton, CapturedOutput log) {
+    try (PgPool second = Pg.pool(url + "?application_name=own")) {
+      context =
+          application(List.of(TwoPools.class))
+              .initializers(
+                  (GenericApplicationContext starting) -> {
+                    if (isSingleton) {
+                      starting.getBeanFactory().registerSingleton("reports", second);
+                    } else {
+                      starting.registerBean("reports", PgPool.class, () -> second);
+                    }
+                  })
+              .properties(NO_JDBC, "pgwire.url=" + url)
+              .run();
 
-    TwoPools user = context.getBean(TwoPools.class);
-    assertThat(List.of(user.db(), user.pgPool(), user.qualified(), user.reports(), user.any()))
+      TwoPools user = context.getBean(TwoPools.class);
+      assertThat(List.of(user.db(), user.pgPool(), user.qualified(), user.reports(), user.any()))
+          .map(pool -> text(pool, "current_setting('application_name')"))
+          .containsExactly("", "", "", "own", "own");
+      assertThat(log).contains("not the PgPool bean reports");
+    }
+  }
+
+  static class BuiltOnOurs {
+    @Bean
+    PgPool reports(Queryable db, PgPool pgPool, PgConfig config) {
+      return Pg.pool(
+          config.toBuilder()
+              .option("application_name", text(db, "'o'") + text(pgPool, "'wn'"))
+              .build());
+    }
+  }
+
+  static class NeverOpened {
+    @Bean
+    @Lazy
+    PgPool archive() {
+      throw new AssertionError("nobody has asked for it");
+    }
+  }
+
+  static class DeclaredAsQueryable {
+    @Bean
+    Queryable reports(PgConfig config) {
+      return Pg.pool(config.toBuilder().option("application_name", "own").build());
+    }
+  }
+
+  static class OnlyByQualifier {
+    @Bean(defaultCandidate = false)
+    PgPool reports(PgConfig config) {
+      return Pg.pool(config.toBuilder().option("application_name", "own").build());
+    }
+  }
+
+  static class AsFallback {
+    @Bean
+    @Fallback
+    PgPool reports(PgConfig config) {
+      return Pg.pool(config.toBuilder().option("application_name", "own").build());
+    }
+  }
+
+  record OursByName(Queryable db, PgPool pgPool) {}
+
+  @ParameterizedTest
+  @CsvSource({
+    "BuiltOnOurs,false",
+    "NeverOpened,false",
+    "DeclaredAsQueryable,false",
+    "OnlyByQualifier,true",
+    "AsFallback,true"
+  })
+  void howeverASecondPoolIsDefinedOursStays(String definition, boolean oursByType)
+      throws Exception {
+    Class<?> second = Class.forName(BackOffTest.class.getName() + "$" + definition);
+    start(List.of(second, OursByName.class), NO_JDBC, "pgwire.url=" + url);
+
+    OursByName user = context.getBean(OursByName.class);
+    assertThat(List.of(user.db(), user.pgPool(), oursByType ? context.getBean(PgPool.class) : db))
         .map(pool -> text(pool, "current_setting('application_name')"))
-        .containsExactly("", "", "", "own", "own");
-    assertThat(log).contains("the PgPool bean reports");
+        .containsOnly("");
+  }
+
+  static class Aliased {
+    @Bean({"main", "pgPool"})
+    PgPool main(PgConfig config) {
+      return Pg.pool(config.toBuilder().option("application_name", "own").build());
+    }
+  }
+
+  @Test
+  void anAliasCountsAsTheName() {
+    start(List.of(Aliased.class, OursByName.class), NO_JDBC, "pgwire.url=" + url);
+
+    assertThat(List.of(db, context.getBean(OursByName.class).pgPool()))
+        .map(pool -> text(pool, "current_setting('application_name')"))
+        .containsOnly("own");
   }
 
   @Test

@@ -29,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What a connection and a pool implement alike: transactions, their retries, and listeners. */
 public abstract class AbstractPgClient extends AbstractQueryable implements PgClient {
+  /** The purpose of a transaction's claim. */
+  protected static final String TRANSACTION = "a transaction";
+
   private static final int MAX_CAUSES = 10;
 
   protected final ListenerRegistry listeners = new ListenerRegistry();
@@ -172,8 +175,7 @@ public abstract class AbstractPgClient extends AbstractQueryable implements PgCl
     return new TopLevelTransaction(
         this,
         () -> {
-          ConnectionAccess access =
-              claim("a transaction", new TransactionBlock(command), deadline());
+          ConnectionAccess access = claim(TRANSACTION, new TransactionBlock(command), deadline());
           access.setKeeper(keeper);
           return access;
         });

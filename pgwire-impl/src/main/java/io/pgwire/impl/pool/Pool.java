@@ -116,6 +116,13 @@ public final class Pool extends AbstractPgClient implements PgPool {
     return config;
   }
 
+  /** Whether the current thread is running the work of one of this pool's transactions. */
+  public boolean isInsideTransaction() {
+    Set<Thread> current = Set.of(Thread.currentThread());
+    return router.entries.all().stream()
+        .anyMatch(entry -> entry.claim.purpose().equals(TRANSACTION) && entry.isKeptByAny(current));
+  }
+
   /** Opens a connection on the caller's thread, so that a bad URL or password fails at once. */
   private void openFirst() {
     opener.openingFirst();

@@ -20,6 +20,7 @@ class SnippetsTest {
       import io.pgwire.spring.*;
       import javax.sql.DataSource;
       import org.springframework.beans.factory.annotation.*;
+      import org.springframework.boot.transaction.autoconfigure.*;
       import org.springframework.context.annotation.*;
       import org.springframework.jdbc.support.*;
       import org.springframework.stereotype.*;
