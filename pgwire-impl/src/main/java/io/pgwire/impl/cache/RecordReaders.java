@@ -28,4 +28,8 @@ public final class RecordReaders {
             catalog,
             (record, build) -> readers.get(new Shape(described, types, record), build));
   }
+
+  void clear() {
+    readers.clear();
+  }
 }

@@ -77,6 +77,7 @@ public final class SchemaCache {
     version = new Object();
     declarations.clear();
     copyPlans.clear();
+    recordReaders.clear();
   }
 
   public @Nullable Declaration declarationThatWorked(StatementKey key) {

@@ -124,7 +124,9 @@ final class Cancellation {
     queue.lock.lock();
     try {
       for (Exchange exchange = queue.head(); exchange != null; exchange = exchange.next) {
-        if (exchange.mayRunStatements() && !exchange.recalled) {
+        if (exchange.recalled) {
+          exchange.cancelRequests++;
+        } else if (exchange.mayRunStatements()) {
           exchange.commitInDoubt = true;
         }
       }

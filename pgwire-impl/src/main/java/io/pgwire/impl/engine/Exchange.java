@@ -100,6 +100,12 @@ public abstract class Exchange implements Deadline.Wait {
 
   boolean culprit;
 
+  /**
+   * The requests of that cancel that have left while it was in flight, less one that an error
+   * explains.
+   */
+  int cancelRequests;
+
   /** Whether nothing may be written behind it until it has ended. */
   boolean holdsBack;
 
@@ -270,6 +276,13 @@ public abstract class Exchange implements Deadline.Wait {
    */
   public final boolean wasCulprit() {
     return culprit;
+  }
+
+  /**
+   * Whether the cancel of its stalled flight has left no error behind. Ask once it has succeeded.
+   */
+  public final boolean outlivedACancel() {
+    return cancelRequests > 0;
   }
 
   /** Whether it shares a flight as a read. */

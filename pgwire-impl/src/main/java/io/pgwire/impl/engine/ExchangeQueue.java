@@ -329,7 +329,10 @@ final class ExchangeQueue {
             recovery.unattended(exchange.block == null ? cancelTimeout : Duration.ZERO));
       }
       noteAnswer(exchange, newStatus);
+      // A function may have turned the cancel into another error. One of its own will come again.
+      exchange.culprit = exchange.recalled && exchange.error() != null;
       for (Exchange earlier; (earlier = inFlight.aheadOfSync.poll()) != null; ) {
+        earlier.cancelRequests -= exchange.culprit ? 1 : 0;
         earlier.endQuietly(
             State.ANSWERED,
             doubt(
@@ -337,8 +340,6 @@ final class ExchangeQueue {
                 earlier.block == null ? TransactionStatus.IDLE : TransactionStatus.ACTIVE));
         toWake.add(earlier);
       }
-      // A function may have turned the cancel into another error. One of its own will come again.
-      exchange.culprit = exchange.recalled && exchange.error() != null;
       if (exchange.culprit && !exchange.abandoned) {
         exchange.returnToPool();
       } else {

@@ -1,5 +1,7 @@
 package io.pgwire.impl.pool;
 
+import static io.pgwire.SqlState.QUERY_CANCELED;
+
 import io.pgwire.PgException;
 import io.pgwire.PgServerException;
 import io.pgwire.impl.cache.BoundedMap;
@@ -12,6 +14,7 @@ import io.pgwire.impl.engine.StallDetector;
 import io.pgwire.impl.pool.PoolSettings.PoolPipelining;
 import io.pgwire.impl.query.Execution;
 import io.pgwire.impl.query.QueryExecution;
+import io.pgwire.impl.query.Retry;
 import io.pgwire.impl.sql.Sql;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -25,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 final class SharingPolicy {
   private static final int MAX_COUNT = 2048;
   private static final int MAX_LENGTH = 16 * 1024;
+
+  /** A connection gives a look-up back for as long as its cancel lasts, at each tick. */
+  private static final int MAX_LOOKUPS = 50;
 
   private final PoolPipelining pipelining;
   private final boolean readsShareTransaction;
@@ -82,6 +88,9 @@ final class SharingPolicy {
    */
   void recordRun(
       Execution execution, @Nullable StatementTrust known, @Nullable ConnectionAccess access) {
+    if (access != null && execution.outlivedACancel()) {
+      requireNoCancelHandler(access, execution.deadline);
+    }
     Sql sql =
         execution.singleQuerySql() == null || pipelining == PoolPipelining.OFF
             ? null
@@ -117,20 +126,45 @@ final class SharingPolicy {
   }
 
   /**
-   * Whether any function of these names may write, lock or catch a cancel, or the catalog will not
-   * say.
+   * Most often such a cancel has come too late. But a function that was made after the read had
+   * earned its trust may have caught it, and given another result.
+   */
+  private void requireNoCancelHandler(ConnectionAccess access, Deadline deadline) {
+    boolean found;
+    try {
+      found =
+          Retry.run(
+              () -> hasUnfitFunction(access, Set.of(), deadline),
+              (failure, attempt) -> Exchange.wasReturnedToPool(failure) && attempt < MAX_LOOKUPS);
+    } catch (PgException unanswered) {
+      return; // the catalog's last word stands
+    }
+    if (found) {
+      schema.changed();
+      throw new PgException(
+          QUERY_CANCELED,
+          "the pool cancelled a stalled read, and a new function that handles query_canceled may have changed this"
+              + " read's result; run it again, as the pool now shares no reads",
+          null,
+          true);
+    }
+  }
+
+  /**
+   * Whether a function of these names may write or lock, or any at all may catch a cancel, or the
+   * catalog will not say. The SQL does not show every call: a view or a policy can make one.
    */
   private boolean hasUnfitFunction(ConnectionAccess access, Set<String> names, Deadline deadline) {
-    // A function of the user's may call any other. In a read-only session a volatile one cannot
-    // write.
+    // In a read-only session a volatile function cannot write.
     String sql =
         """
-      select from pg_catalog.pg_proc p where proname = any($1::text[]::name[]) and (%s and provolatile = 'v'
-        or p.oid >= 16384 and exists (select from pg_catalog.pg_proc where oid >= 16384
-          and prosrc ~* 'query_canceled|operator_intervention|\\m570(14|00)\\M')) limit 1"""
-            .formatted(!readsShareTransaction);
+      select from pg_catalog.pg_proc where proname = any($1::text[]::name[]) and provolatile = 'v'
+      union all select from pg_catalog.pg_proc
+        where oid >= 16384 and prosrc ~* 'query_canceled|operator_intervention|\\m570(14|00)\\M'
+      limit 1""";
     try {
-      return !QueryExecution.select(access, sql, names, deadline).isEmpty();
+      return !QueryExecution.select(access, sql, readsShareTransaction ? Set.of() : names, deadline)
+          .isEmpty();
     } catch (PgServerException refused) {
       return true;
     }

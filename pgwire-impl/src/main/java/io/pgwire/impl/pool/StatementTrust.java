@@ -23,9 +23,7 @@ final class StatementTrust {
   private static final int MOST = 256;
   private static final int LEAST = TRUSTED - 1000;
 
-  /**
-   * Whether none of its functions is volatile, as the catalog said in one version of the schema.
-   */
+  /** Whether it is safe to cancel and repeat, as the catalog said in one version of the schema. */
   private record Verdict(Object schemaVersion, boolean harmless) {}
 
   private final Sql sql;
@@ -44,7 +42,7 @@ final class StatementTrust {
       return false;
     }
     Verdict current = currentVerdict();
-    return sql.functions().isEmpty() || (current != null && current.harmless);
+    return current != null && current.harmless;
   }
 
   boolean isSlowOrUtility() {
@@ -69,17 +67,14 @@ final class StatementTrust {
   }
 
   boolean needsFunctionLookup() {
-    return points >= TRUSTED
-        && sql.onlyReads()
-        && !sql.functions().isEmpty()
-        && currentVerdict() == null;
+    return points >= TRUSTED && sql.onlyReads() && currentVerdict() == null;
   }
 
-  /** Asks whether the functions of a read may write or lock. */
-  void lookUpFunctions(Predicate<Set<String>> anyVolatile) {
+  /** Asks the catalog, given the names of the functions that the read is seen to call. */
+  void lookUpFunctions(Predicate<Set<String>> anyUnfit) {
     Object version = schema.version();
     points = 0; // so that one caller asks, and another only much later if this throws
-    boolean harmless = !anyVolatile.test(sql.functions());
+    boolean harmless = !anyUnfit.test(sql.functions());
     points = 2 * TRUSTED;
     verdict = new Verdict(version, harmless);
   }

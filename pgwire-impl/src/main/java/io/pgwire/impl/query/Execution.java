@@ -103,6 +103,11 @@ public abstract class Execution {
     return exchange != null && exchange.hasEnded() && exchange.wasCulprit();
   }
 
+  /** See {@link Exchange#outlivedACancel}. */
+  public final boolean outlivedACancel() {
+    return exchange != null && exchange.outlivedACancel();
+  }
+
   /**
    * Whether reading its rows may need further round trips, which must find their connection free.
    */

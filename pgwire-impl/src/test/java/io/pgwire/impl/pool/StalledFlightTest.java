@@ -11,7 +11,10 @@ import io.pgwire.PgTimeoutException;
 import io.pgwire.Transaction;
 import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -144,43 +147,99 @@ class StalledFlightTest extends PoolTestBase {
         });
   }
 
-  @Test
-  void aReadWhoseFunctionMayCatchACancelIsNeverTrusted() {
-    PgPool own = closing(Pg.pool(server.createDatabase()));
-    own.script(
-        """
-        create function guarded() returns int stable language plpgsql as
-        $$ begin return 1; exception when query_canceled then return 0; end $$;
-        create function report(n int) returns int stable language sql as 'select n + guarded()'""");
-    earnTrust(own, "select abs($1::int)", 1);
-    IntStream.range(0, 1000).forEach(run -> own.sql("select report($1)", run).execute());
-    assertThat(isTrusted(own, "select report($1)")).isFalse();
-  }
-
-  @Test
-  void aCancelThatAFunctionTurnsIntoAnotherErrorIsNotSeen() {
-    // A view hides the function, which has a database of its own so that it costs no other test its
-    // trust.
+  /**
+   * Starts the pool on a database of its own, where a cancel's handler costs no other test its
+   * trust, and returns another session there.
+   */
+  private PgConnection startApart() {
     String database = PgConfig.parse(server.createDatabase()).option("dbname").orElseThrow();
     PgConnection owner = closing(Pg.connect(server.url(database)));
     owner.script(
-        """
-        create function slow(n int) returns int stable language plpgsql as
-        $$ begin if n = 0 then perform pg_advisory_xact_lock_shared(1); end if; return n;
-        exception when query_canceled then raise 'timed out'; end $$;
-        create view report as select n, slow(n) from generate_series(0, 1) n""");
+        "create table numbers as select n from generate_series(0, 1) n; " + slowFunction(""));
+    owner.script("create view report as select n, slow(numbers) from numbers");
     proxy = proxy();
     pool = closing(Pg.pool(proxy.url(database) + "?pool_min_conns=3&pool_max_conns=3"));
+    return owner;
+  }
+
+  /** For 0 it waits for a lock. */
+  private static String slowFunction(String handler) {
+    return """
+      create or replace function slow(given numbers) returns int stable language plpgsql as $$ begin
+        if given.n = 0 then perform pg_advisory_xact_lock_shared(1); end if; return given.n; %s end $$"""
+        .formatted(handler);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "select slow(r) from numbers r where n = $1",
+        "select r.slow from numbers r where n = $1",
+        "select slow from report where n = $1"
+      })
+  void whileAFunctionMayCatchACancelNoReadIsTrusted(String read) {
+    startApart().script(slowFunction("exception when query_canceled then return -1;"));
+
+    IntStream.range(0, 1000).forEach(run -> pool.sql(read, 1).execute());
+
+    assertThat(isTrusted(pool, read)).isFalse();
+  }
+
+  @Test
+  void aCancelThatANewFunctionTurnsIntoAnotherErrorIsNotSeen() {
+    PgConnection owner = startApart();
     String read = "select slow from report where n = $1";
+
     amongReaders(
         read,
         readers -> {
+          owner.script(slowFunction("exception when query_canceled then raise 'timed out';"));
           owner.script("select pg_advisory_lock(1)");
           Task<Integer> slow = fork(() -> pool.sql(read, 0).one().getInt(0));
           awaitBlockedAlone(readers);
           owner.script("select pg_advisory_unlock(1)");
           assertThat(slow.join()).isZero();
+          owner.script(slowFunction(""));
         });
+  }
+
+  @Test
+  void aCancelThatANewFunctionSwallowsGivesAnErrorAndEndsTheSharing() {
+    PgConnection owner = startApart();
+    String read = "select slow from report where n = $1";
+    String quick = "select $1::int";
+    List<Throwable> failures = new ArrayList<>();
+
+    // Whether the slow read shares its flight is chance.
+    for (int round = 0; failures.isEmpty(); round++) {
+      assertThat(round).as("rounds").isLessThan(100);
+      owner.script(slowFunction(""));
+      earnTrust(pool, quick, 1);
+      earnTrust(pool, read, 1);
+      owner.script(slowFunction("exception when query_canceled then return -1;"));
+      owner.script("select pg_advisory_lock(1)");
+      List<CompletableFuture<Integer>> zeros =
+          IntStream.range(0, 40)
+              .mapToObj(i -> pool.sql(i == 20 ? read : quick, 0).as(Integer.class).async().one())
+              .toList();
+      CompletableFuture<Integer> slow = zeros.get(20);
+      zeros.stream()
+          .filter(zero -> !zero.equals(slow))
+          .forEach(zero -> zero.exceptionally(failure -> 0).join());
+      owner.script("select pg_advisory_unlock(1)");
+      for (CompletableFuture<Integer> zero : zeros) {
+        try {
+          assertThat(zero.join()).isZero();
+        } catch (CompletionException failed) {
+          failures.add(failed.getCause());
+        }
+      }
+    }
+
+    assertThat(failures)
+        .allSatisfy(failure -> assertThat(failure).hasMessageContaining("handles query_canceled"));
+    IntStream.range(0, 1000).forEach(run -> pool.sql(quick, 1).execute());
+    assertThat(isTrusted(pool, quick)).isFalse();
   }
 
   @Test

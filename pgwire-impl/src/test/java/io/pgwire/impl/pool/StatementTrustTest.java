@@ -6,7 +6,6 @@ import io.pgwire.PgConfig;
 import io.pgwire.impl.cache.SchemaCache;
 import io.pgwire.impl.sql.Sql;
 import java.time.Duration;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -16,7 +15,12 @@ class StatementTrustTest {
   private static StatementTrust afterQuickRuns(String sql, int runs) {
     StatementTrust trust =
         new StatementTrust(Sql.scan(sql, true), new SchemaCache(PgConfig.parse("host=none")));
-    IntStream.range(0, runs).forEach(run -> trust.add(0));
+    for (int run = 0; run < runs; run++) {
+      trust.add(0);
+      if (trust.needsFunctionLookup()) {
+        trust.lookUpFunctions(names -> names.contains("f"));
+      }
+    }
     return trust;
   }
 
