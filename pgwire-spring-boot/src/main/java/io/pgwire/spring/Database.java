@@ -97,11 +97,19 @@ final class Database implements AutoCloseable {
           "the current transaction is another manager's, so this pgwire call would not be part of it; use @Transactional(\""
               + managerName()
               + "\"), or leave it with the propagation NOT_SUPPORTED of that other manager");
-    } else if (!ownsPool && pool instanceof Pool own && own.isInsideTransaction()) {
+    } else if (isInUnseenTransaction()) {
       throw new IllegalTransactionStateException(
-          "this call would not be part of transaction() on your own PgPool bean; make it through that Transaction, or use @Transactional");
+          "this call would not be part of transaction() on your own PgPool bean; make it through that Transaction, or replace transaction() with @Transactional");
     }
     return pool;
+  }
+
+  /**
+   * Whether this thread is inside {@code transaction} of the application's own bean, which binds no
+   * holder.
+   */
+  boolean isInUnseenTransaction() {
+    return !ownsPool && pool instanceof Pool own && own.isInsideTransaction();
   }
 
   private String managerName() {

@@ -49,9 +49,9 @@ final class JdbcIntegration {
                 return ScriptConnection.to(transaction);
               }
               throw new IllegalTransactionStateException(
-                  "JDBC cannot join the current transaction, which is pgwire's; define a JdbcTransactionManager"
-                      + " bean for JDBC work, or leave the transaction with the propagation NOT_SUPPORTED of"
-                      + " pgwire's manager");
+                  "JDBC cannot join the current transaction, which is pgwire's. If the transaction is meant for JDBC,"
+                      + " define a JdbcTransactionManager bean. If not, move this query to Queryable, or leave the"
+                      + " transaction with the propagation NOT_SUPPORTED of pgwire's manager");
             };
         TransactionSynchronizationManager.registerSynchronization(new Refusal(dataSource, handle));
       }

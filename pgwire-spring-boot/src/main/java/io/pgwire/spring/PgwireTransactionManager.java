@@ -46,7 +46,7 @@ final class PgwireTransactionManager extends AbstractPlatformTransactionManager 
   @Override
   protected Object doGetTransaction() {
     TransactionHolder holder = database.get().holder();
-    if (holder != null && holder.isOfPool()) {
+    if ((holder != null && holder.isOfPool()) || database.get().isInUnseenTransaction()) {
       throw new IllegalTransactionStateException(
           "a transactional method cannot join PgPool.transaction(), whose outcome its callbacks would not"
               + " wait for; make the outer transaction with @Transactional or a TransactionTemplate");

@@ -131,6 +131,10 @@ class BackOffTest extends SpringTest {
     PgPool own = context.getBean(PgPool.class);
     assertThatThrownBy(() -> own.runInTransaction(tx -> insert(2)))
         .isInstanceOf(IllegalTransactionStateException.class);
+    TransactionTemplate managed = context.getBean(TransactionTemplate.class);
+    assertThatThrownBy(
+            () -> own.runInTransaction(tx -> managed.executeWithoutResult(status -> insert(2))))
+        .isInstanceOf(IllegalTransactionStateException.class);
     assertThat(ids()).isEmpty();
 
     try (Stream<Integer> three = own.sql("select 3").as(Integer.class).stream()) {
