@@ -28,6 +28,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 final class DataSourceProperties {
   private static final String HIKARI = "spring.datasource.hikari";
   private static final String DRIVER = HIKARI + ".data-source-properties";
+  private static final String TEMPLATE = "spring.jdbc.template";
   private static final List<String> OTHER_POOLS = List.of("tomcat", "dbcp2", "oracleucp");
 
   /** Finds, in a uniform name, what may decide who logs in, to which server, and how safely. */
@@ -110,8 +111,21 @@ final class DataSourceProperties {
     if (initSql != null && !initSql.isBlank()) {
       builder.onConnect(connection -> connection.script(initSql));
     }
-    return withSizes(
-        builder.build(), name -> options.containsKey(name) || url.contains(name + "="));
+    PgConfig config = builder.build();
+    warnOfTemplateLimits(config);
+    return withSizes(config, name -> options.containsKey(name) || url.contains(name + "="));
+  }
+
+  /** A query that moves from JdbcClient to pgwire would lose these without a sign. */
+  private void warnOfTemplateLimits(PgConfig config) {
+    if (properties.bind(TEMPLATE + ".query-timeout", String.class).isBound()
+        && ResolvedOptions.of(config).get(OptionTable.QUERY_TIMEOUT).isZero()) {
+      Log.warn(
+          TEMPLATE + ".query-timeout applies only to JDBC; set pgwire.options.query_timeout too");
+    }
+    if (properties.bind(TEMPLATE + ".max-rows", Integer.class).orElse(0) > 0) {
+      Log.warn(TEMPLATE + ".max-rows applies only to JDBC; give pgwire's queries a LIMIT");
+    }
   }
 
   /** Returns what can stand in a JDBC URL, and reports what cannot be honoured at all. */

@@ -106,6 +106,22 @@ class DataSourcePropertiesTest extends SpringTest {
         .containsExactlyInAnyOrder("auto-commit", "socketTimeout");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "query-timeout=1s, 0, true",
+    "queryTimeout=5, 0, true",
+    "query-timeout=1s, 2s, false",
+    "max-rows=100, 2s, true",
+    "max-rows=-1, 0, false",
+    "fetch-size=100, 0, false"
+  })
+  void aLimitOfJdbcTemplateThatPgwireLacksIsWarnedOf(
+      String limit, String timeout, boolean warns, CapturedOutput log) {
+    start(List.of(), "spring.jdbc.template." + limit, "pgwire.options.query_timeout=" + timeout);
+
+    assertThat(log.getAll().contains("applies only to JDBC")).isEqualTo(warns);
+  }
+
   @Test
   void thePoolHasHikarisLimitsUnlessItIsGivenItsOwn() {
     String[] hikari = {

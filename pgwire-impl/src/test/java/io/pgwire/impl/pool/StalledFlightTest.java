@@ -222,10 +222,9 @@ class StalledFlightTest extends PoolTestBase {
           IntStream.range(0, 40)
               .mapToObj(i -> pool.sql(i == 20 ? read : quick, 0).as(Integer.class).async().one())
               .toList();
-      CompletableFuture<Integer> slow = zeros.get(20);
-      zeros.stream()
-          .filter(zero -> !zero.equals(slow))
-          .forEach(zero -> zero.exceptionally(failure -> 0).join());
+      IntStream.range(0, zeros.size())
+          .filter(i -> i != 20)
+          .forEach(i -> zeros.get(i).exceptionally(failure -> 0).join());
       owner.script("select pg_advisory_unlock(1)");
       for (CompletableFuture<Integer> zero : zeros) {
         try {
