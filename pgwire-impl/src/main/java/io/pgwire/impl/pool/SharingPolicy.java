@@ -113,7 +113,7 @@ final class SharingPolicy {
     trust.add(execution.overrun());
     if (access != null && trust.needsFunctionLookup()) {
       try {
-        trust.lookUpFunctions(names -> hasUnfitFunction(access, names, execution.deadline));
+        trust.lookUpFunctions(names -> mayHaveUnfitFunction(access, names, execution.deadline));
       } catch (PgException unanswered) {
         // The call itself has succeeded.
       }
@@ -150,23 +150,28 @@ final class SharingPolicy {
     }
   }
 
+  private boolean mayHaveUnfitFunction(
+      ConnectionAccess access, Set<String> names, Deadline deadline) {
+    try {
+      // In a read-only session a volatile function cannot write.
+      return hasUnfitFunction(access, readsShareTransaction ? Set.of() : names, deadline);
+    } catch (PgServerException refused) {
+      return true;
+    }
+  }
+
   /**
-   * Whether a function of these names may write or lock, or any at all may catch a cancel, or the
-   * catalog will not say. The SQL does not show every call: a view or a policy can make one.
+   * Whether a function of these names may write or lock, or any at all may catch a cancel. The SQL
+   * does not show every call: a view or a policy can make one.
    */
-  private boolean hasUnfitFunction(ConnectionAccess access, Set<String> names, Deadline deadline) {
-    // In a read-only session a volatile function cannot write.
+  private static boolean hasUnfitFunction(
+      ConnectionAccess access, Set<String> names, Deadline deadline) {
     String sql =
         """
       select from pg_catalog.pg_proc where proname = any($1::text[]::name[]) and provolatile = 'v'
       union all select from pg_catalog.pg_proc
         where oid >= 16384 and prosrc ~* 'query_canceled|operator_intervention|\\m570(14|00)\\M'
       limit 1""";
-    try {
-      return !QueryExecution.select(access, sql, readsShareTransaction ? Set.of() : names, deadline)
-          .isEmpty();
-    } catch (PgServerException refused) {
-      return true;
-    }
+    return !QueryExecution.select(access, sql, names, deadline).isEmpty();
   }
 }
