@@ -316,12 +316,13 @@ public final class Pool extends AbstractPgClient implements PgPool {
     opener.stop(deadline);
     primaryProbe.close(deadline);
     listenConnection.close(deadline);
-    for (PoolEntry entry : router.entries.all()) {
+    List<PoolEntry> last = router.lastEntries();
+    for (PoolEntry entry : last) {
       if (!Thread.currentThread().equals(entry.holder())) {
         entry.connection.awaitEnd(deadline); // the router closes it when its users are done
       }
     }
-    router.entries.all().stream()
+    last.stream()
         .map(
             entry -> settings.threads().start("pool-close", () -> entry.connection.close(deadline)))
         .toList()

@@ -56,6 +56,7 @@ final class Router {
   private final WaitQueue claimants = new WaitQueue();
   private final WaitQueue sharers = new WaitQueue();
   private final List<Thread> toWake = new ArrayList<>();
+  private final List<PoolEntry> removedSinceClose = new ArrayList<>();
   private long tickets;
 
   private volatile int waiting;
@@ -132,7 +133,27 @@ final class Router {
   }
 
   void remove(PoolEntry entry) {
-    changeAndRebalance(() -> entries.remove(entry));
+    changeAndRebalance(
+        () -> {
+          entries.remove(entry);
+          if (closed) {
+            removedSinceClose.add(entry);
+          }
+        });
+  }
+
+  /**
+   * Returns the entries that it has had since {@link #close}. One leaves before its thread has
+   * ended.
+   */
+  List<PoolEntry> lastEntries() {
+    List<PoolEntry> last = new ArrayList<>();
+    changeAndRebalance(
+        () -> {
+          last.addAll(entries.all());
+          last.addAll(removedSinceClose);
+        });
+    return last;
   }
 
   /** Fails all waiters, opens nothing more, and closes each entry once it is unused. */

@@ -201,4 +201,16 @@ class RouterTest {
     router.close();
     assertThatThrownBy(waiter::get).cause().hasMessageContaining("the pool is closed");
   }
+
+  @Test
+  void anEntryThatLeavesAfterTheCloseIsStillOneToWaitFor() {
+    List<PoolEntry> entries = startFull(3);
+    entries.forEach(entry -> claim());
+    router.remove(entries.getFirst());
+
+    router.close();
+    router.remove(entries.getLast());
+
+    assertThat(router.lastEntries()).containsExactlyInAnyOrderElementsOf(entries.subList(1, 3));
+  }
 }

@@ -16,6 +16,7 @@ import io.pgwire.fixtures.PgServer;
 import io.pgwire.fixtures.Proxy;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -225,5 +226,24 @@ class UpkeepTest extends PoolTestBase {
     Task<Long> waiting = fork(() -> pool.sql("select 1").execute());
     proxy.refuse(false);
     assertThat(waiting.join()).isOne();
+  }
+
+  @Test
+  void closeReturnsOnlyOnceEachConnectionsThreadHasEnded() {
+    for (int round = 0; round < 50; round++) {
+      Set<Thread> before = Thread.getAllStackTraces().keySet();
+      PgPool pool = Pg.pool(url(server.url(), "pool_min_conns=4&io_threads=platform"));
+      eventually(() -> pool.stats().idle() == 4);
+      List<Thread> own =
+          Thread.getAllStackTraces().keySet().stream()
+              .filter(
+                  thread -> thread.getName().startsWith("pgwire-io-") && !before.contains(thread))
+              .toList();
+
+      pool.close();
+
+      assertThat(own.stream().filter(Thread::isAlive).toList()).isEmpty();
+      assertThat(own).hasSize(4);
+    }
   }
 }
