@@ -230,7 +230,10 @@ class ContentionTest extends PoolTestBase {
     assertThat(flights(proxy)).anyMatch(flight -> flight.contains("BEBEBEBE"));
     pool.script("do $$ begin raise notice 'done'; end $$");
     eventually(() -> runs.get() >= 1_000_000);
-    assertThat(runs).hasValue(1_002_000);
+    // On a starved machine a flight may stall. Each CancelRequest can undo one read, which runs
+    // again.
+    int cancels = proxy.connections() - 1;
+    assertThat(runs).hasValueBetween(1_002_000, 1_002_000 + cancels);
   }
 
   @Test
